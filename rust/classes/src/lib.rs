@@ -1,0 +1,1 @@
+//! Class files, jars, the JDK image and the class hierarchy.
