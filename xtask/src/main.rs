@@ -1,0 +1,29 @@
+use std::process::ExitCode;
+
+use anyhow::{Result, bail};
+use xtask::{dist, suite};
+
+const USAGE: &str = "\
+usage: cargo xtask COMMAND
+
+  test [STEP...]    run every linter and test, or only the named steps
+  dist [--dev] [--natives DIR]
+                    fill target/dist; --dev skips optimisation, --natives adds other platforms' libraries";
+
+fn dispatch(arguments: &[String]) -> Result<()> {
+    match arguments.split_first() {
+        Some((command, rest)) if command == "test" => suite::run(rest),
+        Some((command, rest)) if command == "dist" => dist::build(&dist::Options::parse(rest)?).map(drop),
+        _ => bail!("{USAGE}"),
+    }
+}
+
+fn main() -> ExitCode {
+    match dispatch(&std::env::args().skip(1).collect::<Vec<_>>()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("{error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
