@@ -1,0 +1,96 @@
+//! Values of a circuit under assignments to its inputs.
+
+use crate::gates::Gate;
+use crate::{Bits, Circuit, Lit};
+
+/// The value of every gate under up to 64 assignments at once, one to a bit.
+#[derive(Clone, Default)]
+pub(crate) struct Simulation {
+    words: Vec<u64>,
+}
+
+impl Simulation {
+    /// Gates built since the last call are evaluated with their new inputs at rest.
+    pub(crate) fn value(&mut self, circuit: &Circuit, lit: Lit) -> u64 {
+        for gate in self.words.len()..=lit.gate() {
+            let word = self.compute(circuit, gate);
+            self.words.push(word);
+        }
+        self.known(lit)
+    }
+
+    /// Recomputes the assignments in `lanes`. `given` overrides inputs and cuts.
+    pub(crate) fn assign(&mut self, circuit: &Circuit, lanes: u64, given: impl Fn(usize) -> Option<bool>) {
+        self.value(circuit, Lit::of_gate(circuit.size() - 1));
+        for gate in 1..circuit.size() {
+            let fixed = match circuit.gates[gate] {
+                Gate::Input | Gate::Choice { .. } | Gate::Cut(_) => given(gate),
+                _ => None,
+            };
+            let word = fixed.map_or_else(|| self.compute(circuit, gate), everywhere);
+            self.words[gate] = self.words[gate] & !lanes | word & lanes;
+        }
+    }
+
+    fn compute(&self, circuit: &Circuit, gate: usize) -> u64 {
+        match circuit.gates[gate] {
+            Gate::False | Gate::Input => 0,
+            Gate::Choice { first, .. } => everywhere(first as usize == gate),
+            Gate::And(a, b) => self.known(a) & self.known(b),
+            Gate::Xor(a, b) => self.known(a) ^ self.known(b),
+            Gate::Ite(c, a, b) => self.known(c) & self.known(a) | self.known(!c) & self.known(b),
+            Gate::Cut(real) => self.known(real),
+        }
+    }
+
+    fn known(&self, lit: Lit) -> u64 {
+        self.words[lit.gate()] ^ everywhere(lit.is_negated())
+    }
+
+    /// The assignment in one lane.
+    pub(crate) fn model(&self, lane: u32) -> Model {
+        let words = self.words.iter().map(|word| everywhere(word >> lane & 1 == 1));
+        Model(Simulation { words: words.collect() })
+    }
+}
+
+fn everywhere(value: bool) -> u64 {
+    if value { u64::MAX } else { 0 }
+}
+
+/// One assignment. Inputs that the question did not depend on are false.
+#[derive(Clone)]
+pub struct Model(Simulation);
+
+impl Model {
+    pub(crate) fn new(circuit: &Circuit, given: impl Fn(usize) -> Option<bool>) -> Model {
+        let mut simulation = Simulation::default();
+        simulation.assign(circuit, u64::MAX, given);
+        Model(simulation)
+    }
+
+    pub fn value(&mut self, circuit: &Circuit, lit: Lit) -> bool {
+        self.0.value(circuit, lit) != 0
+    }
+
+    pub fn number(&mut self, circuit: &Circuit, bits: &Bits) -> i64 {
+        bits.evaluate(|bit| self.value(circuit, bit))
+    }
+
+    /// The same inputs, with every cut taking its real value.
+    pub fn without_cuts(&self, circuit: &Circuit) -> Model {
+        Model::new(circuit, |gate| match circuit.gates[gate] {
+            Gate::Cut(_) => None,
+            _ => self.0.words.get(gate).map(|&word| word != 0),
+        })
+    }
+
+    /// The literal of each input that is true here, for asking about this very assignment.
+    pub fn inputs(&self, circuit: &Circuit) -> Vec<Lit> {
+        let gates = self.0.words.iter().zip(&circuit.gates).enumerate();
+        gates
+            .filter(|(_, (_, gate))| matches!(gate, Gate::Input | Gate::Choice { .. }))
+            .map(|(gate, (&word, _))| Lit::of_gate(gate).negated_if(word == 0))
+            .collect()
+    }
+}
