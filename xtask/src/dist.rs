@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use anyhow::{Context, Result, bail};
 
-use crate::{VERSION, agent, files, java, process};
+use crate::{VERSION, agent, files, process, repository};
 
 pub const LICENCES: [&str; 2] = ["LICENSE-APACHE", "LICENSE-MIT"];
 
@@ -68,9 +68,10 @@ pub fn package(options: &Options) -> Result<PathBuf> {
         files::copy(&crate::root().join(licence), &dist.join(licence))?;
     }
     let natives = stage_natives(&binaries, options)?;
-    agent::package(&dist.join("heapspec-agent.jar"), &natives)?;
+    let agent = dist.join("heapspec-agent.jar");
+    agent::package(&agent, &natives)?;
+    repository::write(&dist.join("repository"), &natives, &agent)?;
     eprintln!("heapspec {VERSION} is in {}", dist.display());
-    java::compile(java::CORE)?;
     Ok(dist)
 }
 

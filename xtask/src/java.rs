@@ -37,12 +37,18 @@ pub fn modules() -> Result<Vec<String>> {
     Ok(modules)
 }
 
-/// The jars that a module's `libraries.txt` names, one set of coordinates a line.
-pub fn libraries(module: &str) -> Result<Vec<PathBuf>> {
+/// The lines of a module's `libraries.txt`: Maven coordinates, and the folders of other modules.
+fn needs(module: &str) -> Result<Vec<String>> {
     let list = crate::root().join(module).join("libraries.txt");
     let text = if list.exists() { files::read(&list)? } else { String::new() };
-    let coordinates = text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
-    Ok(coordinates.map(maven::jars).collect::<Result<Vec<_>>>()?.concat())
+    Ok(text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#')).map(Into::into).collect())
+}
+
+/// The outside jars that a module compiles against.
+pub fn libraries(module: &str) -> Result<Vec<PathBuf>> {
+    let needs = needs(module)?;
+    let jars = needs.iter().filter(|line| line.contains(':')).map(|coordinates| maven::jars(coordinates));
+    Ok(jars.collect::<Result<Vec<_>>>()?.concat())
 }
 
 /// Compiles a module unless it is up to date, and returns the folder with its classes and resources.
@@ -51,9 +57,10 @@ pub fn compile(module: &str) -> Result<PathBuf> {
     let out = crate::target().join("java").join(module.replace('/', "-"));
     let mut class_path = libraries(module)?;
     let mut inputs = files::below(&folder)?;
-    if module != CORE {
-        class_path.push(compile(CORE)?);
-        inputs.extend(files::below(&crate::root().join(CORE))?);
+    let others = needs(module)?.into_iter().filter(|line| !line.contains(':'));
+    for other in others.chain((module != CORE).then(|| CORE.to_owned())) {
+        class_path.push(compile(&other)?);
+        inputs.extend(files::below(&crate::root().join(other))?);
     }
     let _lock = files::lock(&out.with_extension("lock"))?;
     let (stamp_file, stamp) = (out.with_extension("stamp"), stamp(&inputs)?);

@@ -3,9 +3,11 @@
 pub mod agent;
 pub mod dist;
 pub mod files;
+pub mod gradle;
 pub mod java;
 pub mod maven;
 pub mod process;
+pub mod repository;
 pub mod suite;
 pub mod tools;
 
