@@ -50,6 +50,8 @@ pub enum Contents {
     Map(Vec<(Value, Value)>),
 }
 
+type Tuples = Vec<Vec<Value>>;
+
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Heap {
     /// The heap after a call starts with the objects of the heap before it; the rest are new.
@@ -57,7 +59,7 @@ pub struct Heap {
     /// A static field that is not listed holds what its class's initialiser left there.
     pub statics: Vec<(FieldRef, Value)>,
     /// The tuples of each `model` field, by its class and name. The first column is the object that has the field.
-    pub models: Vec<((Name, Name), Vec<Vec<Value>>)>,
+    pub models: Vec<((Name, Name), Tuples)>,
 }
 
 impl Value {
