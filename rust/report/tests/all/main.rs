@@ -1,0 +1,4 @@
+mod adoption;
+mod browser;
+mod fixture;
+mod formats;
