@@ -15,7 +15,7 @@ use crate::site::Bootstrap;
 use crate::{ClassError, Constant, FieldRef, Linkage, MethodRef, Name, Pool, Signature, Type, name};
 
 /// The access flags of a class, field or method.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Access(pub u16);
 
 macro_rules! flags {
@@ -52,7 +52,7 @@ impl Access {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Annotation {
     pub class: Name,
     /// Each string and class among its values, with the name of the element that holds it.
@@ -84,9 +84,10 @@ pub struct Class {
     pub(crate) bootstraps: Vec<Bootstrap>,
     pub(crate) site_classes: OnceLock<Vec<Option<Class>>>,
     pub(crate) ancestry: OnceLock<Ancestry>,
+    pub(crate) declarations_hash: OnceLock<u128>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub struct Field {
     pub id: FieldRef,
     pub access: Access,
@@ -139,6 +140,7 @@ impl Class {
             bootstraps: Vec::new(),
             site_classes: OnceLock::new(),
             ancestry: OnceLock::new(),
+            declarations_hash: OnceLock::new(),
         }
     }
 

@@ -39,6 +39,7 @@ pub struct LocalVariable {
 impl Class {
     /// Decodes the code of one of this class's methods, anew on each call.
     pub fn code(&self, method: &Method) -> Result<Code, ClassError> {
+        self.note_code_read();
         let malformed = ClassError::BadAttribute("Code");
         let bytes = method.code.as_ref().ok_or(malformed.clone())?;
         let attribute = Reader(bytes).parse(code_attribute_parser).map_err(|_| malformed.clone())?;

@@ -1,6 +1,6 @@
 //! Supertypes, resolution and dispatch, by the rules of chapter 5 of the JVM specification.
 
-use crate::{Class, Field, FieldRef, Method, MethodRef, Name, Program, Type};
+use crate::{Class, Field, FieldRef, Method, MethodRef, Name, Program, Trace, Type};
 
 pub(crate) struct Ancestry {
     /// The class itself, then its superclasses, then its interfaces.
@@ -9,32 +9,43 @@ pub(crate) struct Ancestry {
     chain_length: usize,
     /// No supertype is missing.
     complete: bool,
+    /// What finding them read.
+    trace: Trace,
 }
 
 impl Program {
     fn ancestry<'a>(&'a self, class: &'a Class) -> &'a Ancestry {
-        class.ancestry.get_or_init(|| {
-            let mut types = vec![class.name];
-            let mut current = Some(class);
-            // A damaged hierarchy may be circular.
-            while let Some(superclass) = current.and_then(|class| class.superclass).filter(|name| !types.contains(name))
-            {
-                types.push(superclass);
-                current = self.class(superclass);
-            }
-            let (chain_length, mut complete, mut next) = (types.len(), true, 0);
-            while let Some(&name) = types.get(next) {
-                next += 1;
-                let supertype = self.class(name);
-                complete &= supertype.is_some();
-                for interface in supertype.iter().flat_map(|supertype| &supertype.interfaces) {
-                    if !types.contains(interface) {
-                        types.push(*interface);
-                    }
+        let ancestry = class.ancestry.get_or_init(|| {
+            let (ancestry, trace) = Trace::record(|| self.find_ancestry(class));
+            Ancestry { trace, ..ancestry }
+        });
+        // The class's own dependency covers its supertypes, but not that the absent ones are needed.
+        if !ancestry.complete {
+            ancestry.trace.repeat();
+        }
+        ancestry
+    }
+
+    fn find_ancestry(&self, class: &Class) -> Ancestry {
+        let mut types = vec![class.name];
+        let mut current = Some(class);
+        // A damaged hierarchy may be circular.
+        while let Some(superclass) = current.and_then(|class| class.superclass).filter(|name| !types.contains(name)) {
+            types.push(superclass);
+            current = self.class(superclass);
+        }
+        let (chain_length, mut complete, mut next) = (types.len(), true, 0);
+        while let Some(&name) = types.get(next) {
+            next += 1;
+            let supertype = self.class(name);
+            complete &= supertype.is_some();
+            for interface in supertype.iter().flat_map(|supertype| &supertype.interfaces) {
+                if !types.contains(interface) {
+                    types.push(*interface);
                 }
             }
-            Ancestry { types, chain_length, complete }
-        })
+        }
+        Ancestry { types, chain_length, complete, trace: Trace::default() }
     }
 
     /// The class itself, then its superclasses nearest first, then all its interfaces. Missing ones are named, but

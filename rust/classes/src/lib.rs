@@ -19,6 +19,7 @@ mod reader;
 mod site;
 mod sources;
 mod subtypes;
+mod trace;
 mod types;
 
 pub use class::{Access, Annotation, Class, Field, Method};
@@ -34,4 +35,5 @@ pub use pool::{Constant, Handle, Pool};
 pub use program::{InputClass, Program};
 pub use site::{DynamicSite, Lambda, Linkage};
 pub use sources::{ClassBytes, Input, Origin, Sources};
+pub use trace::Trace;
 pub use types::{Signature, Type};

@@ -13,6 +13,7 @@ use crate::jar::ClassEntry;
 use crate::jdk::Jdk;
 use crate::sources::{Listed, Listing, Location};
 use crate::subtypes::SubtypeIndexes;
+use crate::trace::{Dependency, note};
 use crate::{
     Class, Damaged, Field, FieldRef, Input, Method, MethodRef, Name, OpenError, Origin, Sources, default_jdk_home,
 };
@@ -22,6 +23,7 @@ pub struct Program {
     pub(crate) jdk: Jdk,
     pub(crate) slots: FxHashMap<Name, Slot>,
     pub(crate) subtypes: SubtypeIndexes,
+    pub(crate) shadowed_jdk_classes: Vec<Name>,
     inputs: Vec<Name>,
     warnings: Vec<String>,
     damaged: Mutex<BTreeSet<Damaged>>,
@@ -54,6 +56,7 @@ impl Program {
             jdk: Jdk::open(&sources.jdk.or_else(default_jdk_home).ok_or(OpenError::NoJdk)?)?,
             slots: FxHashMap::default(),
             subtypes: SubtypeIndexes::default(),
+            shadowed_jdk_classes: Vec::new(),
             inputs: Vec::new(),
             warnings: Vec::new(),
             damaged: Mutex::default(),
@@ -70,6 +73,8 @@ impl Program {
         }
         program.slots.reserve(jdk_classes.len() + listed.classes.len());
         program.add_inputs(listed.classes);
+        program.shadowed_jdk_classes =
+            jdk_classes.iter().map(|listed| listed.class).filter(|&class| program.is_input(class)).collect();
         program.add_library(jdk_classes);
         program.add_library(listed.libraries);
         for listing in class_path {
@@ -155,6 +160,7 @@ impl Program {
     pub fn class(&self, name: Name) -> Option<&Class> {
         let class = self.try_class(name);
         if class.is_none() && !name.is_array() {
+            note(Dependency::Missing(name));
             self.missing.lock().unwrap_or_else(PoisonError::into_inner).insert(name);
         }
         class
@@ -162,15 +168,21 @@ impl Program {
 
     /// Like [`Self::class`], for a name that is only a guess.
     pub fn try_class(&self, name: Name) -> Option<&Class> {
-        match self.slots.get(&name) {
+        let class = match self.slots.get(&name) {
             Some(slot) => {
                 slot.class.get_or_init(|| self.load(&slot.location).filter(|class| class.name == name)).as_deref()
             }
-            None => {
-                let (host, number) = Class::split_site_name(name)?;
-                self.slots.contains_key(&host).then(|| self.try_class(host)?.site_slots().get(number)?.as_ref())?
-            }
+            None => self.site_class(name),
+        };
+        if !class.is_some_and(|class| class.is_jdk) {
+            note(Dependency::Declarations(name));
         }
+        class
+    }
+
+    fn site_class(&self, name: Name) -> Option<&Class> {
+        let (host, number) = Class::split_site_name(name).filter(|(host, _)| self.slots.contains_key(host))?;
+        self.try_class(host)?.site_slots().get(number)?.as_ref()
     }
 
     /// The method that `id.owner` itself declares. See [`Self::resolve_method`] for inherited ones.
@@ -185,7 +197,12 @@ impl Program {
 
     /// The classes to analyse, ordered by name.
     pub fn input_classes(&self) -> impl Iterator<Item = &Class> {
-        self.inputs.iter().filter_map(|&name| self.try_class(name))
+        self.input_names().iter().filter_map(|&name| self.try_class(name))
+    }
+
+    pub(crate) fn input_names(&self) -> &[Name] {
+        note(Dependency::Inputs);
+        &self.inputs
     }
 
     /// [`Self::input_classes`], each with where it was found.
@@ -199,7 +216,11 @@ impl Program {
     }
 
     pub fn is_input(&self, class: Name) -> bool {
-        self.slots.get(&class).is_some_and(|slot| slot.is_input)
+        let slot = self.slots.get(&class);
+        if !slot.is_some_and(Slot::is_jdk) {
+            note(Dependency::Declarations(class));
+        }
+        slot.is_some_and(|slot| slot.is_input)
     }
 
     /// The name of every class that has a class file, in no particular order.
@@ -209,6 +230,7 @@ impl Program {
 
     /// The class file itself, read again.
     pub fn class_bytes(&self, class: Name) -> Option<Cow<'_, [u8]>> {
+        note(Dependency::Code(class));
         self.slots.get(&class)?.location.read(&self.jdk).ok()
     }
 

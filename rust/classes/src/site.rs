@@ -85,6 +85,7 @@ impl Class {
     }
 
     pub(crate) fn site_slots(&self) -> &[Option<Class>] {
+        self.note_code_read();
         self.site_classes.get_or_init(|| {
             let sites = self.pool.invoke_dynamics().iter().enumerate();
             sites.map(|(number, &index)| self.link(number, self.dynamic_site(index).ok()?)).collect()

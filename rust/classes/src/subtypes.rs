@@ -7,7 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::program::Slot;
 use crate::reader::Reader;
-use crate::{Class, Name, Program};
+use crate::trace::{Dependency, note};
+use crate::{Class, Name, Program, Trace};
 
 /// Direct subtypes by supertype, each list ordered by name.
 type Index = FxHashMap<Name, Vec<Name>>;
@@ -48,6 +49,7 @@ impl Program {
 
     /// Those of [`Self::direct_subtypes`] that are inputs or on the class path. It never reads the JDK.
     pub fn direct_subtypes_outside_jdk(&self, class: Name) -> &[Name] {
+        note(Dependency::Subtypes(class));
         let index = self.subtypes.outside_jdk.get_or_init(|| self.index(|_, slot| !slot.is_jdk()));
         index.get(&class).map_or(&[], Vec::as_slice)
     }
@@ -66,8 +68,13 @@ impl Program {
         Some(found)
     }
 
-    /// Sequential, because a rayon worker that waited here could steal a job that needs the same index.
+    /// Reading every class is no dependency of the computation that happens to ask first.
     fn index(&self, wanted: impl Fn(Name, &Slot) -> bool) -> Index {
+        Trace::record(|| self.read_index(wanted)).0
+    }
+
+    /// Sequential, because a rayon worker that waited here could steal a job that needs the same index.
+    fn read_index(&self, wanted: impl Fn(Name, &Slot) -> bool) -> Index {
         let mut index = Index::default();
         let mut add = |class: &Class| {
             for class in std::iter::once(class).chain(class.site_classes().filter(|site| site.is_lambda())) {

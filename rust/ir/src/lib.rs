@@ -17,7 +17,7 @@ mod order;
 mod print;
 mod verify;
 
-use heapspec_classes::{ClassError, Method, MethodRef, Program};
+use heapspec_classes::{ClassError, Method, MethodRef, Program, Trace};
 use thiserror::Error;
 
 pub use arithmetic::{BinaryOp, Comparison};
@@ -54,7 +54,9 @@ pub fn body(program: &Program, method: MethodRef) -> Result<&Body, &LiftError> {
 
 /// [`body`], for a method already found.
 pub fn body_of<'a>(program: &'a Program, method: &'a Method) -> Result<&'a Body, &'a LiftError> {
-    method.lowered(|| lift(program, method)).ok_or(&LiftError::Missing)?.as_ref()
+    let (body, trace) = method.lowered(|| Trace::record(|| lift(program, method))).ok_or(&LiftError::Missing)?;
+    trace.repeat();
+    body.as_ref()
 }
 
 /// Makes a method's body anew. Code from outside the JDK is verified.
