@@ -1,0 +1,99 @@
+package dev.heapspec.replay;
+
+import dev.heapspec.heap.Wire;
+import java.io.BufferedInputStream;
+import java.io.ByteArrayInputStream;
+import java.io.DataInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+
+/**
+ * Runs scripts one after another, and writes a file for each. It halts as soon as one may have spoiled
+ * the JVM for the next; its caller then starts another JVM for the rest.
+ */
+public final class Runner {
+    private static final int RAN = 0;
+    private static final int NOT_BUILT = 1;
+    private static final int TIMED_OUT = 2;
+    private static final long STACK_BYTES = 64L << 20;
+
+    private Runner() {}
+
+    /** The arguments are the folder to work in, the first script to run, and the limit for each in milliseconds. */
+    public static void main(String[] arguments) throws IOException, InterruptedException {
+        Path folder = Path.of(arguments[0]);
+        int first = Integer.parseInt(arguments[1]);
+        long limit = Long.parseLong(arguments[2]);
+        try (DataInputStream in = new DataInputStream(
+                new BufferedInputStream(Files.newInputStream(folder.resolve("batch"))))) {
+            ClassLoader program = readProgram(in);
+            int count = in.readInt();
+            boolean clean = true;
+            for (int index = 0; index < count && clean; index++) {
+                boolean spoils = in.readBoolean();
+                byte[] script = in.readNBytes(in.readInt());
+                if (index >= first) {
+                    Files.createFile(folder.resolve(index + ".started"));
+                    int threads = Thread.activeCount();
+                    Path partial = Files.write(folder.resolve("partial"), run(script, program, limit));
+                    Files.move(partial, folder.resolve(index + ".result"), StandardCopyOption.ATOMIC_MOVE);
+                    clean = !spoils && Thread.activeCount() <= threads;
+                }
+            }
+        }
+        // Not exit: that would wait for the program's shutdown hooks.
+        Runtime.getRuntime().halt(0);
+    }
+
+    private static byte[] run(byte[] script, ClassLoader program, long limit) throws InterruptedException {
+        FutureTask<byte[]> task = new FutureTask<>(() -> {
+            Scene.Run run = new Script(new DataInputStream(new ByteArrayInputStream(script)), new Scene(program))
+                    .perform();
+            return new Wire().number(RAN).call(run.before(), run.after(), run.thrown() != null).toBytes();
+        });
+        Thread thread = new Thread(null, task, "replay", STACK_BYTES);
+        thread.start();
+        try {
+            byte[] result = task.get(limit, TimeUnit.MILLISECONDS);
+            thread.join(limit);
+            return result;
+        } catch (TimeoutException e) {
+            return new Wire().number(TIMED_OUT).toBytes();
+        } catch (ExecutionException e) {
+            thread.join(limit);
+            Throwable cause = e.getCause();
+            String reason = cause.getCause() == null ? cause.toString() : cause + ", caused by " + cause.getCause();
+            return new Wire().number(NOT_BUILT).text(reason).toBytes();
+        }
+    }
+
+    /** Serves the classes that came as bytes, and then those of the class path. */
+    private static ClassLoader readProgram(DataInputStream in) throws IOException {
+        URL[] classPath = new URL[in.readInt()];
+        for (int i = 0; i < classPath.length; i++) {
+            classPath[i] = Path.of(Script.text(in)).toUri().toURL();
+        }
+        Map<String, byte[]> given = new HashMap<>();
+        for (int left = in.readInt(); left > 0; left--) {
+            given.put(Script.text(in) + ".class", in.readNBytes(in.readInt()));
+        }
+        return new URLClassLoader(classPath, null) {
+            @Override
+            public InputStream getResourceAsStream(String name) {
+                byte[] bytes = given.get(name);
+                return bytes == null ? super.getResourceAsStream(name) : new ByteArrayInputStream(bytes);
+            }
+        };
+    }
+}
