@@ -30,7 +30,7 @@ public final class Installer {
                 if (entry.getName().endsWith(MODULE_SUFFIX) && !entry.getName().contains("/")) {
                     modules.add(entry.getName().replace(MODULE_SUFFIX, ""));
                     text(api, entry).lines().filter(line -> line.startsWith(RUNTIME))
-                            .forEach(line -> Collections.addAll(libraries, line.substring(RUNTIME.length()).split(",")));
+                            .forEach(line -> Collections.addAll(libraries, line.replace(RUNTIME, "").split(",")));
                 }
             }
             // An empty jar that the index names breaks class loading.

@@ -9,8 +9,8 @@ use crate::{dist, files, java, maven, tools};
 
 const CHECKSTYLE: &str = "com.puppycrawl.tools:checkstyle:12.3.1";
 
-/// The package whose tests run the distribution: the Java API, the agent and real Gradle builds.
-const DIST_TESTS: &str = "heapspec-dist-tests";
+/// The step that runs only when it is named: whole libraries through Gradle, and `cargo install`.
+const SLOW: &str = "slow";
 
 type Step = (&'static str, fn() -> Result<()>);
 
@@ -19,19 +19,23 @@ const STEPS: [Step; 7] = [
     ("javac", javac),
     ("checkstyle", checkstyle),
     ("clippy", clippy),
-    ("rust", rust),
     ("minisat", minisat),
-    ("dist", distribution),
+    ("tests", tests),
+    (SLOW, slow),
 ];
 
-/// Runs the named steps, or all of them. A failure does not stop the later ones.
+/// Runs the named steps, or all but the slow one. A failure does not stop the later ones.
 pub fn run(names: &[String]) -> Result<()> {
     let known = STEPS.map(|(name, _)| name);
     if let Some(unknown) = names.iter().find(|name| !known.contains(&name.as_str())) {
         bail!("no step is called `{unknown}`; there are {}", known.join(", "));
     }
+    // The tests of other crates call these directly.
+    tools::jdk_program("javac")?;
+    tools::require("mvn", "maven")?;
+    let is_wanted = |name: &str| if names.is_empty() { name != SLOW } else { names.iter().any(|own| own == name) };
     let mut failed = Vec::new();
-    for (name, step) in STEPS.iter().filter(|(name, _)| names.is_empty() || names.iter().any(|own| own == name)) {
+    for (name, step) in STEPS.iter().filter(|(name, _)| is_wanted(name)) {
         eprintln!("== {name}");
         let start = Instant::now();
         match step() {
@@ -69,16 +73,26 @@ fn clippy() -> Result<()> {
     process::run(cargo().args(["clippy", "--workspace", "--all-targets", "--locked", "--", "-D", "warnings"]))
 }
 
-fn rust() -> Result<()> {
-    process::run(cargo().args(["test", "--workspace", "--exclude", DIST_TESTS, "--locked", "--no-fail-fast"]))
+/// Every Rust test, and through them the Java and Gradle tests.
+fn tests() -> Result<()> {
+    cargo_test(&[])
+}
+
+fn slow() -> Result<()> {
+    cargo_test(&["--", "--ignored"])
+}
+
+/// Cargo picks features by the set of packages that it is asked for, so asking for all of them each time compiles
+/// each crate once.
+fn cargo_test(arguments: &[&str]) -> Result<()> {
+    process::run(cargo().args(["build", "--workspace", "--lib", "--bins", "--tests", "--locked"]))?;
+    let folder = dist::package(&dist::Options { dev: true, natives: None })?;
+    let mut test = cargo();
+    test.args(["test", "--workspace", "--locked", "--no-fail-fast"]).args(arguments);
+    process::run(test.env(dist::READY_VARIABLE, folder))
 }
 
 fn minisat() -> Result<()> {
     tools::install("libclang-dev")?;
     process::run(cargo().args(["test", "--package", "heapspec-circuit", "--features", "minisat", "--locked"]))
-}
-
-fn distribution() -> Result<()> {
-    let folder = dist::build(&dist::Options { dev: true, natives: None })?;
-    process::run(cargo().args(["test", "--package", DIST_TESTS, "--locked"]).env(dist::READY_VARIABLE, folder))
 }

@@ -5,7 +5,6 @@ import org.gradle.api.Action;
 import org.gradle.api.GradleException;
 import org.gradle.api.Project;
 import org.gradle.api.Task;
-import org.gradle.api.artifacts.Configuration;
 import org.gradle.api.attributes.LibraryElements;
 import org.gradle.api.file.DirectoryProperty;
 import org.gradle.api.file.FileCollection;
@@ -73,11 +72,10 @@ final class GradleVersions {
         // Other projects' jars hold their specs. Asking for their classes lets all projects be analysed at once, and
         // makes no cycle of tasks where two projects need each other at run time.
         static FileCollection runtimeClasses(Project project, SourceSet sources) {
-            Configuration runtime = project.getConfigurations().getByName(sources.getRuntimeClasspathConfigurationName());
+            String runtime = sources.getRuntimeClasspathConfigurationName();
             LibraryElements classes = project.getObjects().named(LibraryElements.class, LibraryElements.CLASSES);
-            return runtime.getIncoming()
-                    .artifactView(view -> view.getAttributes().attribute(LibraryElements.LIBRARY_ELEMENTS_ATTRIBUTE, classes))
-                    .getFiles();
+            return project.getConfigurations().getByName(runtime).getIncoming().artifactView(view -> view.attributes(
+                    wanted -> wanted.attribute(LibraryElements.LIBRARY_ELEMENTS_ATTRIBUTE, classes))).getFiles();
         }
     }
 }

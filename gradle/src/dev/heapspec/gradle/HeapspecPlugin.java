@@ -27,27 +27,28 @@ public final class HeapspecPlugin implements Plugin<Project> {
 
     private static void addTasks(Project project, HeapspecExtension extension, SourceSet sources) {
         boolean main = sources.getName().equals(SourceSet.MAIN_SOURCE_SET_NAME);
-        String suffix = main ? "" : "-" + sources.getName();
-        ConfigurableFileCollection propertyRoots = project.files("src/" + sources.getName() + "/heapspec");
+        String name = sources.getName();
+        String suffix = main ? "" : "-" + name;
+        String title = main ? "" : Character.toUpperCase(name.charAt(0)) + name.substring(1);
+        ConfigurableFileCollection propertyRoots = project.files("src/" + name + "/heapspec");
         if (main) {
             propertyRoots.from(extension.getPropertyFiles());
         }
         FileCollection properties = FileTrees.matching(propertyRoots, "**/*.heapspec");
         Provider<File> baselineFile = project.provider(() -> withSuffix(extension.getBaseline().get(), suffix));
 
-        Object infer = GradleVersions.register(project, sources.getTaskName("heapspecInfer", null), InferTask.class, task -> {
-            describe(task, "Writes a spec for each " + sources.getName() + " class.");
+        Object infer = GradleVersions.register(project, "heapspecInfer" + title, InferTask.class, task -> {
+            describe(task, "Writes a spec for each " + name + " class.");
             task.analyse(sources, extension, extension::inferSettings);
-            task.getSpecFolder().set(buildFolder(project, "heapspec/" + sources.getName()));
+            task.getSpecFolder().set(buildFolder(project, "heapspec/" + name));
         });
-        String baselineName = sources.getTaskName("heapspecBaseline", null);
-        Object baseline = GradleVersions.register(project, baselineName, BaselineTask.class, task -> {
-            describe(task, "Records the findings in the " + sources.getName() + " classes, so that only new ones fail.");
+        Object baseline = GradleVersions.register(project, "heapspecBaseline" + title, BaselineTask.class, task -> {
+            describe(task, "Records the findings in the " + name + " classes, so that only new ones fail.");
             task.check(sources, extension, properties);
             task.getBaselineFile().set(baselineFile);
         });
-        Object check = GradleVersions.register(project, sources.getTaskName("heapspecCheck", null), CheckTask.class, task -> {
-            describe(task, "Checks properties, protocols and nulls in the " + sources.getName() + " classes.");
+        Object check = GradleVersions.register(project, "heapspecCheck" + title, CheckTask.class, task -> {
+            describe(task, "Checks properties, protocols and nulls in the " + name + " classes.");
             task.check(sources, extension, properties);
             task.getReportFolder().set(buildFolder(project, "reports/heapspec" + suffix));
             task.getBaseline().from(baselineFile);

@@ -7,8 +7,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.List;
-import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.gradle.api.Action;
 import org.gradle.api.DefaultTask;
 import org.gradle.api.Project;
@@ -52,7 +52,7 @@ final class SpecCopies {
             task.doLast(new Place(specs, folders));
         });
         List<String> compilers =
-                Set.of("java", "groovy", "scala", "kotlin").stream().map(sources::getCompileTaskName).toList();
+                Stream.of("java", "groovy", "scala", "kotlin").map(sources::getCompileTaskName).toList();
         GradleVersions.configureEach(project, Task.class, task -> {
             if (compilers.contains(task.getName())) {
                 task.dependsOn(remove);
@@ -78,8 +78,8 @@ final class SpecCopies {
 
         @Override
         public boolean isSatisfiedBy(FileTreeElement element) {
-            return element.getName().endsWith(EXTENSION)
-                    && folders.getFiles().stream().anyMatch(folder -> element.getFile().toPath().startsWith(folder.toPath()));
+            return element.getName().endsWith(EXTENSION) && folders.getFiles().stream()
+                    .anyMatch(folder -> element.getFile().toPath().startsWith(folder.toPath()));
         }
     }
 

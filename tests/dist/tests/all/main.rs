@@ -1,0 +1,6 @@
+mod cache_server;
+mod checkout;
+mod gradle4;
+mod gradle8;
+mod install;
+mod java_api;
