@@ -1,0 +1,74 @@
+//! The command line: a thin door to the engine.
+
+mod arguments;
+mod terminal;
+
+use std::error::Error;
+use std::process::ExitCode;
+
+use arguments::{Arguments, Command, Format};
+use clap::{CommandFactory, Parser, ValueEnum};
+use heapspec_engine::{Request, Status};
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+type Ending = Result<Status, Box<dyn Error>>;
+
+fn main() -> ExitCode {
+    env_logger::Builder::from_env(env_logger::Env::new().filter_or("HEAPSPEC_LOG", "warn")).init();
+    let status = execute(Arguments::parse()).unwrap_or_else(|error| {
+        terminal::tell("error", &error.to_string());
+        Status::BadInput
+    });
+    ExitCode::from(status as u8)
+}
+
+fn execute(Arguments { command, shared }: Arguments) -> Ending {
+    let format = shared.format;
+    match command {
+        Command::Infer { inputs, out } => {
+            require_format(format, &[Format::Text, Format::Json])?;
+            analyse(Request { infer: true, out, beside_classes: true, ..shared.request(inputs) }, format)
+        }
+        Command::Check(check) => {
+            require_format(format, &[Format::Text, Format::Json, Format::Sarif])?;
+            analyse(check.request(&shared), format)
+        }
+        Command::Show { subject, ir: _ } => {
+            require_format(format, &[Format::Text, Format::Json])?;
+            let (request, method) = subject.split(&shared);
+            print(&heapspec_engine::show_ir(&request, &method)?)
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "heapspec", &mut script);
+            print(&String::from_utf8_lossy(&script))
+        }
+    }
+}
+
+fn require_format(format: Format, offered: &[Format]) -> Result<(), String> {
+    let name = |format: &Format| format.to_possible_value().map(|value| value.get_name().to_owned());
+    let names = || offered.iter().filter_map(name).collect::<Vec<_>>().join(", ");
+    if offered.contains(&format) { Ok(()) } else { Err(format!("this command's formats are {}", names())) }
+}
+
+fn analyse(request: Request, format: Format) -> Ending {
+    let request = Request { colour: terminal::wants_colour(), ..request };
+    let response = heapspec_engine::run_with(&request, Vec::new(), &terminal::Bar::new())?;
+    for warning in &response.warnings {
+        terminal::tell("warning", warning);
+    }
+    print(&match format {
+        Format::Json => response.report.json(),
+        Format::Sarif => response.report.sarif(),
+        _ => response.console,
+    })?;
+    Ok(response.status)
+}
+
+fn print(text: &str) -> Ending {
+    terminal::print(text).map_err(|error| format!("standard output: {error}"))?;
+    Ok(Status::Passes)
+}

@@ -1,0 +1,17 @@
+//! Request in, report out. This crate does the I/O, runs the analyses in their order, and caches what they give.
+
+mod error;
+mod files;
+mod memo;
+mod progress;
+mod request;
+mod run;
+mod session;
+mod show;
+
+pub use error::Error;
+pub use heapspec_classes::ClassBytes;
+pub use progress::{Progress, Silent};
+pub use request::{Request, Response, Status};
+pub use run::{run, run_with};
+pub use show::show_ir;
