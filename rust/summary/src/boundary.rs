@@ -1,0 +1,156 @@
+//! Which code is summarised and which is only named, and which fields a named call can change.
+
+use heapspec_callgraph::Policy;
+use heapspec_classes::{Class, MethodRef, Name, Program, name};
+use heapspec_ir::Call;
+use heapspec_logic::Location;
+use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
+
+use crate::contracts::{self, Contract, Kind};
+
+/// A virtual call with more targets than this is only named.
+const MAX_TARGETS: usize = 48;
+
+/// How the names start of the classes of `java.lang` and `java.util` whose code is large and says little.
+const UNREAD: &str = "Thread Class System Runtime Module Process Security Formatter Scanner Locale Resource Service Time \
+    Calendar Gregorian Date DualPivot Random UUID";
+
+/// What may change besides what a spec lists. Each covers the ones before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Reach {
+    Nothing,
+    /// Arrays, and the fields of collections, maps, iterators, atomics and the classes nested with them.
+    Collections,
+    /// Arrays, and every field that is not final.
+    NonFinal,
+    Anything,
+}
+
+pub(crate) struct Boundary<'a> {
+    pub program: &'a Program,
+    /// The JDK's classes of which summaries were asked for, with the classes that enclose them.
+    subjects: FxHashSet<Name>,
+    /// The top-level classes outside the JDK in which a collection is declared.
+    collection_hosts: FxHashSet<Name>,
+}
+
+impl<'a> Boundary<'a> {
+    pub fn new(program: &'a Program, roots: &[MethodRef]) -> Self {
+        let mut boundary = Self { program, subjects: FxHashSet::default(), collection_hosts: FxHashSet::default() };
+        let outside = roots.iter().filter(|root| {
+            !program.is_input(root.owner) && program.class(root.owner).is_some_and(|class| class.is_jdk)
+        });
+        boundary.subjects =
+            outside.flat_map(|root| program.superclasses(root.owner)).map(|class| top_level(class.name)).collect();
+        boundary.subjects.remove(&Name::object());
+        let collections = program.input_classes().filter(|class| boundary.is_collection(class.name));
+        boundary.collection_hosts =
+            collections.flat_map(|class| program.superclasses(class.name)).map(|class| top_level(class.name)).collect();
+        boundary
+    }
+
+    /// The names that decide what this boundary answers, in order.
+    pub fn settings(&self) -> [Vec<Name>; 2] {
+        [&self.subjects, &self.collection_hosts].map(|names| {
+            let mut names: Vec<Name> = names.iter().copied().collect();
+            names.sort_unstable();
+            names
+        })
+    }
+
+    /// Whether it is in the JDK, and only there because other code calls it.
+    fn is_platform(&self, class: &Class) -> bool {
+        let top = || top_level(class.name);
+        class.is_jdk
+            && !self.program.is_input(class.name)
+            && !self.program.is_input(top())
+            && !self.subjects.contains(&top())
+    }
+
+    /// The contract that stands in for the code of `target`, if one does.
+    pub fn contract(&self, caller: MethodRef, target: MethodRef) -> Option<Contract> {
+        let class = self.program.class(target.owner).filter(|class| class.is_jdk)?;
+        let contract = contracts::of_code(self.program, target)
+            .or_else(|| self.is_platform(class).then(|| contracts::of_overrides(self.program, target))?)?;
+        let applies = match contract.kind {
+            Kind::Code => false,
+            Kind::Observes | Kind::Mutates => self.is_platform(class) || !self.is_collection(class.name),
+            // Their own code works on the fields that the contract hides.
+            Kind::Builds | Kind::Edits | Kind::Function | Kind::Partial if contracts::has_text(target.owner) => {
+                !contracts::has_text(caller.owner)
+            }
+            _ => !target.is_constructor() || caller.owner != target.owner,
+        };
+        applies.then_some(contract)
+    }
+
+    /// Whether code with no contract is worth reading. Most of the JDK soon reaches native code, so is not.
+    pub fn is_readable(&self, target: MethodRef) -> bool {
+        let Some(class) = self.program.class(target.owner) else { return false };
+        let (package, own) = target.owner.rsplit_once('/').unwrap_or_default();
+        let is_core = match package {
+            "java/lang" | "java/util" => !UNREAD.split_whitespace().any(|stem| own.starts_with(stem)),
+            "java/util/function" | "jdk/internal/util" => true,
+            _ => target.is_constructor() && (package.starts_with("java/util/") || package == "java/io"),
+        };
+        is_core || !self.is_platform(class) || self.program.is_subtype(target.owner, Name::throwable()) == Some(true)
+    }
+
+    fn is_collection(&self, class: Name) -> bool {
+        let roots = [
+            name!("java/lang/Iterable"),
+            name!("java/util/Map"),
+            name!("java/util/Map$Entry"),
+            name!("java/util/Iterator"),
+            name!("java/util/Enumeration"),
+            name!("java/util/BitSet"),
+            name!("java/lang/ref/Reference"),
+        ];
+        class.starts_with("java/util/concurrent/atomic/")
+            || self.program.supertypes(class).iter().any(|supertype| roots.contains(supertype))
+    }
+
+    /// The least reach of a call that can change the location.
+    pub fn reach_needed(&self, location: Location) -> Reach {
+        let (Location::Field(field) | Location::Static(field)) = location else {
+            return if matches!(location, Location::Elements(_)) { Reach::Collections } else { Reach::NonFinal };
+        };
+        let top = top_level(field.owner);
+        // `System.out` is final, and `System.setOut` changes it.
+        if self.program.field(field).is_some_and(|field| field.access.is_final()) && field.owner != "java/lang/System" {
+            Reach::Anything
+        } else if self.collection_hosts.contains(&top)
+            || self.is_collection(field.owner)
+            || self.program.try_class(top).is_some() && self.is_collection(top)
+        {
+            Reach::Collections
+        } else {
+            Reach::NonFinal
+        }
+    }
+}
+
+fn top_level(class: Name) -> Name {
+    class.split_once('$').map_or(class, |(outer, _)| Name::new(outer))
+}
+
+impl Policy for Boundary<'_> {
+    fn follows(&self, caller: MethodRef, target: MethodRef) -> bool {
+        self.is_readable(target) && self.contract(caller, target).is_none()
+    }
+
+    fn target_limit(&self, call: &Call) -> usize {
+        let Some(class) = self.program.class(call.named_class) else { return 0 };
+        // Finding the subtypes of a public class of the JDK means reading all of the JDK.
+        if self.is_platform(class) && class.access.is_public() && !class.access.is_final()
+            || class.name == Name::object()
+        {
+            0
+        } else if contracts::of_overrides(self.program, call.method).is_some() {
+            1
+        } else {
+            MAX_TARGETS
+        }
+    }
+}

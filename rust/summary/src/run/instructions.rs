@@ -1,0 +1,239 @@
+//! What each instruction does to a state.
+
+use heapspec_classes::{FieldRef, Name, Type};
+use heapspec_ir::{ArrayKind, BinaryOp, Check, Inst, Op as Instruction, Value};
+use heapspec_logic::{Arith, Const, ElementKind, Location, Narrow, Num};
+
+use super::state::State;
+use super::{Analysis, Frame, GaveUp, Outcomes};
+use crate::term::{Args, Op, Term};
+use crate::{Cause, Reach, contracts};
+
+pub(super) fn elements(kind: ArrayKind) -> Location {
+    Location::Elements(match kind {
+        ArrayKind::Boolean => ElementKind::Boolean,
+        ArrayKind::Byte => ElementKind::Byte,
+        ArrayKind::Char => ElementKind::Char,
+        ArrayKind::Short => ElementKind::Short,
+        ArrayKind::Int => ElementKind::Int,
+        ArrayKind::Long => ElementKind::Long,
+        ArrayKind::Float => ElementKind::Float,
+        ArrayKind::Double => ElementKind::Double,
+        ArrayKind::Ref => ElementKind::Reference,
+    })
+}
+
+fn num(ty: Type) -> Num {
+    match ty {
+        Type::Long => Num::Long,
+        Type::Float => Num::Float,
+        Type::Double => Num::Double,
+        _ => Num::Int,
+    }
+}
+
+fn arith(op: BinaryOp) -> Arith {
+    match op {
+        BinaryOp::Add => Arith::Add,
+        BinaryOp::Sub => Arith::Sub,
+        BinaryOp::Mul => Arith::Mul,
+        BinaryOp::Div => Arith::Div,
+        BinaryOp::Rem => Arith::Rem,
+        BinaryOp::Shl => Arith::Shl,
+        BinaryOp::Shr => Arith::Shr,
+        BinaryOp::Ushr => Arith::Ushr,
+        BinaryOp::And => Arith::And,
+        BinaryOp::Or => Arith::Or,
+        BinaryOp::Xor => Arith::Xor,
+    }
+}
+
+fn constant(constant: heapspec_ir::Const) -> Const {
+    use heapspec_ir::Const as Ir;
+    match constant {
+        Ir::Null => Const::Null,
+        Ir::Int(value) => Const::Integer(value.into()),
+        Ir::Long(value) => Const::Integer(value),
+        Ir::Float(bits) => Const::float(f32::from_bits(bits)),
+        Ir::Double(bits) => Const::double(f64::from_bits(bits)),
+        Ir::String(text) => Const::String(text),
+        Ir::Class(class) => Const::Class(Type::Ref(class)),
+    }
+}
+
+impl Analysis<'_> {
+    /// The instruction's value, or `None` if it never completes. The states in which it throws go to `thrown`.
+    pub(super) fn execute(
+        &mut self,
+        frame: &Frame<'_>,
+        inst: &Inst,
+        state: &mut State,
+        thrown: &mut Vec<(State, Term)>,
+    ) -> Result<Option<Term>, GaveUp> {
+        let operands: Args = inst.op.operands().into_iter().map(|value| self.operand(frame, state, value)).collect();
+        let ty = |value: Value| frame.body.ty(value);
+        let result_type = inst.result.map_or(Type::Int, ty);
+        let mut call = |analysis: &mut Self, state: &mut State, outcomes: Outcomes| {
+            let (after, value) = analysis.gather(outcomes, thrown)?;
+            *state = after;
+            Some(value)
+        };
+        Ok(Some(match (&inst.op, &operands[..]) {
+            (Instruction::Call(site), arguments) => {
+                let outcomes = self.call(std::mem::take(state), frame, site, arguments)?;
+                return Ok(call(self, state, outcomes));
+            }
+            (Instruction::Dynamic { bootstrap, .. }, _) => {
+                let clobber = Some((Reach::Anything, Cause::Native.at(*bootstrap)));
+                let outcomes = self.named_call(std::mem::take(state), *bootstrap, &operands, clobber, true);
+                return Ok(call(self, state, outcomes));
+            }
+            (&Instruction::Check(check), _) => {
+                let fails = self.check_fails(check, &operands);
+                return Ok(self.raise(state, fails, check.exception(), thrown).then_some(Term::UNIT));
+            }
+            (&Instruction::Cast(_, class), &[value]) => {
+                let fails = self.is_other_than(value, class);
+                let exception = inst.op.implicit_exception().unwrap_or_else(Name::throwable);
+                return Ok(self.raise(state, fails, exception, thrown).then_some(value));
+            }
+            (&Instruction::Const(value), _) => self.terms.constant(constant(value)),
+            (&Instruction::Binary(op, ..), &[a, b]) => self.terms.arith(arith(op), num(result_type), a, b),
+            (Instruction::Negate(_), &[value]) => self.terms.negate(num(result_type), value),
+            (&Instruction::Convert(from), &[value]) => self.convert(value, ty(from), result_type),
+            (&Instruction::Compare { left, unordered, .. }, &[a, b]) => {
+                self.terms.arith(if unordered > 0 { Arith::CmpG } else { Arith::CmpL }, num(ty(left)), a, b)
+            }
+            (&Instruction::New(class), _) => match self.terms.program.class(class) {
+                Some(lambda) if lambda.is_lambda() && lambda.fields.is_empty() => {
+                    self.terms.call(0, contracts::shared_lambda(class), &[])
+                }
+                _ => self.terms.allocate(class, Term::UNIT),
+            },
+            (&Instruction::NewArray { class, .. }, lengths) => self.new_array(state, class, lengths),
+            (&Instruction::GetField(_, field), &[object]) => self.get_field(state, field, object),
+            (&Instruction::GetStatic(field), _) => self.load(state, Location::Static(field), Term::UNIT, Term::UNIT),
+            (&Instruction::ArrayLoad { kind, .. }, &[array, index]) => self.load(state, elements(kind), array, index),
+            (Instruction::ArrayLength(_), &[array]) => self.terms.length(array),
+            (&Instruction::InstanceOf(_, class), &[value]) => {
+                let is = self.terms.is(value, class);
+                self.terms.flag(is)
+            }
+            (Instruction::Concat(_), parts) => {
+                let symbol = self.terms.symbol();
+                self.terms.call(symbol, contracts::concatenation(), parts)
+            }
+            (Instruction::OpaqueConst, _) => self.terms.unknown(self.reason(Cause::Hidden), Term::ANY),
+            (other, _) => {
+                match (other, &operands[..]) {
+                    (&Instruction::PutField(_, field, _), &[object, value]) => {
+                        self.store(state, Location::Field(field), object, Term::UNIT, value)
+                    }
+                    (&Instruction::PutStatic(field, _), &[value]) => {
+                        self.store(state, Location::Static(field), Term::UNIT, Term::UNIT, value)
+                    }
+                    (&Instruction::ArrayStore { kind, .. }, &[array, index, value]) => {
+                        self.store(state, elements(kind), array, index, value)
+                    }
+                    (Instruction::Monitor { .. }, _) => {}
+                    _ => return Err(GaveUp),
+                }
+                Term::UNIT
+            }
+        }))
+    }
+
+    fn get_field(&mut self, state: &State, field: FieldRef, object: Term) -> Term {
+        // A contract fills these fields in without saying how.
+        if contracts::is_undescribed(field) && (self.terms.newest(object) > 0 || field.owner == Name::throwable()) {
+            return self.terms.unknown(self.reason(Cause::Hidden), Term::ANY);
+        }
+        self.load(state, Location::Field(field), object, Term::UNIT)
+    }
+
+    fn convert(&mut self, value: Term, from: Type, to: Type) -> Term {
+        let value = if num(from) == num(to) { value } else { self.terms.convert(num(from), num(to), value) };
+        match to {
+            Type::Byte => self.terms.narrow(Narrow::Byte, value),
+            Type::Char => self.terms.narrow(Narrow::Char, value),
+            Type::Short => self.terms.narrow(Narrow::Short, value),
+            Type::Boolean => self.terms.arith(Arith::And, Num::Int, value, Term::ONE),
+            _ => value,
+        }
+    }
+
+    fn new_array(&mut self, state: &mut State, class: Name, lengths: &[Term]) -> Term {
+        let array = self.terms.allocate(class, lengths[0]);
+        if let Some(row) = Type::Ref(class).element().and_then(Type::class).filter(|_| lengths.len() > 1) {
+            let (rows, reason) = (self.terms.intern(Op::Fresh(row), &[]), self.reason(Cause::Allocations));
+            self.update(state, elements(ArrayKind::Ref), |analysis, heap| {
+                analysis.terms.havoc(reason, heap, array, rows)
+            });
+        }
+        array
+    }
+
+    /// Whether the value is neither `null` nor an instance of the class.
+    fn is_other_than(&mut self, value: Term, class: Name) -> Term {
+        let (null, is) = (self.terms.is_null(value), self.terms.is(value, class));
+        let fits = self.terms.or(null, is);
+        self.terms.not(fits)
+    }
+
+    fn check_fails(&mut self, check: Check, operands: &[Term]) -> Term {
+        let (first, last) = (operands[0], operands[operands.len() - 1]);
+        match check {
+            Check::NonNull(_) => self.terms.is_null(first),
+            Check::NonZero(_) => self.terms.equal(first, Term::ZERO),
+            Check::NonNegative(_) => self.terms.less(first, Term::ZERO),
+            Check::InBounds { .. } => {
+                let length = self.terms.length(first);
+                let (negative, below) = (self.terms.less(last, Term::ZERO), self.terms.less(last, length));
+                let beyond = self.terms.not(below);
+                self.terms.or(negative, beyond)
+            }
+            Check::Storable { .. } => self.is_unstorable(first, last),
+        }
+    }
+
+    /// The class that the array's elements must have, where its declared type or its allocation tells.
+    pub(super) fn element_class(&self, array: Term) -> Option<Name> {
+        let element = |class| Type::Ref(class).element()?.class();
+        let is_final = |&class: &Name| {
+            !class.is_array() && self.terms.program.class(class).is_some_and(|class| class.access.is_final())
+        };
+        self.terms
+            .exact_class(array)
+            .and_then(element)
+            .or_else(|| self.terms.declared_class(array).and_then(element).filter(is_final))
+    }
+
+    fn is_unstorable(&mut self, array: Term, value: Term) -> Term {
+        if let Some(class) = self.element_class(array) {
+            return self.is_other_than(value, class);
+        }
+        let accepts = self.terms.call(0, contracts::array_accepts(), &[array, value]);
+        self.terms.equal(accepts, Term::ZERO)
+    }
+
+    pub(super) fn new_exception(&mut self, class: Name) -> Term {
+        let fresh = self.terms.intern(Op::Fresh(class), &[]);
+        self.terms.unknown(self.reason(Cause::Exception), fresh)
+    }
+
+    /// Throws a new exception where `fails` holds, and says whether the state can go on.
+    pub(super) fn raise(
+        &mut self,
+        state: &mut State,
+        fails: Term,
+        class: Name,
+        thrown: &mut Vec<(State, Term)>,
+    ) -> bool {
+        if self.terms.decide(&state.path, fails) == Some(false) {
+            return true;
+        }
+        let (failing, passing) = self.split(std::mem::take(state), fails);
+        thrown.extend(failing.map(|failing| (failing, self.new_exception(class))));
+        passing.map(|passing| *state = passing).is_some()
+    }
+}

@@ -1,0 +1,212 @@
+//! Calls that a contract or a model stands in for.
+
+use heapspec_classes::{FieldRef, MethodRef, Name, Type, name};
+use heapspec_ir::{ArrayKind, CallKind};
+use heapspec_logic::{ElementKind, Location, ModelField, Num};
+use smallvec::smallvec;
+
+use super::calls::Invocation;
+use super::instructions::elements;
+use super::state::State;
+use super::{Analysis, Outcome, Outcomes};
+use crate::contracts::{self, Contract, Kind};
+use crate::term::{Args, Op, Term};
+use crate::{Cause, Reach};
+
+/// What a `StringBuilder` or `StringBuffer` holds.
+fn text() -> Location {
+    Location::Model(ModelField { owner: name!("java/lang/AbstractStringBuilder"), name: name!("text"), arity: 2 })
+}
+
+fn returning(state: State, value: Term) -> Outcomes {
+    smallvec![Outcome { state, value, threw: false }]
+}
+
+fn with_thrown(mut outcomes: Outcomes, thrown: Vec<(State, Term)>) -> Outcomes {
+    outcomes.extend(thrown.into_iter().map(|(state, value)| Outcome { state, value, threw: true }));
+    outcomes
+}
+
+impl Analysis<'_> {
+    pub(super) fn apply_contract(
+        &mut self,
+        state: State,
+        call: Invocation<'_>,
+        method: MethodRef,
+        contract: Contract,
+    ) -> Outcomes {
+        if contract.is_assumed {
+            self.note_assumption(contract.source);
+        }
+        let arguments = call.arguments;
+        let clobber = |reach, cause: Cause| Some((reach, cause.at(method)));
+        match contract.kind {
+            Kind::Function | Kind::Partial => self.function(state, call, method, contract.kind == Kind::Partial),
+            Kind::Varies => self.named_call(state, method, arguments, None, false),
+            Kind::Observes => self.named_call(state, method, arguments, None, true),
+            Kind::Mutates => {
+                self.named_call(state, method, arguments, clobber(Reach::Collections, Cause::OpenCall), true)
+            }
+            Kind::Open | Kind::Code => {
+                self.named_call(state, method, arguments, clobber(Reach::NonFinal, Cause::OpenCall), true)
+            }
+            Kind::Anything => self.named_call(state, method, arguments, clobber(Reach::Anything, Cause::Native), true),
+            Kind::Builds | Kind::Edits => self.edit_text(state, method, arguments, contract.kind == Kind::Edits),
+            Kind::GetClass => returning(state, self.terms.class_of(arguments[0])),
+            Kind::Clone => self.shallow_copy(state, call),
+            Kind::ArrayCopy => self.array_copy(state, call),
+            Kind::NewThrowable => self.new_throwable(state, method, arguments),
+        }
+    }
+
+    fn function(&mut self, state: State, call: Invocation<'_>, method: MethodRef, throws: bool) -> Outcomes {
+        let mut arguments = Args::from_slice(call.arguments);
+        if contracts::has_text(method.owner) {
+            arguments[0] = self.load(&state, text(), arguments[0], Term::UNIT);
+        }
+        let returns_primitive = method.descriptor.as_bytes().iter().nth_back(1) == Some(&b')');
+        let on_values = call.classes.iter().flatten().all(|&class| contracts::is_value(Type::Ref(class)));
+        let is_final = call.site.kind != CallKind::Virtual || contracts::is_value(Type::Ref(method.owner));
+        let is_repeatable =
+            returns_primitive && on_values && is_final && !method.is_constructor() && !method.name.starts_with("get");
+        let symbol = if is_repeatable { 0 } else { self.terms.symbol() };
+        let value = self.terms.call(symbol, method, &arguments);
+        self.outcomes_of(state, value, throws)
+    }
+
+    fn edit_text(&mut self, state: State, method: MethodRef, arguments: &[Term], throws: bool) -> Outcomes {
+        let (builder, mut arguments) = (arguments[0], Args::from_slice(arguments));
+        arguments[0] = self.load(&state, text(), builder, Term::UNIT);
+        let symbol = self.terms.symbol();
+        let edited = self.terms.call(symbol, method, &arguments);
+        let edited = self.limited(edited);
+        let mut state = state;
+        self.store(&mut state, text(), builder, Term::UNIT, edited);
+        let mut outcomes = self.outcomes_of(state, edited, throws);
+        outcomes.iter_mut().filter(|outcome| !outcome.threw).for_each(|outcome| outcome.value = builder);
+        outcomes
+    }
+
+    /// The stack trace is not described, so all that is left is the message and the cause.
+    fn new_throwable(&mut self, mut state: State, method: MethodRef, arguments: &[Term]) -> Outcomes {
+        let this = arguments[0];
+        let (message, cause) = match *arguments {
+            [_, cause] if method.descriptor.starts_with("(Ljava/lang/Throwable;") => {
+                let to_string = MethodRef {
+                    owner: Name::object(),
+                    name: name!("toString"),
+                    descriptor: name!("()Ljava/lang/String;"),
+                };
+                self.note_assumption(to_string);
+                let symbol = self.terms.symbol();
+                let (text, null) = (self.terms.call(symbol, to_string, &[cause]), self.terms.is_null(cause));
+                (self.terms.ite(null, Term::NULL, text), cause)
+            }
+            [_, message] => (message, this),
+            [_, message, cause, ..] => (message, cause),
+            _ => (Term::NULL, this),
+        };
+        for (name, ty, value) in
+            [(name!("detailMessage"), Type::string(), message), (name!("cause"), Type::Ref(Name::throwable()), cause)]
+        {
+            self.store(
+                &mut state,
+                Location::Field(FieldRef { owner: Name::throwable(), name, ty }),
+                this,
+                Term::UNIT,
+                value,
+            );
+        }
+        returning(state, Term::UNIT)
+    }
+
+    /// The element type of an argument that is known to be an array.
+    fn element_type(&self, call: Invocation<'_>, position: usize) -> Option<Type> {
+        let classes = [self.terms.declared_class(call.arguments[position]), call.classes[position]];
+        classes.into_iter().flatten().find_map(|class| Type::Ref(class).element())
+    }
+
+    fn shallow_copy(&mut self, mut state: State, call: Invocation<'_>) -> Outcomes {
+        let (original, symbol) = (call.arguments[0], self.terms.symbol());
+        let unnamed = self.terms.call(symbol, contracts::shallow_copy(), &[original]);
+        if let Some(element) = self.element_type(call, 0).or_else(|| Type::Ref(call.site.named_class).element()) {
+            let exact = if element.is_ref() { self.element_class(original).map(Type::Ref) } else { Some(element) };
+            let Some(element) = exact else { return returning(state, unnamed) };
+            let length = self.terms.length(original);
+            let copy = self.terms.allocate(element.array_class(), length);
+            self.update(&mut state, elements(ArrayKind::of(element)), |analysis, heap| {
+                analysis.terms.make(Op::Copy, &[heap, original, Term::ZERO, copy, Term::ZERO, length])
+            });
+            return returning(state, copy);
+        }
+        let (is_cloneable, mut thrown) = (self.terms.is(original, name!("java/lang/Cloneable")), Vec::new());
+        let fails = self.terms.not(is_cloneable);
+        if !self.raise(&mut state, fails, name!("java/lang/CloneNotSupportedException"), &mut thrown) {
+            return with_thrown(Outcomes::new(), thrown);
+        }
+        for field in self.terms.program.instance_fields(call.classes[0].unwrap_or_else(Name::object)) {
+            let value = self.load(&state, Location::Field(field.id), original, Term::UNIT);
+            self.store(&mut state, Location::Field(field.id), unnamed, Term::UNIT, value);
+        }
+        with_thrown(returning(state, unnamed), thrown)
+    }
+
+    fn array_copy(&mut self, mut state: State, call: Invocation<'_>) -> Outcomes {
+        let method = call.site.method;
+        let kinds = [0, 2].map(|position| self.element_type(call, position).map(ArrayKind::of));
+        let (&[source, from, target, to, count], [Some(kind), Some(other)]) = (call.arguments, kinds) else {
+            return self.copy_of_any_kind(state, call);
+        };
+        if kind != other {
+            return self.copy_of_any_kind(state, call);
+        }
+        let mut thrown = Vec::new();
+        let nulls = [source, target].map(|array| self.terms.is_null(array));
+        let null = self.terms.or(nulls[0], nulls[1]);
+        let mut faults = Args::from_iter([from, to, count].map(|number| self.terms.less(number, Term::ZERO)));
+        for (array, start) in [(source, from), (target, to)] {
+            let length = self.terms.length(array);
+            let room = self.terms.sum(Num::Int, [(length, 1), (start, -1)]);
+            faults.push(self.terms.less(room, count));
+        }
+        let outside = faults.into_iter().fold(Term::FALSE, |any, fault| self.terms.or(any, fault));
+        if !self.raise(&mut state, null, name!("java/lang/NullPointerException"), &mut thrown)
+            || !self.raise(&mut state, outside, name!("java/lang/ArrayIndexOutOfBoundsException"), &mut thrown)
+        {
+            return with_thrown(Outcomes::new(), thrown);
+        }
+        let reason = Cause::Native.at(method);
+        if kind == ArrayKind::Ref && source != target && self.element_class(target) != Some(Name::object()) {
+            let fails = self.terms.maybe(reason);
+            self.raise(&mut state, fails, name!("java/lang/ArrayStoreException"), &mut thrown);
+            // The elements before the one that does not fit have been copied.
+            if let Some((failing, _)) = thrown.last_mut() {
+                self.update(failing, elements(kind), |analysis, heap| {
+                    analysis.terms.havoc(reason, heap, target, Term::ANY)
+                });
+            }
+        }
+        self.update(&mut state, elements(kind), |analysis, heap| {
+            analysis.terms.make(Op::Copy, &[heap, source, from, target, to, count])
+        });
+        with_thrown(returning(state, Term::UNIT), thrown)
+    }
+
+    fn copy_of_any_kind(&mut self, mut state: State, call: Invocation<'_>) -> Outcomes {
+        let reason = Cause::Native.at(call.site.method);
+        let known = [0, 2]
+            .into_iter()
+            .find_map(|position| self.element_type(call, position))
+            .map(|element| elements(ArrayKind::of(element)));
+        for location in ElementKind::ALL
+            .map(Location::Elements)
+            .into_iter()
+            .filter(|&location| known.is_none_or(|known| known == location))
+        {
+            self.update(&mut state, location, |analysis, heap| {
+                analysis.terms.havoc(reason, heap, call.arguments[2], Term::ANY)
+            });
+        }
+        self.named_call(state, call.site.method, call.arguments, None, true)
+    }
+}

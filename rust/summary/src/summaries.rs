@@ -1,0 +1,189 @@
+//! Summarising many methods: callees first, in parallel, through the cache.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::OnceLock;
+
+use heapspec_callgraph::{CallGraph, Component, MAX_CYCLE, NodeId};
+use heapspec_classes::{MethodRef, Name, Program};
+use heapspec_ir::{Body, CallKind, Op};
+use heapspec_logic::Location;
+
+use crate::boundary::Boundary;
+use crate::cache::{Entry, Key, Shapes};
+use crate::run::{Setting, summarise, summarise_cycle};
+use crate::term::Terms;
+use crate::{Cache, Cause, Limits, Reach, Spec, Summary};
+
+struct Slot {
+    summary: Summary,
+    /// 0 without a cache.
+    hash: u128,
+    reused: bool,
+}
+
+/// The summaries of some methods and of the code that they call.
+pub struct Summaries<'a> {
+    setting: Setting<'a>,
+    slots: Vec<OnceLock<Slot>>,
+}
+
+/// The cache, and the parts of keys that many components share.
+struct Caching<'c> {
+    cache: &'c dyn Cache,
+    setting: u128,
+    shapes: Shapes,
+}
+
+impl<'a> Summaries<'a> {
+    /// Runs on the current rayon pool, whose threads need large stacks. A method that cannot be analysed gets an opaque
+    /// summary that says why.
+    pub fn compute(
+        program: &'a Program,
+        roots: impl IntoIterator<Item = MethodRef>,
+        limits: Limits,
+        cache: Option<&dyn Cache>,
+    ) -> Self {
+        let roots: Vec<MethodRef> = roots.into_iter().collect();
+        let boundary = Boundary::new(program, &roots);
+        let mut graph = CallGraph::build(program, roots, &boundary);
+        let schedule = graph.schedule();
+        log::debug!("summarising {} methods in {} components", graph.methods().len(), schedule.components().len());
+        let slots = graph.methods().iter().map(|_| OnceLock::new()).collect();
+        let summaries = Self { setting: Setting { boundary, graph, limits }, slots };
+        let caching = cache.map(|cache| Caching {
+            cache,
+            setting: Key::of_setting(&summaries.setting),
+            shapes: Shapes::default(),
+        });
+        schedule.run(|component| summaries.settle(component, caching.as_ref()));
+        summaries
+    }
+
+    pub fn program(&self) -> &'a Program {
+        self.setting.boundary.program
+    }
+
+    fn slot(&self, method: MethodRef) -> Option<&Slot> {
+        self.slots[self.setting.graph.node(method)?.index()].get()
+    }
+
+    /// `Some` for every root, and for the callees that were read.
+    pub fn get(&self, method: MethodRef) -> Option<&Summary> {
+        self.slot(method).map(|slot| &slot.summary)
+    }
+
+    pub fn spec(&self, method: MethodRef) -> Option<Spec> {
+        self.get(method).map(|summary| summary.spec(self.program()))
+    }
+
+    /// Whether the method's summary came from the cache.
+    pub fn was_reused(&self, method: MethodRef) -> bool {
+        self.slot(method).is_some_and(|slot| slot.reused)
+    }
+
+    /// How many methods were summarised, those of libraries included.
+    pub fn method_count(&self) -> usize {
+        self.slots.len()
+    }
+
+    /// Whether an exit with these `others` lets a location that it does not list change.
+    pub fn may_change(&self, others: Reach, location: Location) -> bool {
+        others != Reach::Nothing && self.setting.boundary.reach_needed(location) <= others
+    }
+
+    /// The callee's summary, if the caller's edge to it was kept. In a large cycle it may not be there yet.
+    fn callee(&self, caller: NodeId, callee: MethodRef) -> Option<&Summary> {
+        let node = self.setting.graph.node(callee).filter(|&node| self.setting.graph.calls(caller, node))?;
+        self.slots[node.index()].get().map(|slot| &slot.summary)
+    }
+
+    fn settle(&self, component: &Component, caching: Option<&Caching<'_>>) {
+        if component.is_recursive && component.members.len() <= MAX_CYCLE {
+            self.settle_together(&component.members, true, caching);
+        } else {
+            // A call that closes a large cycle is kept by name, which needs no fixpoint.
+            component.members.chunks(1).for_each(|member| self.settle_together(member, false, caching));
+        }
+    }
+
+    fn settle_together(&self, members: &[NodeId], is_cycle: bool, caching: Option<&Caching<'_>>) {
+        let methods: Vec<MethodRef> = members.iter().map(|&member| self.setting.graph.method(member)).collect();
+        let keyed = caching.map(|caching| (caching.cache, self.key(members, is_cycle, caching)));
+        let stored = keyed.and_then(|(cache, key)| Entry::from_bytes(self.program(), &cache.get(key)?));
+        let stored = stored.filter(|entry| entry.summaries.iter().map(Summary::method).eq(methods.iter().copied()));
+        let reused = stored.is_some();
+        let summaries = stored.map(|entry| entry.summaries).unwrap_or_else(|| {
+            let (summaries, consulted) = self.analyse(members, &methods, is_cycle);
+            let Some((cache, key)) = keyed else { return summaries };
+            let entry = Entry::new(self.program(), summaries, consulted);
+            cache.put(key, &entry.to_bytes());
+            entry.summaries
+        });
+        for (member, summary) in members.iter().zip(summaries) {
+            let hash = caching.map_or(0, |caching| caching.shapes.summary_hash(self.program(), &summary));
+            self.slots[member.index()].get_or_init(|| Slot { summary, hash, reused });
+        }
+    }
+
+    fn analyse(&self, members: &[NodeId], methods: &[MethodRef], is_cycle: bool) -> (Vec<Summary>, Vec<Name>) {
+        let analysed = catch_unwind(AssertUnwindSafe(|| {
+            if is_cycle {
+                let outside = |caller, callee| self.callee(self.setting.graph.node(caller)?, callee);
+                return summarise_cycle(&self.setting, methods, outside);
+            }
+            let (summary, consulted) = summarise(&self.setting, methods[0], &|callee| self.callee(members[0], callee));
+            (vec![summary], consulted)
+        }));
+        analysed.unwrap_or_else(|_| {
+            let opaque =
+                |&method: &MethodRef| Summary::opaque(method, Cause::Fault.at(method), &mut Terms::new(self.program()));
+            (methods.iter().map(opaque).collect(), Vec::new())
+        })
+    }
+
+    fn key(&self, members: &[NodeId], is_cycle: bool, caching: &Caching<'_>) -> u128 {
+        let (graph, mut key) = (&self.setting.graph, Key::default());
+        key.add(&(caching.setting, is_cycle));
+        for &member in members {
+            let method = graph.method(member);
+            let body = heapspec_ir::body(self.program(), method).ok();
+            key.add(&(
+                method.stable_hash(),
+                body.map(Body::content_hash),
+                self.program().method(method).map(|method| method.access.0),
+            ));
+            let mut callees: Vec<_> = graph
+                .callees(member)
+                .map(|callee| {
+                    (graph.method(callee).stable_hash(), self.slots[callee.index()].get().map(|slot| slot.hash))
+                })
+                .collect();
+            callees.sort_unstable();
+            key.add(&callees);
+            body.into_iter().for_each(|body| self.add_surroundings(&mut key, body, caching));
+        }
+        key.value()
+    }
+
+    /// Adds the targets of the body's virtual calls, and the supertypes and fields of the classes that it names.
+    fn add_surroundings(&self, key: &mut Key, body: &Body, caching: &Caching<'_>) {
+        let mut classes: Vec<Name> = body.values.iter().filter_map(|value| value.ty.class()).collect();
+        for inst in body.insts() {
+            match &inst.op {
+                Op::Call(call) => {
+                    classes.push(call.method.owner);
+                    key.add(&self.program().resolve_method(call.method).map(|method| method.access.0));
+                    let targets = self.setting.graph.targets(call).filter(|_| call.kind == CallKind::Virtual);
+                    targets.into_iter().flatten().for_each(|target| key.add(&target.stable_hash()));
+                }
+                Op::GetField(_, field) | Op::PutField(_, field, _) | Op::GetStatic(field) | Op::PutStatic(field, _) => {
+                    classes.push(field.owner)
+                }
+                Op::InstanceOf(_, class) => classes.push(*class),
+                _ => {}
+            }
+        }
+        classes.dedup();
+        classes.into_iter().for_each(|class| key.add(&caching.shapes.of(self.program(), class)));
+    }
+}
