@@ -153,11 +153,11 @@ impl Analysis<'_> {
             }
         };
         let (values, held) = variables.split_at(entry.values.len());
-        let value = |((variable, first), is_steady): ((&(Term, Term, Vec<Term>), &Term), bool)| {
-            (!is_steady && variable.1 != *first).then_some(variable.1)
+        let value = |position: usize| {
+            Some(values[position].1).filter(|&bound| !is_steady[position] && bound != entry.values[position])
         };
         Bounds {
-            values: values.iter().zip(&entry.values).zip(is_steady).map(value).collect(),
+            values: (0..values.len()).map(value).collect(),
             writes: writes
                 .iter()
                 .zip(held)

@@ -100,7 +100,7 @@ impl Terms<'_> {
         if grown != *bound && round >= unions {
             grown = self.widen(grown);
         }
-        if grown != *bound && round > unions + 3 || self.size(grown) > MAX_SET_SIZE && grown != *bound {
+        if grown != *bound && (round > unions + 3 || self.size(grown) > MAX_SET_SIZE) {
             grown = Term::ANY;
         }
         std::mem::replace(bound, grown) != grown
