@@ -251,6 +251,7 @@ fn fold(expr: &Expr) -> Option<Expr> {
         (Union | Override, [a, b]) if a.is_empty() => b.clone(),
         (Difference, [a, b]) if a.is_empty() || a == b => nothing(),
         (Mult(how_many), [a]) if a.is_empty() => Expr::truth(matches!(how_many, Multiplicity::No | Multiplicity::Lone)),
+        (Comprehension(_), [domain, f]) if f.is_true() => domain.clone(),
         (ByValue, [a]) if a.is_empty() || a.as_const().is_some() || a.op() == ByValue => a.clone(),
         (InstanceOf(_), [a]) if a.is_null() => Expr::truth(false),
         (Arith(op, num), [a, b]) => op.apply(num, a.as_const()?, b.as_const()?).map(Expr::constant)?,

@@ -1,9 +1,18 @@
-//! The property language.
+//! The property language: [`resolve`] turns `.heapspec` files into [`Properties`], and [`Library`] holds the bundled
+//! models of the JDK's collections, which are written in the same language.
 
 mod contract;
 mod effect;
+mod library;
+pub mod limits;
+mod resolve;
+mod syntax;
+mod text;
 
 pub use contract::{
     Bounds, Check, Clause, Column, Contract, Exits, Invariant, ModelDecl, Modifies, Properties, Shape, Source, Throws,
 };
 pub use effect::{Allocation, Assignment, Call, Effect};
+pub use library::{Library, Lookup, ModelClass};
+pub use resolve::{class_names, resolve, resolve_present};
+pub use text::{PropertyError, PropertyErrors, PropertyFile};

@@ -1,0 +1,108 @@
+//! From the clauses of a modelled method to its [`Effect`].
+
+use heapspec_classes::{MethodRef, Type};
+use heapspec_logic::{Expr, Location, Op};
+
+use crate::resolve::context::Resolver;
+use crate::resolve::contracts::exception;
+use crate::resolve::types::Typed;
+use crate::syntax::ast::{self, Clause, Ident, Step, Term, TypeName};
+use crate::text::{Fallible, Fault};
+use crate::{Allocation, Assignment, Call, Effect};
+
+impl Resolver<'_> {
+    pub(crate) fn effect(&mut self, method: MethodRef, written: &ast::Method) -> Fallible<Effect> {
+        for (position, ((_, name), ty)) in (0..).zip(written.parameters.iter().zip(method.signature().params)) {
+            self.bind(&name.text, Typed::one(Expr::param(position), ty));
+        }
+        let mut effect = Effect {
+            name: method.to_string(),
+            supported: Expr::truth(true),
+            throws: Vec::new(),
+            fresh: Vec::new(),
+            choices: Vec::new(),
+            assignments: Vec::new(),
+            then: None,
+            result: None,
+        };
+        for clause in &written.clauses {
+            match clause {
+                Clause::Requires(named) => effect.supported = effect.supported.and(&self.formula(&named.body)?),
+                Clause::Throws(class, when, _) => {
+                    effect.throws.push((exception(class, self.scope)?, self.formula(when)?))
+                }
+                Clause::Step(step, _) => self.step(&mut effect, step)?,
+                _ => {
+                    return Err(Fault::new(written.head, "a bundled model says what happens with `sets` and `returns`"));
+                }
+            }
+        }
+        Ok(effect)
+    }
+
+    fn step(&mut self, effect: &mut Effect, step: &Step) -> Fallible<()> {
+        match step {
+            Step::Let(name, value) => {
+                let local = self.named(&name.text, value)?;
+                self.locals.push(local);
+            }
+            Step::Fresh { name, ty, length } => {
+                let ty = self.scope.ty(ty)?;
+                let allocation = match length {
+                    Some(length) => Allocation::Array { ty, length: self.unary_term(length)?.expr },
+                    None => Allocation::Instance(ty),
+                };
+                effect.fresh.push((self.variable(&name.text, ty.into()), allocation));
+            }
+            Step::FreshLike { name, array, length } => {
+                let (array, length) = (self.unary_term(array)?, self.unary_term(length)?.expr);
+                let var = self.variable(&name.text, array.first().clone());
+                effect.fresh.push((var, Allocation::ArrayLike { array: array.expr, length }));
+            }
+            Step::Choose(name, set) => {
+                let set = self.unary_term(set)?;
+                effect.choices.push((self.variable(&name.text, set.first().clone()), set.expr));
+            }
+            Step::Sets { target, field, value } => effect.assignments.push(self.assignment(target, field, value)?),
+            Step::Returns(value) => {
+                let value = self.term(value, None)?.expr;
+                effect.result = Some(if value.is_formula() { value.ite(&Expr::int(1), &Expr::int(0)) } else { value });
+            }
+            Step::Calls { method, parameters, arguments, dispatch } => {
+                let arguments = arguments.iter().map(|it| Ok(self.unary_term(it)?.expr)).collect::<Fallible<_>>()?;
+                effect.then = Some(Call { method: self.callee(method, parameters)?, dispatch: *dispatch, arguments });
+            }
+        }
+        Ok(())
+    }
+
+    fn assignment(&mut self, target: &Term, field: &Ident, value: &Term) -> Fallible<Assignment> {
+        let target = self.unary_term(target)?;
+        let read = match &*field.text {
+            "elems" => self.indexable(&target, field.span)?,
+            name => self.member(&target, name, field.span)?,
+        };
+        let location = read.and_then(|read| match read.expr.args().last()?.op() {
+            Op::Read(location @ (Location::Model(_) | Location::Elements(_)), _) => Some(location),
+            _ => None,
+        });
+        let location =
+            location.ok_or_else(|| Fault::new(field.span, "expected one model field, or an array's `elems`"))?;
+        let arity = location.arity() - 1;
+        match self.relation_term(value, None)?.expr {
+            assigned if assigned.is_empty() => {
+                Ok(Assignment { location, target: target.expr, value: Expr::empty(arity) })
+            }
+            assigned if assigned.arity() == arity => Ok(Assignment { location, target: target.expr, value: assigned }),
+            _ => Err(Fault::new(value.span, format!("expected a relation of {arity} columns"))),
+        }
+    }
+
+    fn callee(&self, name: &Ident, parameters: &[TypeName]) -> Fallible<MethodRef> {
+        let types = parameters.iter().map(|ty| self.scope.ty(ty)).collect::<Fallible<Vec<Type>>>()?;
+        let found = name.text.rsplit_once('.').and_then(|(class, method)| {
+            self.scope.find(class)?.methods.iter().find(|it| it.id.name == method && it.signature.params == types)
+        });
+        found.map(|method| method.id).ok_or_else(|| Fault::new(name.span, "there is no such method"))
+    }
+}
