@@ -44,7 +44,6 @@ public abstract class AnalysisTask extends DefaultTask {
         Project project = getProject();
         dependsOn(sources.getClassesTaskName());
         classFolders.from(sources.getOutput().getClassesDirs());
-        classpath.from(GradleVersions.classpath(project, sources));
         settings = project.provider(() -> Json.write(request.get()));
         jdk = GradleVersions.jdk(project);
         cache = extension.getCache();

@@ -24,6 +24,7 @@ public abstract class CheckingTask extends AnalysisTask {
 
     final void check(SourceSet sources, HeapspecExtension extension, FileCollection properties) {
         analyse(sources, extension, extension::checkSettings);
+        getClasspath().from(GradleVersions.classpath(getProject(), sources, true));
         propertyFiles.from(properties);
         sourceRoots.from((Callable<?>) () -> sources.getAllSource().getSrcDirs());
     }

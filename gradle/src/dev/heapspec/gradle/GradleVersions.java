@@ -5,6 +5,7 @@ import org.gradle.api.Action;
 import org.gradle.api.GradleException;
 import org.gradle.api.Project;
 import org.gradle.api.Task;
+import org.gradle.api.artifacts.component.ProjectComponentIdentifier;
 import org.gradle.api.attributes.LibraryElements;
 import org.gradle.api.file.DirectoryProperty;
 import org.gradle.api.file.FileCollection;
@@ -53,10 +54,14 @@ final class GradleVersions {
         return LEGACY ? project.provider(() -> new File(System.getProperty("java.home"))) : Modern.jdk(project);
     }
 
-    /** The code that a source set can call. Gradle 4.4's compile class path is transitive already. */
-    static FileCollection classpath(Project project, SourceSet sources) {
+    /**
+     * The code that a source set can call. Gradle 4.4's compile class path is transitive already.
+     *
+     * @param everyProject whether to add the projects that it needs only at run time
+     */
+    static FileCollection classpath(Project project, SourceSet sources, boolean everyProject) {
         FileCollection compiledAgainst = sources.getCompileClasspath();
-        return LEGACY ? compiledAgainst : compiledAgainst.plus(Modern.runtimeClasses(project, sources));
+        return LEGACY ? compiledAgainst : compiledAgainst.plus(Modern.runtimeClasses(project, sources, everyProject));
     }
 
     /** A class of its own, as Gradle 4.4 lacks the types in these methods. */
@@ -69,13 +74,14 @@ final class GradleVersions {
                     .map(launcher -> launcher.getMetadata().getInstallationPath().getAsFile());
         }
 
-        // Other projects' jars hold their specs. Asking for their classes lets all projects be analysed at once, and
-        // makes no cycle of tasks where two projects need each other at run time.
-        static FileCollection runtimeClasses(Project project, SourceSet sources) {
+        // Other projects' jars hold their specs. Asking for their classes lets all projects be analysed at once.
+        static FileCollection runtimeClasses(Project project, SourceSet sources, boolean everyProject) {
             String runtime = sources.getRuntimeClasspathConfigurationName();
             LibraryElements classes = project.getObjects().named(LibraryElements.class, LibraryElements.CLASSES);
-            return project.getConfigurations().getByName(runtime).getIncoming().artifactView(view -> view.attributes(
-                    wanted -> wanted.attribute(LibraryElements.LIBRARY_ELEMENTS_ATTRIBUTE, classes))).getFiles();
+            return project.getConfigurations().getByName(runtime).getIncoming().artifactView(view -> {
+                view.getAttributes().attribute(LibraryElements.LIBRARY_ELEMENTS_ATTRIBUTE, classes);
+                view.componentFilter(id -> everyProject || !(id instanceof ProjectComponentIdentifier));
+            }).getFiles();
         }
     }
 }

@@ -40,6 +40,8 @@ public final class HeapspecPlugin implements Plugin<Project> {
         Object infer = GradleVersions.register(project, "heapspecInfer" + title, InferTask.class, task -> {
             describe(task, "Writes a spec for each " + name + " class.");
             task.analyse(sources, extension, extension::inferSettings);
+            // The jar waits for this task, and a project that is needed only at run time may wait for the jar.
+            task.getClasspath().from(GradleVersions.classpath(project, sources, false));
             task.getSpecFolder().set(buildFolder(project, "heapspec/" + name));
         });
         Object baseline = GradleVersions.register(project, "heapspecBaseline" + title, BaselineTask.class, task -> {
