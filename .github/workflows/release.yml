@@ -25,7 +25,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: rustup update stable && rustup default stable
-      - run: cargo build --release --locked --package heapspec-jni --package heapspec-cli
+      - run: cargo build --release --locked --package heapspec-jni --package heapspec
       - run: |
           mkdir -p out/{natives,programs}/${{ matrix.platform }}
           cp target/release/${{ matrix.library }} out/natives/${{ matrix.platform }}/

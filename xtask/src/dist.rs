@@ -38,7 +38,7 @@ impl Options {
 /// Builds the Rust binaries and packages everything. Returns the folder.
 pub fn build(options: &Options) -> Result<PathBuf> {
     let mut cargo = process::cargo();
-    cargo.args(["build", "--package", "heapspec-jni", "--package", "heapspec-cli"]);
+    cargo.args(["build", "--package", "heapspec-jni", "--package", "heapspec"]);
     process::run(cargo.args((!options.dev).then_some("--release")))?;
     package(options)
 }

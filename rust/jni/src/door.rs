@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::sync::OnceLock;
 
-use heapspec_classes::ClassBytes;
+use heapspec_engine::ClassBytes;
 use jni::errors::{Error, ThrowRuntimeExAndDefault};
 use jni::objects::{Global, JByteArray, JClass, JObjectArray};
 use jni::strings::JNIString;

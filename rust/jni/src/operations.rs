@@ -1,11 +1,18 @@
 //! What Java can ask for. Each operation takes JSON and classes, and gives JSON or the message of an exception.
 
-use heapspec_classes::ClassBytes;
+use heapspec_engine::ClassBytes;
 
-pub fn call(operation: &str, json: &str, _classes: Vec<ClassBytes>) -> Result<String, String> {
+pub fn call(operation: &str, json: &str, classes: Vec<ClassBytes>) -> Result<String, String> {
     match operation {
+        "run" => run(json, classes),
         // Lets a test show, on the library that ships, that a panic does not take the JVM down.
         "panic" => panic!("{json}"),
         _ => Err(format!("the native library has no operation `{operation}`; is it from another version?")),
     }
+}
+
+fn run(json: &str, classes: Vec<ClassBytes>) -> Result<String, String> {
+    let request = serde_json::from_str(json).map_err(|error| format!("the request is wrong: {error}"))?;
+    let response = heapspec_engine::run(request, classes).map_err(|error| error.to_string())?;
+    serde_json::to_string(&response).map_err(|error| error.to_string())
 }

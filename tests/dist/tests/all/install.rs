@@ -47,7 +47,7 @@ fn cargo_installs_it_from_a_clone() {
         "--locked",
         "--git",
         &format!("file://{}", xtask::root().display()),
-        "heapspec-cli",
+        "heapspec",
     ]);
     process::run(cargo.arg("--root").arg(folder.path()).arg("--target-dir").arg(xtask::target().join("install")))
         .unwrap();

@@ -114,7 +114,7 @@ public abstract class AnalysisTask extends DefaultTask {
         Response response = Heapspec.run(request, classes);
         response.warnings().forEach(warning -> getLogger().warn("heapspec: {}", warning));
         if (response.status() == 2) {
-            throw new GradleException("heapspec cannot read its input.\n" + response.console().strip());
+            throw new GradleException("heapspec cannot read a class file. The warnings above name it.");
         }
         return response;
     }
