@@ -1,1 +1,4 @@
+mod arithmetic;
+mod damaged;
 mod real_code;
+mod text_form;

@@ -1,0 +1,4 @@
+mod hierarchy;
+mod inputs;
+mod names;
+mod traces;
