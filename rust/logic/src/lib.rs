@@ -7,6 +7,7 @@
 mod arithmetic;
 mod build;
 mod display;
+mod eval;
 mod expr;
 mod fingerprint;
 mod op;
@@ -14,6 +15,7 @@ mod serial;
 mod walk;
 
 pub use display::Printer;
+pub use eval::{Atom, Evaluator, Execution, Relation, Undecided};
 pub use expr::{ArityError, Expr};
 pub use op::{
     Arith, Comparison, Const, ElementKind, Function, Location, ModelField, Multiplicity, Narrow, Num, Op, Site, State,
