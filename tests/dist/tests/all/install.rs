@@ -3,18 +3,13 @@
 use std::path::Path;
 use std::process::Command;
 
-use xtask::{VERSION, demo, dist, files, java, process};
+use xtask::{VERSION, demo, dist, files, process};
 
-/// Runs an installed program on the sample with the bug, from a folder outside the checkout.
-fn finds_the_bug(program: &Path, folder: &Path) {
-    let sample = xtask::root().join("samples/broken-list/src/main");
-    java::javac(&files::with_extension(&sample, "java").unwrap(), &[], &folder.join("classes")).unwrap();
-    files::copy_tree(&sample.join("heapspec"), &folder.join("properties")).unwrap();
-    let mut check = Command::new(program);
-    check.args(["check", "classes", "--properties", "properties", "--no-cache"]).current_dir(folder);
-    let output = check.output().unwrap();
-    let console = String::from_utf8_lossy(&output.stdout);
-    assert!(output.status.code() == Some(1) && console.contains("a real JVM ran this"), "{output:?}");
+use crate::command_line::BrokenList;
+
+fn finds_the_bug(program: &Path) {
+    let (status, printed) = BrokenList::compiled().check(program, "");
+    assert!(status == 1 && printed.contains("a real JVM ran this"), "{printed}");
     assert_eq!(process::capture(Command::new(program).arg("--version")).unwrap().trim(), format!("heapspec {VERSION}"));
 }
 
@@ -23,7 +18,7 @@ fn the_distribution_works_outside_the_checkout() {
     let folder = tempfile::tempdir().unwrap();
     let copy = folder.path().join("heap spec");
     files::copy_tree(dist::for_tests(), &copy).unwrap();
-    finds_the_bug(&copy.join("bin/heapspec"), folder.path());
+    finds_the_bug(&copy.join("bin/heapspec"));
     assert!(dist::LICENCES.iter().all(|licence| copy.join(licence).is_file()));
     for shell in ["bash", "zsh", "fish"] {
         let script = process::capture(Command::new(copy.join("bin/heapspec")).args(["completions", shell])).unwrap();
@@ -41,15 +36,8 @@ fn the_demo_passes_one_build_and_fails_the_other() {
 fn cargo_installs_it_from_a_clone() {
     let folder = tempfile::tempdir().unwrap();
     let mut cargo = process::cargo();
-    cargo.args([
-        "install",
-        "--debug",
-        "--locked",
-        "--git",
-        &format!("file://{}", xtask::root().display()),
-        "heapspec",
-    ]);
+    cargo.args(["install", "--debug", "--locked", "--git", &format!("file://{}", xtask::root().display()), "heapspec"]);
     process::run(cargo.arg("--root").arg(folder.path()).arg("--target-dir").arg(xtask::target().join("install")))
         .unwrap();
-    finds_the_bug(&folder.path().join("bin/heapspec"), folder.path());
+    finds_the_bug(&folder.path().join("bin/heapspec"));
 }
