@@ -78,7 +78,7 @@ fn edits_in_one_daemon(daemon: &Daemon, checkout: &Checkout) {
     for run in 0..7 {
         let extra = format!("extra{}", run / 3);
         checkout.write(&format!("{extra}/file"), &extra);
-        let identify = "println \"process ${ProcessHandle.current().pid()}\\nloader ${dev.heapspec.Native.classLoader.hashCode()}\"";
+        let identify = "println \"process ${file('/proc/self').canonicalFile.name}\\nloader ${dev.heapspec.Native.classLoader.hashCode()}\"";
         checkout.write(
             "build.gradle",
             &format!("buildscript {{ dependencies {{ classpath files('{extra}') }} }}\n{script}\n{identify}"),
@@ -139,6 +139,7 @@ fn settings_decide_what_fails(daemon: &Daemon) {
         .passes()
         .says(&["1 suppressed", "unused suppression"]);
 
+    with(&format!("{library}\nheapspec.propertyFiles.from 'slip'")).fails().says(&["slip, which does not exist"]);
     checkout.edit("src/main/heapspec/list.heapspec", "this.size", "this.sise");
     with(&library).fails().says(&["list.heapspec", "sise"]);
 }

@@ -4,7 +4,6 @@ import java.io.File;
 import org.gradle.api.Plugin;
 import org.gradle.api.Project;
 import org.gradle.api.Task;
-import org.gradle.api.file.ConfigurableFileCollection;
 import org.gradle.api.file.Directory;
 import org.gradle.api.file.FileCollection;
 import org.gradle.api.provider.Provider;
@@ -30,11 +29,9 @@ public final class HeapspecPlugin implements Plugin<Project> {
         String name = sources.getName();
         String suffix = main ? "" : "-" + name;
         String title = main ? "" : Character.toUpperCase(name.charAt(0)) + name.substring(1);
-        ConfigurableFileCollection propertyRoots = project.files("src/" + name + "/heapspec");
-        if (main) {
-            propertyRoots.from(extension.getPropertyFiles());
-        }
-        FileCollection properties = FileTrees.matching(propertyRoots, "**/*.heapspec");
+        FileCollection named = main ? extension.getPropertyFiles() : project.files();
+        FileCollection properties =
+                FileTrees.matching(project.files("src/" + name + "/heapspec", named), "**/*.heapspec");
         Provider<File> baselineFile = project.provider(() -> withSuffix(extension.getBaseline().get(), suffix));
 
         Object infer = GradleVersions.register(project, "heapspecInfer" + title, InferTask.class, task -> {
@@ -46,12 +43,12 @@ public final class HeapspecPlugin implements Plugin<Project> {
         });
         Object baseline = GradleVersions.register(project, "heapspecBaseline" + title, BaselineTask.class, task -> {
             describe(task, "Records the findings in the " + name + " classes, so that only new ones fail.");
-            task.check(sources, extension, properties);
+            task.check(sources, extension, properties, named);
             task.getBaselineFile().set(baselineFile);
         });
         Object check = GradleVersions.register(project, "heapspecCheck" + title, CheckTask.class, task -> {
             describe(task, "Checks properties, protocols and nulls in the " + name + " classes.");
-            task.check(sources, extension, properties);
+            task.check(sources, extension, properties, named);
             task.getReportFolder().set(buildFolder(project, "reports/heapspec" + suffix));
             task.getBaseline().from(baselineFile);
             // After the specs, whose summaries it then finds in the cache.
