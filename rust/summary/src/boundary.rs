@@ -75,7 +75,12 @@ impl<'a> Boundary<'a> {
             .or_else(|| self.is_platform(class).then(|| contracts::of_overrides(self.program, target))?)?;
         let applies = match contract.kind {
             Kind::Code => false,
-            Kind::Observes | Kind::Mutates => self.is_platform(class) || !self.is_collection(class.name),
+            Kind::Observes | Kind::Mutates => {
+                self.is_platform(class)
+                    || !self.is_collection(class.name)
+                    || class.name.starts_with("java/lang/ref/")
+                    || class.name.starts_with("java/util/concurrent/atomic/")
+            }
             // Their own code works on the fields that the contract hides.
             Kind::Builds | Kind::Edits | Kind::Function | Kind::Partial if contracts::has_text(target.owner) => {
                 !contracts::has_text(caller.owner)
@@ -92,7 +97,10 @@ impl<'a> Boundary<'a> {
         let is_core = match package {
             "java/lang" | "java/util" => !UNREAD.split_whitespace().any(|stem| own.starts_with(stem)),
             "java/util/function" | "jdk/internal/util" => true,
-            _ => target.is_constructor() && (package.starts_with("java/util/") || package == "java/io"),
+            _ => {
+                target.is_constructor()
+                    && (package.starts_with("java/util/") || package == "java/io" || package == "java/lang/ref")
+            }
         };
         is_core || !self.is_platform(class) || self.program.is_subtype(target.owner, Name::throwable()) == Some(true)
     }
@@ -106,6 +114,7 @@ impl<'a> Boundary<'a> {
             name!("java/util/Enumeration"),
             name!("java/util/BitSet"),
             name!("java/lang/ref/Reference"),
+            name!("java/lang/ref/ReferenceQueue"),
         ];
         class.starts_with("java/util/concurrent/atomic/")
             || self.program.supertypes(class).iter().any(|supertype| roots.contains(supertype))

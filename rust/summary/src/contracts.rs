@@ -193,6 +193,7 @@ pub(crate) fn never_returns_null(method: MethodRef) -> bool {
         "valueOf" => is_value(Type::Ref(method.owner)) && !method.descriptor.starts_with("(Ljava/lang/Object;"),
         "getName" | "getSimpleName" => method.owner == "java/lang/Class",
         "currentThread" => method.owner == "java/lang/Thread",
+        "getLogger" => method.owner == "java/util/logging/Logger",
         "transform" => false,
         "<lambda>" => true,
         _ => method.owner == Name::string() || has_text(method.owner) || returns_new_object(method),

@@ -1,12 +1,13 @@
 //! Relational summaries: what each method does to the heap, as formulas over the state before the call.
 //!
 //! [`Summaries::compute`] summarises some methods and what they call, bottom-up and in parallel. [`Summary::spec`]
-//! gives one as formulas, [`Spec::check`] tests that against a real run, and [`alloy`] writes it for people and for the
+//! gives one as formulas, [`Summaries::check`] tests that against a real run, and [`alloy`] writes it for people and for the
 //! Alloy Analyzer.
 
 pub mod alloy;
 mod boundary;
 mod cache;
+mod check;
 mod contracts;
 mod limits;
 mod reason;
@@ -19,6 +20,7 @@ mod translate;
 
 pub use boundary::Reach;
 pub use cache::Cache;
+pub use check::{Check, Run};
 pub use limits::Limits;
 pub use reason::{Cause, Reason};
 pub use spec::{Allocation, Bounds, Exit, NamedCall, Precision, Spec};

@@ -14,6 +14,8 @@ pub enum Cause {
     Fault,
     /// A call that is kept by name, and may change things.
     OpenCall,
+    /// A call that changes a collection, by its contract.
+    Collection,
     /// A virtual call with too many targets to tell apart.
     Dispatch,
     Recursion,
@@ -48,12 +50,13 @@ impl fmt::Display for Reason {
             Cause::Budget => write!(f, "{method} is too tangled for the work budget"),
             Cause::Fault => write!(f, "heapspec failed on {method}; please report this"),
             Cause::OpenCall => write!(f, "the effect of the call of {method} is not known here"),
+            Cause::Collection => write!(f, "{method} changes a collection"),
             Cause::Dispatch => write!(f, "the call of {method} has many targets"),
             Cause::Recursion => write!(f, "{method} is recursive"),
             Cause::Loop => write!(f, "{method} has a loop"),
             Cause::TooLarge => write!(f, "an expression in {method} passed the size limit"),
             Cause::Allocations => write!(f, "{method} passes the limit on allocations"),
-            Cause::Exception => write!(f, "{method} uses an exception that it caught"),
+            Cause::Exception => write!(f, "it is not known when or what a call in {method} throws"),
             Cause::Hidden => write!(f, "{method} uses state of the JDK that specs do not describe"),
         }
     }

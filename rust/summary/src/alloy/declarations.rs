@@ -60,7 +60,9 @@ fn declaration(vocabulary: &mut Vocabulary<'_>, location: Location, name: &str) 
             owner(location).into_iter().for_each(|class| _ = vocabulary.class(class));
             let is_plain = field.name == name && owner(location).is_some();
             let comment = if is_plain { String::new() } else { format!(" // {}", one_line(&field.to_string())) };
-            format!("var {name}: one {},{comment}", vocabulary.ty(field.ty))
+            // Alloy takes no function, such as `true`, in a field's declaration.
+            let ty = if field.ty == Type::Boolean { "0 + 1".to_owned() } else { vocabulary.ty(field.ty) };
+            format!("var {name}: one {ty},{comment}")
         }
         Location::Elements(ElementKind::Reference) => format!("var {name}: Int -> lone (Object + null),"),
         Location::Elements(_) => format!("var {name}: Int -> lone Int,"),
@@ -117,7 +119,7 @@ fn calls(out: &mut String, vocabulary: &Vocabulary<'_>) {
     );
     _ = writeln!(
         out,
-        "abstract sig Call {{ on{arguments}: lone Object + null + Int, object: one Object + null, number: one Int, threw: one true + false }}"
+        "abstract sig Call {{ on{arguments}: lone Object + null + Int, object: one Object + null, number: one Int, threw: one 0 + 1 }}"
     );
     for (method, name) in &vocabulary.calls {
         _ = writeln!(out, "sig {name} extends Call {{}} // {}", one_line(&method.to_string()));

@@ -11,6 +11,9 @@ use super::names::{OVERLOADED, Vocabulary};
 /// Alloy's integers have at most 30 bits.
 const WIDEST: i64 = (1 << 29) - 1;
 
+/// A longer string is written as its start and a hash.
+const LONGEST_TEXT: usize = 80;
+
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Level {
@@ -136,6 +139,10 @@ impl Printer<'_, '_> {
             Const::Integer(value) => return self.helper("wide", &value.to_string()),
             Const::Float(bits) => return self.helper("real", &format!("{:?}f", f32::from_bits(bits))),
             Const::Double(bits) => return self.helper("real", &format!("{:?}", f64::from_bits(bits))),
+            Const::String(text) if text.len() > LONGEST_TEXT => {
+                let start: String = text.chars().take(LONGEST_TEXT / 2).collect();
+                return self.helper("text", &format!("'{start}...' {:016x}", text.stable_hash()));
+            }
             Const::String(text) => return self.helper("text", &format!("'{text}'")),
             Const::Class(ty) => return self.helper("classNamed", &ty.to_string()),
         }

@@ -24,6 +24,7 @@ type Map<K> = IndexMap<K, String, FxBuildHasher>;
 pub(super) struct Vocabulary<'a> {
     pub program: &'a Program,
     taken: FxHashSet<String>,
+    predicates: FxHashSet<String>,
     pub classes: Map<Name>,
     pub locations: Map<Location>,
     pub calls: Map<MethodRef>,
@@ -66,6 +67,7 @@ impl<'a> Vocabulary<'a> {
         let mut vocabulary = Self {
             program,
             taken: FxHashSet::default(),
+            predicates: FxHashSet::default(),
             classes: Map::default(),
             locations: Map::default(),
             calls: Map::default(),
@@ -96,14 +98,27 @@ impl<'a> Vocabulary<'a> {
         }
     }
 
-    pub fn is_taken(&self, name: &str) -> bool {
+    fn is_taken(&self, name: &str) -> bool {
+        self.is_needed(name) || self.predicates.contains(name)
+    }
+
+    /// No predicate uses another, so a variable may hide one.
+    pub fn predicate(&mut self, wanted: &str) -> String {
+        let name = self.claim(wanted);
+        self.taken.remove(&name);
+        self.predicates.insert(name.clone());
+        name
+    }
+
+    /// Whether a variable must not have this name.
+    pub fn is_needed(&self, name: &str) -> bool {
         let is_argument = name
             .strip_prefix("arg")
             .is_some_and(|rest| rest.ends_with('_') && rest.starts_with(|c: char| c.is_ascii_digit()));
         RESERVED_WORDS.contains(name) || self.taken.contains(name) || is_argument || name.starts_with("java_")
     }
 
-    pub fn claim(&mut self, wanted: &str) -> String {
+    fn claim(&mut self, wanted: &str) -> String {
         let wanted = identifier(wanted).replacen("java_", "Java_", 1);
         let name = first_free(wanted, |name| self.is_taken(name) || OVERLOADED.contains(&name));
         self.taken.insert(name.clone());
@@ -112,7 +127,9 @@ impl<'a> Vocabulary<'a> {
 
     pub fn class(&mut self, class: Name) -> &str {
         if !self.classes.contains_key(&class) {
-            let name = if class == Name::object() { "Object".to_owned() } else { self.claim(&short_name(class)) };
+            let mut wanted = identifier(&short_name(class));
+            wanted[..1].make_ascii_uppercase();
+            let name = if class == Name::object() { wanted } else { self.claim(&wanted) };
             self.classes.insert(class, name);
         }
         &self.classes[&class]

@@ -29,7 +29,7 @@ struct Writer<'p, 'a> {
 pub(super) fn write(out: &mut String, vocabulary: &mut Vocabulary<'_>, spec: &Spec) {
     let (method, program) = (spec.method, vocabulary.program);
     let signature = method.signature();
-    name_globals(vocabulary, spec, &signature);
+
     let mut writer = Writer {
         printer: Printer { out, vocabulary, owner: method.owner, params: Vec::new(), named: FxHashMap::default() },
         spec,
@@ -49,13 +49,6 @@ pub(super) fn write(out: &mut String, vocabulary: &mut Vocabulary<'_>, spec: &Sp
     }
     writer.comments();
     writer.predicate();
-}
-
-/// Names the classes that the predicate will mention before its variables are named, so that none hides one.
-fn name_globals(vocabulary: &mut Vocabulary<'_>, spec: &Spec, signature: &heapspec_classes::Signature) {
-    let thrown = spec.exits.iter().filter_map(|exit| exit.ending.exception());
-    let declared = signature.params.iter().chain(&signature.result).filter_map(|ty| ty.class());
-    declared.chain(thrown).for_each(|class| _ = vocabulary.class(class));
 }
 
 /// How often each part occurs, counting the parts of a repeated part once. Parts come before what holds them.
@@ -78,7 +71,7 @@ impl Writer<'_, '_> {
         let mut wanted = identifier(wanted).replacen("java_", "java", 1).replacen("call_", "call", 1);
         wanted[..1].make_ascii_lowercase();
         let is_taken = |name: &str| {
-            self.printer.vocabulary.is_taken(name)
+            self.printer.vocabulary.is_needed(name)
                 || OVERLOADED.contains(&name)
                 || self.locals.iter().any(|local| local == name)
         };
@@ -148,9 +141,10 @@ impl Writer<'_, '_> {
     fn predicate(&mut self) {
         let (spec, vocabulary) = (self.spec, &mut *self.printer.vocabulary);
         let class = vocabulary.class(spec.method.owner).to_owned();
-        let name = vocabulary.claim(&format!("{class}_{}", spec.method.java_name().trim_matches(['<', '>'])));
-        let mut params: Vec<String> = (!self.is_static).then(|| format!("this: {class}")).into_iter().collect();
-        params.extend(self.printer.params.iter().map(|(name, ty)| format!("{name}: {}", vocabulary.ty(*ty))));
+        let name = vocabulary.predicate(spec.method.java_name().trim_matches(['<', '>']));
+        let name = if self.is_static { name } else { format!("{class}.{name}") };
+        let mut params: Vec<String> =
+            self.printer.params.iter().map(|(name, ty)| format!("{name}: {}", vocabulary.ty(*ty))).collect();
         params.extend(self.result.map(|ty| format!("result: {}", vocabulary.ty(ty))));
         params.extend(self.can_throw.then(|| "thrown: lone Object".to_owned()));
         _ = write!(self.printer.out, "pred {name}[{}] {{", params.join(", "));
@@ -188,7 +182,7 @@ impl Writer<'_, '_> {
         for allocation in exits.iter().flat_map(|exit| &exit.allocations) {
             let class =
                 self.printer.vocabulary.class(allocation.site.ty.class().unwrap_or_else(Name::object)).to_owned();
-            let name = self.local(&format!("new{}{}", class[..1].to_uppercase(), &class[1..]));
+            let name = self.local(&format!("new{class}"));
             declared.push(format!("{name}: {class}"));
             self.printer.named.insert(Expr::leaf(Op::Fresh(allocation.site)), name);
         }

@@ -4,6 +4,7 @@ use heapspec_classes::Name;
 use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
+use super::blur::Blur;
 use super::garbage::Collector;
 use super::state::{Flow, State};
 use super::{Analysis, Outcome};
@@ -11,9 +12,12 @@ use crate::summary::{Ending, Way, reach};
 use crate::term::{Op, Term};
 use crate::{Cause, Reach, Summary};
 
+/// What is already inexact gets this fraction of the size limit.
+const INEXACT_SHARE: u32 = 12;
+
 impl Analysis<'_> {
     pub(super) fn finish(&mut self, mut outcomes: Vec<Outcome>) -> Summary {
-        let mut groups: Vec<((Ending, Reach), Vec<Flow>)> = Vec::new();
+        let mut groups: Vec<Group> = Vec::new();
         outcomes.reverse();
         while let Some(Outcome { mut state, value, threw }) = outcomes.pop() {
             if let (true, Op::Ite, &[condition, a, b]) = (threw, self.terms.op(value), self.terms.args(value))
@@ -34,7 +38,7 @@ impl Analysis<'_> {
             }
         }
         let mut ways = Vec::new();
-        for ((ending, _), flows) in groups {
+        for ((ending, _), flows) in pooled(groups) {
             ways.extend(self.merge(flows).and_then(|flow| self.way(ending, flow)));
         }
         self.limit_allocations(&mut ways);
@@ -77,7 +81,7 @@ impl Analysis<'_> {
         };
         let mut made = Vec::new();
         self.terms.visit([exception], |term| {
-            made.extend(self.terms.allocation(term).map(|_| term));
+            made.extend(self.terms.allocation(term));
             self.terms.op(term) == Op::Ite
         });
         if made.is_empty() {
@@ -118,30 +122,38 @@ impl Analysis<'_> {
             result = self.terms.rewrite(result, &mut known);
             state.heaps.iter_mut().for_each(|(_, heap)| *heap = self.terms.rewrite(*heap, &mut known));
         }
-        if self.terms.size(condition) > self.setting.limits.size {
-            condition = self.shortened(&steps);
-        }
+        self.note_writes(&state);
+        let clobber = self.clobber_between(&[None; 3], &state.epochs);
+        let room = self.setting.limits.size / INEXACT_SHARE;
+        state.heaps.retain(|&mut (initial, heap)| {
+            self.reach_needed(initial) > reach(clobber) || ending == Ending::Return && self.terms.size(heap) <= room
+        });
+        let mut blur = Blur::new(self.reason(Cause::Exception));
+        result = blur.term(&mut self.terms, result);
+        state.heaps.iter_mut().for_each(|(_, heap)| *heap = blur.term(&mut self.terms, *heap));
+        condition =
+            blur.condition(&mut self.terms, condition, state.heaps.iter().map(|&(_, heap)| heap).chain([result]));
+        let is_exact = clobber.is_none() && !self.terms.is_vague(condition);
+        condition = self.shortened(condition, if is_exact { self.setting.limits.size } else { room });
         state.path = smallvec![condition];
         if state.heaps.iter().any(|&(_, heap)| self.terms.newest(heap) > 0) {
             self.collect_garbage(&mut state, result);
         }
-        self.note_writes(&state);
         let mut heaps = Vec::new();
         for &(initial, heap) in &state.heaps {
             let needed = self.reach_needed(initial);
             heaps.extend((heap != state.unwritten(&mut self.terms, initial, needed)).then_some(heap));
         }
-        Some(Way { ending, condition, result, heaps, clobber: self.clobber_between(&[None; 3], &state.epochs) })
+        Some(Way { ending, condition, result, heaps, clobber })
     }
 
-    /// The first steps of a path, and a symbol for the rest.
-    fn shortened(&mut self, steps: &[Term]) -> Term {
-        let mut room = i64::from(self.setting.limits.size) - 2;
-        let fits = |step: &&Term| {
-            room -= i64::from(self.terms.size(**step));
-            room >= 0
-        };
-        let mut kept: Vec<Term> = steps.iter().take_while(fits).copied().collect();
+    /// The conjuncts that fit in the room, and a symbol for the rest.
+    fn shortened(&mut self, condition: Term, mut room: u32) -> Term {
+        if self.terms.size(condition) <= room {
+            return condition;
+        }
+        let mut kept = self.terms.conjuncts(&condition).to_vec();
+        kept.retain(|&step| room.checked_sub(self.terms.size(step)).map(|left| room = left).is_some());
         kept.push(self.terms.maybe(self.reason(Cause::TooLarge)));
         self.terms.all(&kept)
     }
@@ -177,4 +189,19 @@ impl Analysis<'_> {
             }
         }
     }
+}
+
+type Group = ((Ending, Reach), Vec<Flow>);
+
+/// After a call that may change things and throw anything, other exceptions are not worth telling apart.
+fn pooled(mut groups: Vec<Group>) -> Vec<Group> {
+    let anything = Ending::Throw(Name::throwable());
+    for reach in [Reach::Collections, Reach::NonFinal, Reach::Anything] {
+        if groups.iter().any(|(key, _)| *key == (anything, reach)) {
+            let thrown = groups.extract_if(.., |((ending, own), _)| *ending != Ending::Return && *own == reach);
+            let flows = thrown.flat_map(|(_, flows)| flows).collect();
+            groups.push(((anything, reach), flows));
+        }
+    }
+    groups
 }

@@ -2,13 +2,13 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::term::{Args, Op, Term, Terms};
+use crate::term::{Args, Op, Symbol, Term, Terms};
 
 /// Finds the allocations that matter to a way out of a method.
 pub(super) struct Collector {
     seen: FxHashSet<Term>,
-    /// The allocations reached, in the order of finding them.
-    pub live: Vec<Term>,
+    /// The allocations reached.
+    live: FxHashSet<Symbol>,
     /// The objects, other than allocations, that are read or written and that may be new; each with its location's
     /// `Initial` term. Dropping a write that one of them may alias would change what it is said to hold.
     suspects: Vec<(Term, Term)>,
@@ -33,7 +33,7 @@ fn written_object(op: Op, args: &[Term]) -> Option<Term> {
 impl Collector {
     /// Marks what the roots reach through the heaps.
     pub fn new(terms: &Terms<'_>, roots: &[Term], heaps: &[Term]) -> Self {
-        let mut collector = Self { seen: FxHashSet::default(), live: Vec::new(), suspects: Vec::new() };
+        let mut collector = Self { seen: FxHashSet::default(), live: FxHashSet::default(), suspects: Vec::new() };
         roots.iter().for_each(|&root| collector.mark(terms, root));
         loop {
             let before = (collector.live.len(), collector.suspects.len());
@@ -49,9 +49,7 @@ impl Collector {
             return;
         }
         let (op, args) = (terms.op(term), terms.args(term));
-        if terms.allocation(term).is_some() {
-            self.live.push(term);
-        }
+        self.live.extend(terms.allocation(term));
         if let Op::Read | Op::Image | Op::Copy = op {
             self.suspect(terms, base(terms, args[0]), args[1]);
         }
@@ -73,7 +71,7 @@ impl Collector {
     fn is_dead(&self, terms: &Terms<'_>, location: Term, object: Term) -> bool {
         let mut suspects = self.suspects.iter().filter(|(own, _)| *own == location).map(|&(_, suspect)| suspect);
         match terms.allocation(object) {
-            Some(_) => !self.seen.contains(&object) && suspects.all(|suspect| terms.is_outside(object, suspect)),
+            Some(made) => !self.is_live(made) && suspects.all(|suspect| terms.is_outside(object, suspect)),
             None => matches!(terms.op(object), Op::Fresh(_)) && suspects.next().is_none(),
         }
     }
@@ -104,8 +102,8 @@ impl Collector {
         }
     }
 
-    pub fn is_live(&self, allocation: Term) -> bool {
-        self.seen.contains(&allocation)
+    pub fn is_live(&self, allocation: Symbol) -> bool {
+        self.live.contains(&allocation)
     }
 
     /// The heap without the writes that do not matter.

@@ -1,5 +1,6 @@
 //! Symbolic execution of one method, with the states of its paths merged wherever they meet.
 
+mod blur;
 mod calls;
 mod context;
 mod finish;

@@ -45,7 +45,7 @@ impl Analysis<'_> {
             Kind::Varies => self.named_call(state, method, arguments, None, false),
             Kind::Observes => self.named_call(state, method, arguments, None, true),
             Kind::Mutates => {
-                self.named_call(state, method, arguments, clobber(Reach::Collections, Cause::OpenCall), true)
+                self.named_call(state, method, arguments, clobber(Reach::Collections, Cause::Collection), true)
             }
             Kind::Open | Kind::Code => {
                 self.named_call(state, method, arguments, clobber(Reach::NonFinal, Cause::OpenCall), true)

@@ -264,7 +264,10 @@ impl Analysis<'_> {
         });
         let (choice, either) = match branch {
             Some((&first, _)) => (first, self.terms.ite(first, left, right)),
-            None => (left, self.terms.or(left, right)),
+            None => {
+                let cost = |formula| (self.terms.is_vague(formula), self.terms.size(formula));
+                (if cost(right) < cost(left) { self.terms.not(right) } else { left }, self.terms.or(left, right))
+            }
         };
         for step in std::iter::once(either).chain(common) {
             self.extend_path(state, step);

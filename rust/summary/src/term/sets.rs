@@ -85,6 +85,17 @@ impl Terms<'_> {
         })
     }
 
+    /// Whether it is a choice, or follows fields from one.
+    fn starts_with_choice(&self, term: Term) -> bool {
+        match (self.op(term), self.args(term)) {
+            (Op::Read, &[_, from, Term::UNIT]) | (Op::Image, &[_, from]) | (Op::Reach, &[from, ..]) => {
+                self.starts_with_choice(from)
+            }
+            (Op::Union, members) => members.iter().any(|&member| self.starts_with_choice(member)),
+            (op, _) => op == Op::Ite,
+        }
+    }
+
     pub fn has_open_set(&self, set: Term) -> bool {
         match self.op(set) {
             Op::Any | Op::Fresh(_) => true,
@@ -169,7 +180,7 @@ impl Generaliser {
         let is_fixed = |terms: &Terms<'_>, term| terms.newest(term) < self.since;
         let bound = match (op, &args[..]) {
             (Op::Ite, [_, branches @ ..]) | (Op::Union, branches) => self.bound_all(terms, branches),
-            _ if is_fixed(terms, term) => term,
+            _ if is_fixed(terms, term) && !terms.starts_with_choice(term) => term,
             (Op::Unknown(..) | Op::NonNull, within) => self.bound_all(terms, within),
             (Op::New(_, class), _) => terms.intern(Op::Fresh(class), &[]),
             (Op::Read | Op::Image, &[heap, from, ..]) => {
