@@ -77,6 +77,14 @@ public record Relation(Set<List<Object>> tuples) {
         return collect(tuples.stream().map(pair -> List.of(pair.get(1), pair.get(0))));
     }
 
+    public Relation domain() {
+        return collect(tuples.stream().map(tuple -> tuple.subList(0, 1)));
+    }
+
+    public Relation image() {
+        return collect(tuples.stream().map(tuple -> tuple.subList(tuple.size() - 1, tuple.size())));
+    }
+
     public Relation closure() {
         Relation longer = union(join(this));
         return longer.equals(this) ? this : longer.closure();

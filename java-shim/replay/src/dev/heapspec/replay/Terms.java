@@ -71,6 +71,16 @@ public record Terms(Scene.Run run, Snapshot heap) {
         return ofEach(cell -> holds(cell, Contents.Shape.MAP) ? contents(cell) : Stream.of());
     }
 
+    public Relation collectionSize() {
+        return ofEach(cell -> holds(cell, Contents.Shape.SEQUENCE) || holds(cell, Contents.Shape.SET)
+                ? Stream.of(List.of((long) cell.contents().length)) : Stream.of());
+    }
+
+    public Relation mapSize() {
+        return ofEach(cell -> holds(cell, Contents.Shape.MAP)
+                ? Stream.of(List.of(cell.contents().length / 2L)) : Stream.of());
+    }
+
     public Relation instances(String className) {
         return ofEach(cell -> isInstance(cell.object(), className) ? Stream.of(List.of()) : Stream.of());
     }

@@ -1,0 +1,155 @@
+//! What runs on a real JVM.
+//!
+//! [`replay`] rebuilds each counterexample in a separate JVM and judges what really happens. [`junit_tests`] writes the
+//! same counterexamples as tests. The agent's recordings are read with [`Reader`] and judged with [`Judge`].
+
+mod harness;
+mod judge;
+mod junit;
+mod jvm;
+mod plan;
+mod script;
+mod wire;
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use heapspec_classes::{Name, Program};
+use heapspec_properties::{Check, Contract, Properties};
+use heapspec_verdict::{Counterexample, Exit, Outcome, Verdict};
+
+pub use judge::{Breach, Judge};
+pub use junit::{JunitTest, junit_tests};
+pub use wire::{Frame, Observed, Reader};
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// Where the classes that are neither inputs nor the JDK's lie.
+    pub class_path: Vec<PathBuf>,
+    /// Where the compiled Java side is kept. Without one, it is compiled on each call.
+    pub cache: Option<PathBuf>,
+    /// For each counterexample.
+    pub time_limit: Duration,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { class_path: Vec::new(), cache: None, time_limit: Duration::from_secs(30) }
+    }
+}
+
+/// Runs the counterexample of each `violated` outcome. One that shows its violation becomes `replayed`. One that does
+/// not becomes `unknown`, or `possible` if it is a finding that needs no property, and its message says why.
+pub fn replay(program: &Program, properties: &Properties, options: &Options, outcomes: &mut [Outcome]) {
+    let mut trials = Vec::new();
+    for (index, outcome) in outcomes.iter_mut().enumerate() {
+        let Some(example) = violation(outcome) else { continue };
+        match Trial::new(program, properties, outcome, example) {
+            Ok(trial) => trials.push((index, trial)),
+            Err(reason) => withdraw(outcome, &reason),
+        }
+    }
+    let scripts: Vec<_> = trials.iter().map(|(_, trial)| &trial.script).collect();
+    for ((index, trial), observed) in trials.iter().zip(jvm::run(program, options, &scripts)) {
+        match observed.and_then(|observed| trial.confirm(program, &outcomes[*index], &observed)) {
+            Ok(()) => outcomes[*index].replayed = true,
+            Err(reason) => withdraw(&mut outcomes[*index], &reason),
+        }
+    }
+}
+
+/// Its counterexample, if that is one for a JVM to repeat.
+fn violation(outcome: &Outcome) -> Option<&Counterexample> {
+    let example = outcome.counterexample.as_deref()?;
+    (outcome.verdict == Verdict::Violated && example.unreplayable.is_none()).then_some(example)
+}
+
+fn withdraw(outcome: &mut Outcome, reason: &str) {
+    let is_finding = outcome.statement.is_none() && matches!(outcome.name.as_str(), "protocol" | "null");
+    if is_finding {
+        outcome.verdict = Verdict::Possible;
+        outcome.warnings.push(format!("not confirmed on the JVM: {reason}"));
+    } else {
+        outcome.verdict = Verdict::Unknown;
+        outcome.message = format!("a counterexample was found, but not confirmed on the JVM: {reason}");
+    }
+    outcome.counterexample = None;
+}
+
+/// What a counterexample claims to show.
+enum Claim {
+    Fails(Check),
+    Modifies,
+    Asserts,
+    Throws(Name),
+}
+
+/// A counterexample, ready to run.
+struct Trial<'a> {
+    contract: Option<&'a Contract>,
+    claim: Claim,
+    script: script::Script,
+}
+
+impl<'a> Trial<'a> {
+    fn new(
+        program: &Program,
+        properties: &'a Properties,
+        outcome: &Outcome,
+        example: &Counterexample,
+    ) -> Result<Self, String> {
+        let mut contract = properties.contract(example.method).filter(|contract| !contract.assumed);
+        let check =
+            contract.and_then(|contract| contract.checks().into_iter().find(|check| check.name == outcome.name));
+        let claim = match (outcome.name.as_str(), check, &example.exit) {
+            ("protocol" | "null", _, Exit::Threw { class, .. }) if outcome.statement.is_none() => {
+                contract = None;
+                Claim::Throws(*class)
+            }
+            (_, Some(check), _) => Claim::Fails(check),
+            ("assert", ..) => Claim::Asserts,
+            ("modifies", ..) if contract.is_some_and(|contract| contract.modifies.is_some()) => Claim::Modifies,
+            (name, ..) => return Err(format!("a run cannot show that `{name}` fails")),
+        };
+        let mut watched: BTreeSet<Name> = contract.map(judge::static_owners).unwrap_or_default();
+        if matches!(claim, Claim::Modifies) {
+            watched.extend(example.after.statics.iter().map(|(field, _)| field.owner));
+        }
+        Ok(Self { contract, claim, script: plan::script(program, example, watched)? })
+    }
+
+    fn confirm(&self, program: &Program, outcome: &Outcome, observed: &Observed) -> Result<(), String> {
+        let ending = observed.ending();
+        if observed.left_the_model(program) {
+            return Err(ending);
+        }
+        let judge = self.contract.map(|contract| Judge::new(program, contract, observed));
+        if let Some(judge) = &judge
+            && let Some(unmet) = judge.unmet_assumption()?
+        {
+            return Err(format!("the starting heap breaks `{}`", unmet.name));
+        }
+        let failed_assert = observed.failed_assert(program);
+        let shown = match (&self.claim, &judge) {
+            (Claim::Asserts, _) => failed_assert,
+            (Claim::Throws(class), _) => observed.thrown().is_some_and(|thrown| {
+                program.is_subtype(thrown, *class) == Some(true) && passes_through(&observed.trace, outcome)
+            }),
+            (_, None) => false,
+            _ if failed_assert => return Err("an `assert` fails first".to_owned()),
+            (Claim::Fails(check), Some(judge)) => !judge.passes(check)?,
+            (Claim::Modifies, Some(judge)) => judge.forbidden_change(|_| true).is_some(),
+        };
+        if shown { Ok(()) } else { Err(format!("{ending}, and does not show it")) }
+    }
+}
+
+/// Whether the exception came by way of the finding's line. One with no stack trace cannot say otherwise.
+fn passes_through(trace: &[Frame], outcome: &Outcome) -> bool {
+    let place = &outcome.location;
+    let is_there = |frame: &Frame| {
+        place.line == 0 || frame.line == place.line && place.file.rsplit('/').next() == Some(frame.file.as_str())
+    };
+    trace.is_empty() || trace.iter().any(is_there)
+}

@@ -1,0 +1,147 @@
+//! Turns a counterexample into the steps that rebuild it.
+
+use std::collections::BTreeSet;
+
+use heapspec_classes::{FieldRef, Name, Program, Type};
+use heapspec_verdict::{Contents, Counterexample, Object, Value};
+
+use crate::script::{Operand, Recipe, Script, Step};
+
+/// `watched` are the classes whose static fields the judge will read.
+pub fn script(program: &Program, example: &Counterexample, watched: BTreeSet<Name>) -> Result<Script, String> {
+    let heap = &example.before;
+    let mut plan = Plan { program, steps: Vec::new(), made: 0, objects: Vec::new(), spoils_jvm: false };
+
+    // Every initialiser runs before any static field is set, since one may write another class's.
+    let owners: BTreeSet<Name> = heap.statics.iter().map(|(field, _)| field.owner).chain(watched).collect();
+    plan.steps.extend(owners.into_iter().map(Step::Watch));
+
+    let mut texts = BTreeSet::new();
+    let mut constants = Vec::new();
+    for (id, object) in heap.objects.iter().enumerate() {
+        let holds_it = |value: Value| value.object().is_some_and(|held| held.0 as usize == id);
+        let final_static = heap.statics.iter().find(|&&(field, value)| holds_it(value) && plan.is_final(field));
+        let constant = match object.contents {
+            Contents::Constant(field) => Some(field),
+            _ => final_static.map(|&(field, _)| field),
+        };
+        let operand = match constant {
+            Some(field) => plan.make(Recipe::Constant(field)),
+            None => plan.create(object, &mut texts)?,
+        };
+        plan.objects.push(operand);
+        constants.push(constant);
+    }
+    for (id, object) in heap.objects.iter().enumerate() {
+        plan.populate(plan.objects[id].clone(), object, constants[id])?;
+    }
+    for &(field, value) in &heap.statics {
+        if !plan.is_final(field) {
+            plan.spoils_jvm |= plan.in_jdk(field.owner);
+            plan.steps.push(Step::Set(Operand::Null, field, plan.operand(value, field.ty)?));
+        }
+    }
+
+    let parameters = example.method.signature().params;
+    if parameters.len() != example.arguments.len() {
+        return Err("it has the wrong number of arguments".to_owned());
+    }
+    let arguments = example.arguments.iter().zip(parameters).map(|((_, value), ty)| plan.operand(*value, ty));
+    Ok(Script {
+        method: example.method,
+        receiver: plan.operand(example.receiver.unwrap_or(Value::Null), Type::object())?,
+        arguments: arguments.collect::<Result<_, _>>()?,
+        spoils_jvm: plan.spoils_jvm,
+        steps: plan.steps,
+    })
+}
+
+struct Plan<'a> {
+    program: &'a Program,
+    steps: Vec<Step>,
+    made: usize,
+    /// By object id.
+    objects: Vec<Operand>,
+    spoils_jvm: bool,
+}
+
+impl Plan<'_> {
+    fn make(&mut self, recipe: Recipe) -> Operand {
+        self.steps.push(Step::Make(recipe));
+        self.made += 1;
+        Operand::Made(self.made - 1)
+    }
+
+    fn create<'a>(&mut self, object: &'a Object, texts: &mut BTreeSet<&'a str>) -> Result<Operand, String> {
+        let recipe = match &object.contents {
+            Contents::String(text) if texts.insert(text) => return Ok(Operand::Literal(Name::new(text))),
+            Contents::String(text) => Recipe::Text(Name::new(text)),
+            Contents::Class(class) => return Ok(Operand::Class(*class)),
+            Contents::Constant(field) => Recipe::Constant(*field),
+            Contents::Boxed(value) => {
+                Recipe::Boxed(self.operand(*value, Type::unboxed(object.class).unwrap_or(Type::object()))?)
+            }
+            Contents::Array(elements) => Recipe::Array(object.class, elements.len()),
+            Contents::Collection(_) | Contents::Map(_) => Recipe::Collection(object.class),
+            // The JVM would crash on a string with no bytes.
+            Contents::Plain if object.class == Name::string() => Recipe::Text(Name::new(&format!("s{}", self.made))),
+            Contents::Plain if Type::Ref(object.class) == Type::class_object() => {
+                return Ok(Operand::Class(Name::object()));
+            }
+            Contents::Plain if object.class.is_array() => Recipe::Array(object.class, 0),
+            Contents::Plain => Recipe::Object(object.class),
+        };
+        Ok(self.make(recipe))
+    }
+
+    /// A constant keeps its final fields, and one of the JDK's is left as it is.
+    fn populate(&mut self, target: Operand, object: &Object, constant: Option<FieldRef>) -> Result<(), String> {
+        if constant.is_some_and(|field| self.in_jdk(field.owner)) {
+            return Ok(());
+        }
+        let built_by_jdk = !matches!(object.contents, Contents::Plain) || object.class == Name::string();
+        for &(field, value) in &object.fields {
+            let settled = match constant {
+                Some(_) => self.is_final(field),
+                None => value == Value::default_of(field.ty),
+            };
+            if !(settled || built_by_jdk && self.in_jdk(field.owner)) {
+                self.steps.push(Step::Set(target.clone(), field, self.operand(value, field.ty)?));
+            }
+        }
+        let values = match &object.contents {
+            Contents::Array(values) | Contents::Collection(values) => values.clone(),
+            Contents::Map(entries) => entries.iter().flat_map(|&(key, value)| [key, value]).collect(),
+            _ => return Ok(()),
+        };
+        if !values.is_empty() || constant.is_some() {
+            let element = Type::Ref(object.class).element().unwrap_or(Type::object());
+            let contents = values.into_iter().map(|value| self.operand(value, element)).collect::<Result<_, _>>()?;
+            self.steps.push(Step::Fill(target, contents));
+        }
+        Ok(())
+    }
+
+    fn operand(&self, value: Value, ty: Type) -> Result<Operand, String> {
+        let (own_type, bits) = match value {
+            Value::Null => return Ok(Operand::Null),
+            Value::Ref(id) => {
+                return self.objects.get(id.0 as usize).cloned().ok_or_else(|| format!("it lacks object {}", id.0));
+            }
+            Value::Boolean(truth) => (Type::Boolean, truth.into()),
+            Value::Int(number) => (Type::Int, number.into()),
+            Value::Long(number) => (Type::Long, number),
+            Value::Float(bits) => (Type::Float, bits.into()),
+            Value::Double(bits) => (Type::Double, bits as i64),
+        };
+        Ok(Operand::Primitive(if ty.is_ref() { own_type } else { ty }, bits))
+    }
+
+    fn is_final(&self, field: FieldRef) -> bool {
+        self.program.field(field).is_some_and(|field| field.access.is_final())
+    }
+
+    fn in_jdk(&self, class: Name) -> bool {
+        self.program.try_class(class).is_some_and(|class| class.is_jdk)
+    }
+}

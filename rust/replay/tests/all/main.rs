@@ -1,0 +1,3 @@
+mod bugs;
+mod junit;
+mod replay;
