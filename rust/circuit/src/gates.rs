@@ -71,14 +71,12 @@ pub(crate) enum Gate {
     And(Lit, Lit),
     Xor(Lit, Lit),
     Ite(Lit, Lit, Lit),
-    Cut(Lit),
 }
 
 impl Gate {
     fn operands(self) -> [Lit; 3] {
         match self {
             Gate::False | Gate::Input | Gate::Choice { .. } => [Lit::FALSE; 3],
-            Gate::Cut(a) => [a, Lit::FALSE, Lit::FALSE],
             Gate::And(a, b) | Gate::Xor(a, b) => [a, b, Lit::FALSE],
             Gate::Ite(a, b, c) => [a, b, c],
         }
@@ -130,14 +128,6 @@ impl Circuit {
                 (0..count).map(|_| self.push(gate)).collect()
             }
         }
-    }
-
-    /// A stand-in for `real` that a solver treats as free until `iff(cut, real)` is asserted.
-    pub fn cut(&mut self, real: Lit) -> Lit {
-        if real.as_constant().is_some() {
-            return real;
-        }
-        self.share(Gate::Cut(real.positive())).negated_if(real.is_negated())
     }
 
     pub fn and(&mut self, a: Lit, b: Lit) -> Lit {

@@ -19,12 +19,12 @@ impl Simulation {
         self.known(lit)
     }
 
-    /// Recomputes the assignments in `lanes`. `given` overrides inputs and cuts.
+    /// Recomputes the assignments in `lanes`. `given` has the inputs.
     pub(crate) fn assign(&mut self, circuit: &Circuit, lanes: u64, given: impl Fn(usize) -> Option<bool>) {
         self.value(circuit, Lit::of_gate(circuit.size() - 1));
         for gate in 1..circuit.size() {
             let fixed = match circuit.gates[gate] {
-                Gate::Input | Gate::Choice { .. } | Gate::Cut(_) => given(gate),
+                Gate::Input | Gate::Choice { .. } => given(gate),
                 _ => None,
             };
             let word = fixed.map_or_else(|| self.compute(circuit, gate), everywhere);
@@ -39,7 +39,6 @@ impl Simulation {
             Gate::And(a, b) => self.known(a) & self.known(b),
             Gate::Xor(a, b) => self.known(a) ^ self.known(b),
             Gate::Ite(c, a, b) => self.known(c) & self.known(a) | self.known(!c) & self.known(b),
-            Gate::Cut(real) => self.known(real),
         }
     }
 
@@ -63,34 +62,11 @@ fn everywhere(value: bool) -> u64 {
 pub struct Model(Simulation);
 
 impl Model {
-    pub(crate) fn new(circuit: &Circuit, given: impl Fn(usize) -> Option<bool>) -> Model {
-        let mut simulation = Simulation::default();
-        simulation.assign(circuit, u64::MAX, given);
-        Model(simulation)
-    }
-
     pub fn value(&mut self, circuit: &Circuit, lit: Lit) -> bool {
         self.0.value(circuit, lit) != 0
     }
 
     pub fn number(&mut self, circuit: &Circuit, bits: &Bits) -> i64 {
         bits.evaluate(|bit| self.value(circuit, bit))
-    }
-
-    /// The same inputs, with every cut taking its real value.
-    pub fn without_cuts(&self, circuit: &Circuit) -> Model {
-        Model::new(circuit, |gate| match circuit.gates[gate] {
-            Gate::Cut(_) => None,
-            _ => self.0.words.get(gate).map(|&word| word != 0),
-        })
-    }
-
-    /// The literal of each input that is true here, for asking about this very assignment.
-    pub fn inputs(&self, circuit: &Circuit) -> Vec<Lit> {
-        let gates = self.0.words.iter().zip(&circuit.gates).enumerate();
-        gates
-            .filter(|(_, (_, gate))| matches!(gate, Gate::Input | Gate::Choice { .. }))
-            .map(|(gate, (&word, _))| Lit::of_gate(gate).negated_if(word == 0))
-            .collect()
     }
 }

@@ -1,5 +1,5 @@
 use heapspec_circuit::backend::{self, Backend};
-use heapspec_circuit::{Answer, Circuit, Lit, Solver};
+use heapspec_circuit::{Abstraction, Answer, Circuit, Lit, Solver, Validation};
 
 fn backends() -> Vec<Box<dyn Backend>> {
     vec![
@@ -89,16 +89,25 @@ fn a_large_choice_has_exactly_one_member() {
 }
 
 #[test]
-fn a_cut_is_free_until_it_is_tied_to_its_gate() {
-    let mut circuit = Circuit::new();
-    let real = circuit.input();
-    let cut = circuit.cut(real);
-    let mut solver = Solver::new();
-    let Answer::Sat(model) = solver.solve(&circuit, &[cut, !real], 100) else {
-        panic!("the cut is free");
-    };
-    assert!(!model.without_cuts(&circuit).value(&circuit, cut));
-    let tied = circuit.iff(cut, real);
-    solver.assert(&circuit, tied);
-    assert_eq!(solver.is_satisfiable(&circuit, &[cut, !real], 100), Some(false));
+fn an_abstraction_is_refined_from_cores_until_it_agrees_with_the_solver() {
+    let mut refinements = 0;
+    for seed in 0..200 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut circuit = Circuit::new();
+        let gates = random_gates(&mut circuit, &mut random);
+        let mut solver = Solver::new();
+        solver.assert(&circuit, gates[random.usize(..gates.len())].0);
+        let mut abstraction = Abstraction::new(&circuit, (0..circuit.size()).filter(|_| random.bool()));
+        for &(asked, _) in &gates {
+            let answer = loop {
+                match abstraction.solve(&circuit, &solver, &[asked], u64::MAX) {
+                    Validation::Answered(answer) => break answer,
+                    Validation::Spurious(core) => abstraction.release(core.iter().find(|gate| gate.1).unwrap().0),
+                }
+                refinements += 1;
+            };
+            assert_eq!(Some(matches!(answer, Answer::Sat(_))), solver.is_satisfiable(&circuit, &[asked], u64::MAX));
+        }
+    }
+    assert!(refinements > 100);
 }

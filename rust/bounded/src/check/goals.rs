@@ -1,0 +1,249 @@
+//! Runs the method, and builds for each property the conditions under which it is broken.
+
+use heapspec_circuit::Lit;
+use heapspec_classes::MethodRef;
+use heapspec_logic::{Expr, Location};
+use heapspec_properties::{Check, Exits as Applies, Modifies, Source};
+use heapspec_verdict::Exit;
+
+use crate::formula::{Doubts, Scene, Translator};
+use crate::machine::{Exits, Flow, Machine, STATICS, State};
+use crate::symbolic::{Heap, Key, ObjectId, Value};
+
+#[derive(Clone)]
+pub enum Ending {
+    Returned(Value),
+    Threw(Value),
+    /// At an `assert`, or at a call to this `assumed` method.
+    Failed {
+        method: MethodRef,
+        line: u32,
+        callee: Option<MethodRef>,
+    },
+}
+
+/// One way of breaking a property.
+pub struct Breach {
+    pub lit: Lit,
+    pub heap: Heap,
+    pub ending: Ending,
+    /// Such as "changes Account.inquiries".
+    fault: Option<String>,
+}
+
+pub struct Goal {
+    pub name: String,
+    pub source: Option<Source>,
+    pub breaches: Vec<Breach>,
+    /// Where the property's own formula could not be translated.
+    pub doubts: Doubts,
+}
+
+pub struct Run {
+    /// With the receiver first, or the object under construction.
+    pub arguments: Vec<Value>,
+    pub goals: Vec<Goal>,
+    /// The execution ends within the bounds.
+    pub ends: Lit,
+}
+
+impl Breach {
+    pub fn place(&self) -> Option<(MethodRef, u32)> {
+        if let Ending::Failed { method, line, .. } = self.ending { Some((method, line)) } else { None }
+    }
+
+    pub fn describe(&self, exit: &Exit) -> String {
+        let how = match exit {
+            Exit::Returned(_) => "returns".to_owned(),
+            Exit::Threw { class, .. } => format!("throws {}", class.simple_name()),
+        };
+        match (&self.ending, &self.fault) {
+            (Ending::Failed { callee: Some(callee), .. }, _) => format!("a call breaks the `requires` of {callee}"),
+            (Ending::Failed { .. }, _) => "an `assert` fails".to_owned(),
+            (_, Some(fault)) => format!("the method {how}, and {fault}"),
+            (_, None) => format!("false when the method {how}"),
+        }
+    }
+}
+
+impl Machine<'_> {
+    pub(super) fn run_contract(&mut self, decided: &[String]) -> Run {
+        let (contract, mut start) = (self.contract, State::default());
+        let mut arguments = Vec::new();
+        let exits = match self.build_start() {
+            Ok(free) => {
+                arguments.extend(
+                    contract.is_constructor.then(|| self.allocate(&mut start.heap, contract.method.owner).into()),
+                );
+                arguments.extend(free);
+                self.assume_start(&start, &arguments);
+                if self.narrow(&mut arguments) {
+                    // Saying it again of the narrowed heap lets an invariant that the method leaves alone share its gates.
+                    self.assume_start(&start, &arguments);
+                }
+                self.run_from(&start, &arguments)
+            }
+            Err(reason) => {
+                self.doubt(Lit::TRUE, reason);
+                Exits::default()
+            }
+        };
+        let returned = exits.returned.map(|flow| (Ending::Returned(flow.value), flow.state));
+        let endings: Vec<_> =
+            returned.into_iter().chain(exits.threw.map(|flow| (Ending::Threw(flow.value), flow.state))).collect();
+        let is_open = |name: &str| !decided.iter().any(|decided| decided == name);
+        let checks: Vec<Check> = contract.checks().into_iter().filter(|check| is_open(&check.name)).collect();
+        let mut goals = self.formula_goals(&checks, Scene::before(&start, &arguments, contract.is_static), &endings);
+        goals.extend(
+            contract
+                .modifies
+                .as_ref()
+                .filter(|_| is_open("modifies"))
+                .map(|modifies| self.modifies_goal(modifies, &endings)),
+        );
+        let checks_asserts = self.is_entry || contract.block.is_some() && self.record.has_assert;
+        goals.extend((checks_asserts && is_open("assert")).then(|| self.failure_goal("assert", false)));
+        goals.extend((self.record.has_requires && is_open("requires")).then(|| self.failure_goal("requires", true)));
+        let states =
+            endings.iter().map(|ending| &ending.1).chain(self.record.failures.iter().map(|failure| &failure.state));
+        Run { arguments, goals, ends: self.algebra.circuit.any(states.map(|state| state.path.lit())) }
+    }
+
+    fn assume_start(&mut self, start: &State, arguments: &[Value]) {
+        for object in self.pools.objects().collect::<Vec<_>>() {
+            self.assume_well_formed(&start.heap, object);
+        }
+        let mut scene = Scene::before(start, arguments, self.contract.is_static);
+        for assumption in self.contract.assumptions().iter().flat_map(Expr::conjuncts) {
+            let (holds, doubts) = Translator::run(self, &mut scene, |translator| translator.formula(&assumption));
+            let allowed = self.algebra.circuit.any(doubts.iter().map(|doubt| doubt.0).chain([holds]));
+            self.assume(allowed);
+            self.record.doubts.extend(doubts);
+        }
+    }
+
+    fn run_from(&mut self, start: &State, arguments: &[Value]) -> Exits {
+        let method = self.contract.method;
+        let combinations = self.combinations(arguments).unwrap_or_else(|| vec![(arguments.to_vec(), Vec::new())]);
+        let mut all = Vec::new();
+        for (arguments, conditions) in combinations {
+            let path =
+                conditions.into_iter().fold(start.path.clone(), |path, lit| path.and(&mut self.algebra.circuit, lit));
+            let state = State { path, heap: start.heap.clone() };
+            let state = if self.is_entry { self.initialise_in_path(state, method.owner) } else { Some(state) };
+            all.extend(state.map(|state| self.run(method, state, &arguments)));
+        }
+        let mut exits = self.merge_exits(all);
+        if let Some(Flow { value, .. }) = exits.returned.as_mut().filter(|_| self.contract.is_constructor) {
+            *value = arguments[0].clone();
+        }
+        exits
+    }
+
+    fn formula_goals(&mut self, checks: &[Check], mut scene: Scene, endings: &[(Ending, State)]) -> Vec<Goal> {
+        let goal = |check: &Check| Goal {
+            name: check.name.clone(),
+            source: Some(check.source.clone()),
+            breaches: Vec::new(),
+            doubts: Vec::new(),
+        };
+        let mut goals: Vec<Goal> = checks.iter().map(goal).collect();
+        for (ending, state) in endings {
+            match ending {
+                Ending::Returned(result) => scene.end(&state.heap, result, &Value::default()),
+                Ending::Threw(exception) => scene.end(&state.heap, &Value::default(), exception),
+                Ending::Failed { .. } => continue,
+            }
+            scene.path = state.path.clone();
+            for (check, goal) in checks.iter().zip(&mut goals) {
+                if check.exits == Applies::All || matches!(ending, Ending::Returned(_)) {
+                    let (holds, doubts) =
+                        Translator::run(self, &mut scene, |translator| translator.formula(&check.formula));
+                    let fault = (check.name == "throws").then(|| "the `throws` clauses say otherwise".to_owned());
+                    goal.breaches.push(Breach {
+                        lit: self.and(state.path.lit(), !holds),
+                        heap: state.heap.clone(),
+                        ending: ending.clone(),
+                        fault,
+                    });
+                    goal.doubts
+                        .extend(doubts.into_iter().map(|(lit, reason)| (self.and(state.path.lit(), lit), reason)));
+                }
+            }
+        }
+        goals
+    }
+
+    fn modifies_goal(&mut self, modifies: &Modifies, endings: &[(Ending, State)]) -> Goal {
+        let mut breaches = Vec::new();
+        for (ending, state) in endings {
+            for (object, _) in state.heap.touched() {
+                let existed = self.existed(object);
+                for (what, changed) in
+                    if existed == Lit::FALSE { Vec::new() } else { self.changes(modifies, &state.heap, object) }
+                {
+                    let lit = self.algebra.circuit.all([changed, existed, state.path.lit()]);
+                    breaches.push(Breach {
+                        lit,
+                        heap: state.heap.clone(),
+                        ending: ending.clone(),
+                        fault: Some(format!("has changed {what}")),
+                    });
+                }
+            }
+        }
+        Goal { name: "modifies".to_owned(), source: Some(modifies.source.clone()), breaches, doubts: Vec::new() }
+    }
+
+    /// Each part of the object that `modifies` does not list, and whether it differs from what it was.
+    fn changes(&mut self, modifies: &Modifies, heap: &Heap, object: ObjectId) -> Vec<(String, Lit)> {
+        let (before, after) = (self.contents(&Heap::default(), object), self.contents(heap, object));
+        let (mut changes, class) = (Vec::new(), self.class_of(object));
+        for (key, new) in &after.values {
+            let what = match *key {
+                Key::Field(field) if object == STATICS && !modifies.allows(Location::Static(field)) => {
+                    field.to_string()
+                }
+                Key::Field(field) if object == STATICS || self.is_behind_model(object, field) => continue,
+                Key::Field(field) if !modifies.allows(Location::Field(field)) => field.to_string(),
+                Key::Text if !modifies.allows(Location::Elements(heapspec_logic::ElementKind::Char)) => {
+                    format!("a {}", class.simple_name())
+                }
+                _ => continue,
+            };
+            let old = self.initial(object, *key);
+            changes.push((what, !self.algebra.equal(&old, new)));
+        }
+        for (&index, new) in after
+            .cells
+            .iter()
+            .filter(|_| !modifies.allows(Location::Elements(self.element_kind(object))))
+            .collect::<Vec<_>>()
+        {
+            let old = self.cell(&before, object, index);
+            changes.push((format!("an element of a {}", class.java_name()), !self.algebra.equal(&old, new)));
+        }
+        for (field, new) in &after.models {
+            if !self.is_hidden(*field) && !modifies.allows(Location::Model(*field)) {
+                let what = if self.is_modelled(class) {
+                    format!("the contents of a {}", class.simple_name())
+                } else {
+                    field.name.to_string()
+                };
+                changes.push((what, !self.algebra.same_tuples(&before.model(*field), new)));
+            }
+        }
+        changes
+    }
+
+    fn failure_goal(&mut self, name: &str, is_call: bool) -> Goal {
+        let failures = self.record.failures.iter().filter(|failure| failure.callee.is_some() == is_call);
+        let breaches = failures.map(|failure| Breach {
+            lit: failure.state.path.lit(),
+            heap: failure.state.heap.clone(),
+            ending: Ending::Failed { method: failure.method, line: failure.line, callee: failure.callee },
+            fault: None,
+        });
+        Goal { name: name.to_owned(), source: None, breaches: breaches.collect(), doubts: Vec::new() }
+    }
+}

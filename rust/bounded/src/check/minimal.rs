@@ -1,0 +1,99 @@
+//! Shrinks a counterexample: one that a JVM can repeat if there is one, then fewest objects, then smallest numbers.
+
+use heapspec_circuit::{Answer, Lit, Model};
+
+use super::search::Search;
+use crate::machine::Machine;
+use crate::symbolic::{Atom, Kind, Value};
+
+/// Conflicts for one step, and for all of them. A step that runs out is skipped.
+const STEP_CONFLICTS: u64 = 2000;
+const TOTAL_CONFLICTS: u64 = 50_000;
+
+struct Shrinker<'s, 'a> {
+    machine: &'s mut Machine<'a>,
+    search: &'s mut Search,
+    /// What has been won so far.
+    kept: Vec<Lit>,
+    model: Model,
+    last_conflict: u64,
+}
+
+pub fn minimise(machine: &mut Machine, search: &mut Search, broken: Lit, model: Model) -> Model {
+    let last_conflict = search.conflicts(machine) + TOTAL_CONFLICTS;
+    let mut shrinker = Shrinker { machine, search, kept: vec![broken], model, last_conflict };
+    let machine = &mut *shrinker.machine;
+    let stand_ins =
+        machine.pools.objects().filter(|&it| machine.is_stand_in(machine.class_of(it))).map(|it| machine.existed(it));
+    let stand_ins: Vec<Lit> = stand_ins.collect();
+    let obstacles = [machine.record.unreplayable.iter().map(|entry| entry.0).collect(), stand_ins]
+        .map(|lits| machine.algebra.circuit.any(lits));
+    for obstacle in obstacles {
+        shrinker.try_for(!obstacle);
+    }
+    let objects: Vec<Lit> = shrinker.machine.pools.objects().map(|object| shrinker.machine.existed(object)).collect();
+    shrinker.fewest(&objects);
+    shrinker.fewest(&shrinker.machine.record.sizes.clone());
+    for number in shrinker.machine.record.numbers.clone() {
+        shrinker.smallest(&number);
+    }
+    shrinker.model
+}
+
+impl Shrinker<'_, '_> {
+    fn holds(&mut self, lit: Lit) -> bool {
+        self.model.value(&self.machine.algebra.circuit, lit)
+    }
+
+    /// Keeps `wish` if some counterexample has it along with all that was kept before.
+    fn try_for(&mut self, wish: Lit) -> bool {
+        self.kept.push(wish);
+        if self.holds(wish) {
+            return true;
+        }
+        let conflicts = self.last_conflict.saturating_sub(self.search.conflicts(self.machine)).min(STEP_CONFLICTS);
+        if conflicts > 0
+            && let Answer::Sat(model) = self.search.solve(self.machine, &self.kept, conflicts)
+        {
+            self.model = model;
+            return true;
+        }
+        self.kept.pop();
+        false
+    }
+
+    fn fewest(&mut self, lits: &[Lit]) {
+        let count = lits.iter().filter(|&&lit| self.holds(lit)).count();
+        let more = self.machine.algebra.circuit.more_than(lits.iter().copied(), count + 1);
+        more.into_iter().rev().all(|too_many| self.try_for(!too_many));
+    }
+
+    fn smallest(&mut self, number: &Value) {
+        let algebra = &mut self.machine.algebra;
+        let bits = algebra.bits(number, algebra.width(number));
+        let is_zero = !algebra.circuit.any(bits.0.iter().copied());
+        let is_integer = matches!(number.only(), Some(Atom::Number(Kind::Integer, _)));
+        if self.try_for(is_zero) {
+            return;
+        }
+        // -1 has the inverse 0, so the order is 0, -1, 1, -2, with the sign settled last.
+        let circuit = &mut self.machine.algebra.circuit;
+        let magnitude: Vec<Lit> =
+            bits.0.iter().map(|&bit| if is_integer { circuit.xor(bit, bits.sign()) } else { bit }).collect();
+        let is_one = circuit.equal(&bits, &heapspec_circuit::Bits::constant(1, bits.width()));
+        if self.try_for(is_one) {
+            return;
+        }
+        let mut width = magnitude.len();
+        for fewer in [2, 4, 8, 16] {
+            let high = self.machine.algebra.circuit.any(magnitude[fewer..].iter().copied());
+            if self.try_for(!high) {
+                width = fewer;
+                break;
+            }
+        }
+        for &bit in magnitude[..width].iter().rev().chain([&bits.sign()]) {
+            self.try_for(!bit);
+        }
+    }
+}

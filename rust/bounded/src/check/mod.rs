@@ -1,0 +1,193 @@
+//! From a contract to its outcomes.
+
+mod goals;
+mod minimal;
+mod search;
+mod witness;
+
+use heapspec_circuit::{Answer, Lit, Model};
+use heapspec_ir as ir;
+use heapspec_properties::Contract;
+use heapspec_verdict::{Bounds, Location, Outcome, Statement, Verdict};
+
+use crate::Checker;
+use crate::machine::Machine;
+use crate::universe::Scope;
+use goals::{Goal, Run};
+use search::Search;
+
+/// How often a method is run again because the scope grew.
+const MAX_RUNS: usize = 40;
+const LINE_CONFLICTS: u64 = 500;
+
+pub fn check(checker: &Checker, contract: &Contract, is_entry: bool, decided: &[String]) -> Vec<Outcome> {
+    let mut scope = Scope::first_guess(checker, contract);
+    for runs in 1.. {
+        let size = scope.size();
+        let mut machine = Machine::new(checker, contract, is_entry, scope);
+        let run = machine.run_contract(decided);
+        log::debug!(
+            "{}: run {runs}, {} gates, {} conflicts",
+            contract.method,
+            machine.algebra.circuit.size(),
+            machine.solver.conflicts()
+        );
+        if machine.scope.size() > size && runs < MAX_RUNS {
+            scope = machine.scope;
+            continue;
+        }
+        if machine.scope.size() > size {
+            machine.doubt(Lit::TRUE, "the method reaches too many kinds of object".to_owned());
+        }
+        return Judge { search: Search::new(&machine), machine, run: &run, undecided: None }.outcomes();
+    }
+    Vec::new()
+}
+
+struct Judge<'a, 'r> {
+    machine: Machine<'a>,
+    search: Search,
+    run: &'r Run,
+    /// Once known: why a property with no counterexample does not hold, if it does not.
+    undecided: Option<Option<(Verdict, String)>>,
+}
+
+impl Judge<'_, '_> {
+    fn outcomes(mut self) -> Vec<Outcome> {
+        let mut outcomes: Vec<Outcome> = self.run.goals.iter().map(|goal| self.decide(goal)).collect();
+        let warning = outcomes.iter().any(|it| it.verdict == Verdict::Holds).then(|| self.unreached_lines()).flatten();
+        for outcome in outcomes.iter_mut().filter(|it| it.verdict == Verdict::Holds) {
+            outcome.warnings.extend(warning.clone());
+        }
+        outcomes
+    }
+
+    fn solve(&mut self, lit: Lit) -> Answer {
+        let conflicts = self.machine.budget().conflicts;
+        self.search.solve(&mut self.machine, &[lit], conflicts)
+    }
+
+    fn decide(&mut self, goal: &Goal) -> Outcome {
+        let (program, contract) = (self.machine.program, self.machine.contract);
+        let bounds = Bounds {
+            objects: contract.bounds.objects(),
+            unroll: contract.bounds.unroll(),
+            bits: contract.bounds.bits,
+            classes: contract.bounds.classes.iter().filter_map(|&(ty, count)| Some((ty.class()?, count))).collect(),
+        };
+        let message = format!("true of every execution within the bounds ({bounds})");
+        let mut outcome = Outcome::new(
+            contract.method,
+            &goal.name,
+            Verdict::Holds,
+            Location::of_method(program, contract.method),
+            message,
+        );
+        outcome.bounds = Some(bounds);
+        outcome.statement =
+            goal.source.as_ref().map(|it| Statement { text: it.text.clone(), file: it.file.clone(), line: it.line });
+        outcome.assumptions = self.machine.record.assumptions.iter().cloned().collect();
+        let refinements = self.search.refinements;
+        let doubts: Vec<Lit> = self.machine.record.doubts.iter().chain(&goal.doubts).map(|doubt| doubt.0).collect();
+        let circuit = &mut self.machine.algebra.circuit;
+        let (broken, doubtful) = (circuit.any(goal.breaches.iter().map(|breach| breach.lit)), circuit.any(doubts));
+        let surely_broken = circuit.and(broken, !doubtful);
+        let other = match self.solve(surely_broken) {
+            Answer::Sat(model) => {
+                self.describe_violation(&mut outcome, goal, surely_broken, model);
+                None
+            }
+            Answer::Unsat(_) => {
+                self.machine.assume(!surely_broken);
+                self.first_possible(&goal.doubts).or_else(|| self.undecided())
+            }
+            Answer::Unknown => Some(self.out_of_budget()),
+        };
+        if let Some(other) = other {
+            (outcome.verdict, outcome.message) = other;
+        }
+        outcome.refinements = self.search.refinements - refinements;
+        log::debug!(
+            "{} {}: {} after {} conflicts",
+            contract.method,
+            goal.name,
+            outcome.verdict,
+            self.search.conflicts(&self.machine)
+        );
+        outcome
+    }
+
+    fn out_of_budget(&self) -> (Verdict, String) {
+        (
+            Verdict::Unknown,
+            format!("the solver gave up after {} conflicts; lower the bounds", self.machine.budget().conflicts),
+        )
+    }
+
+    fn first_possible(&mut self, doubts: &[(Lit, String)]) -> Option<(Verdict, String)> {
+        let any = self.machine.algebra.circuit.any(doubts.iter().map(|doubt| doubt.0));
+        match self.solve(any) {
+            Answer::Sat(mut model) => {
+                let met = doubts.iter().find(|doubt| model.value(&self.machine.algebra.circuit, doubt.0));
+                met.map(|doubt| (Verdict::Unknown, doubt.1.clone()))
+            }
+            Answer::Unsat(_) => None,
+            Answer::Unknown => Some(self.out_of_budget()),
+        }
+    }
+
+    fn undecided(&mut self) -> Option<(Verdict, String)> {
+        if self.undecided.is_none() {
+            let doubts = self.machine.record.doubts.clone();
+            self.undecided = Some(self.first_possible(&doubts).or_else(|| self.vacuity()));
+        }
+        self.undecided.clone().flatten()
+    }
+
+    fn vacuity(&mut self) -> Option<(Verdict, String)> {
+        let reason = match self.solve(self.run.ends) {
+            Answer::Sat(_) => return None,
+            Answer::Unknown => return Some(self.out_of_budget()),
+            Answer::Unsat(_) if matches!(self.solve(Lit::TRUE), Answer::Unsat(_)) => {
+                "no starting state within the bounds meets the invariants and `requires`"
+            }
+            Answer::Unsat(_) => "no execution that meets the assumptions ends within the bounds; raise `unroll`",
+        };
+        Some((Verdict::Vacuous, format!("nothing was checked: {reason}")))
+    }
+
+    fn describe_violation(&mut self, outcome: &mut Outcome, goal: &Goal, broken: Lit, model: Model) {
+        let mut model = minimal::minimise(&mut self.machine, &mut self.search, broken, model);
+        let Some(breach) = goal.breaches.iter().find(|breach| model.value(&self.machine.algebra.circuit, breach.lit))
+        else {
+            return;
+        };
+        let approximation = self.machine.algebra.approximation_under(breach.lit);
+        let counterexample = witness::counterexample(&mut self.machine, model, &self.run.arguments, breach);
+        outcome.verdict = Verdict::Violated;
+        outcome.message = breach.describe(&counterexample.exit);
+        let own_step = counterexample.trace.iter().rfind(|step| step.depth == 0).map(|step| step.location.clone());
+        let place = breach.place().map(|(method, line)| Location::in_class(self.machine.program, method.owner, line));
+        outcome.location = place.or(own_step).unwrap_or(outcome.location.clone());
+        outcome.warnings.extend(
+            approximation.map(|what| format!("the search did not work out {what}, so only a replay can confirm this")),
+        );
+        outcome.counterexample = Some(Box::new(counterexample));
+    }
+
+    fn unreached_lines(&mut self) -> Option<String> {
+        let method = self.machine.contract.method;
+        let blocks = &ir::body(self.machine.program, method).ok()?.blocks;
+        let lines = blocks.iter().flat_map(|block| block.insts.iter().map(|inst| inst.line).chain([block.line]));
+        let lines: std::collections::BTreeSet<u32> = lines.filter(|&line| line != 0).collect();
+        let is_unreached = |&line: &u32| {
+            let steps = self.machine.record.steps.iter().filter(|step| step.line == line && step.method == method);
+            let reached = self.machine.algebra.circuit.any(steps.map(|step| step.taken));
+            self.machine.is_satisfiable(reached, LINE_CONFLICTS) == Some(false)
+        };
+        let unreached: Vec<String> = lines.into_iter().filter(is_unreached).map(|line| line.to_string()).collect();
+        let noun = if unreached.len() == 1 { "line" } else { "lines" };
+        (!unreached.is_empty())
+            .then(|| format!("no execution within the bounds and assumptions reaches {noun} {}", unreached.join(", ")))
+    }
+}

@@ -1,0 +1,196 @@
+//! The leaves of a formula that read the heap.
+
+use heapspec_circuit::Lit;
+use heapspec_classes::{FieldRef, Name, Type};
+use heapspec_logic::{ElementKind, Location, Op, State};
+use rustc_hash::FxHashMap;
+
+use super::Translator;
+use crate::machine::STATICS;
+use crate::symbolic::{Atom, Heap, Key, ObjectId, Relation, Term, Tuple, Value};
+
+impl Translator<'_, '_> {
+    fn heap(&self, state: State) -> Heap {
+        if state == State::Pre { self.scene.before.clone() } else { self.scene.after.clone() }
+    }
+
+    /// Whether a reference that leads to the object can exist.
+    pub(super) fn exists_when_followed(&self, object: ObjectId) -> Lit {
+        let existed = self.machine.existed(object);
+        if existed == Lit::FALSE { Lit::TRUE } else { existed }
+    }
+
+    /// Whether the object is one of `univ`.
+    fn exists(&mut self, object: ObjectId, state: State) -> Lit {
+        if self.machine.existed(object) != Lit::FALSE
+            || self.scene.before.get(object).is_some() && !self.is_under_construction(object)
+        {
+            return self.exists_when_followed(object);
+        }
+        if state == State::Pre {
+            return Lit::FALSE;
+        }
+        if self.scene.reachable.is_none() {
+            self.scene.reachable = Some(self.reachable_new_objects());
+        }
+        self.scene.reachable.as_ref().and_then(|reachable| reachable.get(&object).copied()).unwrap_or(Lit::FALSE)
+    }
+
+    fn is_under_construction(&self, object: ObjectId) -> bool {
+        self.machine.contract.is_constructor && self.scene.this.only() == Some(Atom::Object(object))
+    }
+
+    fn reachable_new_objects(&mut self) -> FxHashMap<ObjectId, Lit> {
+        let heap = self.heap(State::Post);
+        let is_new = |object| self.machine.existed(object) == Lit::FALSE && self.scene.before.get(object).is_none();
+        let owners: Vec<_> =
+            heap.touched().map(|(object, contents)| (object, is_new(object), contents.clone())).collect();
+        let mut reached: FxHashMap<ObjectId, Lit> =
+            self.scene.this.objects().chain(self.scene.result.objects()).collect();
+        let mut inner = Vec::new();
+        for (owner, is_new, contents) in owners {
+            for (target, guard) in self.machine.references(&contents) {
+                if self.machine.existed(target) == Lit::FALSE {
+                    inner.push((is_new.then_some(owner), target, guard));
+                }
+            }
+        }
+        let rounds = inner.iter().filter_map(|edge| edge.0).collect::<rustc_hash::FxHashSet<_>>().len();
+        for _ in 0..=rounds {
+            let earlier = reached.clone();
+            for &(owner, target, guard) in &inner {
+                let is_reached = |object| reached.get(&object).copied().unwrap_or(Lit::FALSE);
+                let here = self.machine.and(owner.map_or(Lit::TRUE, is_reached), guard);
+                reached.insert(target, self.machine.or(is_reached(target), here));
+            }
+            if reached == earlier {
+                break;
+            }
+        }
+        reached
+    }
+
+    pub(super) fn in_extent(&mut self, atom: Atom, ty: Type, state: State) -> Lit {
+        let is_instance = ty.class().is_some_and(|class| self.machine.is_instance(self.scene.path.lit(), atom, class));
+        atom.object().filter(|_| is_instance).map_or(Lit::FALSE, |object| self.exists(object, state))
+    }
+
+    pub(super) fn read_whole(&mut self, op: Op, is_followed: bool) -> Relation {
+        let (class, state) = match op {
+            Op::Read(Location::Static(field), state) => return self.read_static(field, state),
+            Op::Read(Location::Field(field), state) => (field.owner, state),
+            Op::Read(Location::Model(field), state) => (field.owner, state),
+            Op::Extent(ty, state) => (ty.class().unwrap_or(Name::object()), state),
+            Op::Read(_, state) | Op::Iden(state) => (Name::object(), state),
+            _ => (Name::object(), State::Post),
+        };
+        if !is_followed {
+            self.machine.constants_of(class);
+            self.machine.range_over(class);
+        }
+        let instances = self.machine.instances(&self.heap(state), class).into_iter();
+        let owners: Vec<_> =
+            instances.map(|it| (it, if is_followed { Lit::TRUE } else { self.exists(it, state) })).collect();
+        self.read_at(op, &owners, true)
+    }
+
+    fn read_static(&mut self, field: FieldRef, state: State) -> Relation {
+        if let Err(reason) = self.machine.prepare_static(&mut Heap::default(), field) {
+            self.doubt(Lit::TRUE, reason);
+        }
+        Relation::from(&self.machine.get(&self.heap(state), STATICS, Key::Field(field)))
+    }
+
+    /// The tuples that start with one of `owners`. Their guards are part of the tuples' only with `is_guarded`.
+    pub(super) fn read_at(&mut self, op: Op, owners: &[(ObjectId, Lit)], is_guarded: bool) -> Relation {
+        let (mut tuples, mut functional) = (Vec::new(), !matches!(op, Op::Extent(..)));
+        for &(owner, guard) in owners {
+            let row = self.under(guard, |this| this.row(op, owner));
+            functional &= row.functional;
+            for (rest, present) in row.tuples {
+                let tuple: Tuple = std::iter::once(Atom::Object(owner)).chain(rest).collect();
+                tuples.push((tuple, self.machine.and(present, if is_guarded { guard } else { Lit::TRUE })));
+            }
+        }
+        self.machine.algebra.relation(tuples, functional)
+    }
+
+    /// What follows one object in a leaf's tuples.
+    fn row(&mut self, op: Op, owner: ObjectId) -> Relation {
+        let class = self.machine.class_of(owner);
+        let heap = self.heap(if let Op::Read(_, state) = op { state } else { State::Post });
+        let is_present = self.machine.existed(owner) != Lit::FALSE || heap.get(owner).is_some();
+        match op {
+            _ if !is_present => Relation::default(),
+            Op::Extent(..) => Relation { tuples: vec![(Tuple::new(), Lit::TRUE)], functional: false },
+            Op::Iden(_) => Relation::from(&Value::from(owner)),
+            Op::Length if class.is_array() => Relation::from(&self.machine.get(&heap, owner, Key::Length)),
+            Op::Read(Location::Field(field), _)
+                if self.machine.is_instance(self.scene.path.lit(), Atom::Object(owner), field.owner) =>
+            {
+                if self.machine.is_behind_model(owner, field) {
+                    self.doubt(Lit::TRUE, format!("{field} is read, but a model stands in for {}", class.java_name()));
+                }
+                Relation::from(&self.machine.get(&heap, owner, Key::Field(field)))
+            }
+            Op::Read(Location::Model(field), _) => {
+                let is_declared = self.machine.model_fields(class).iter().any(|model| model.field.owner == field.owner);
+                let is_instance = self.machine.is_instance(self.scene.path.lit(), Atom::Object(owner), field.owner);
+                if is_instance && !is_declared && !self.machine.is_hidden(field) {
+                    self.doubt(
+                        Lit::TRUE,
+                        format!("a formula reads the contents of a {}, which has no model", class.java_name()),
+                    );
+                }
+                Relation::clone(&self.machine.contents(&heap, owner).model(field))
+            }
+            Op::Read(Location::Elements(kind), _) if class.is_array() && self.machine.element_kind(owner) == kind => {
+                self.elements(&heap, owner)
+            }
+            _ => Relation::default(),
+        }
+    }
+
+    fn elements(&mut self, heap: &Heap, array: ObjectId) -> Relation {
+        let (length, contents) = (self.machine.get(heap, array, Key::Length), self.machine.contents(heap, array));
+        let (most, within) = self.machine.greatest(&length);
+        self.doubt(
+            !within,
+            format!("a formula lists an array that may have over {most} elements; limit it with `requires`"),
+        );
+        let mut tuples = Vec::new();
+        for index in 0..most {
+            let is_inside = self.machine.algebra.less(&Value::integer(index), &length);
+            let element = self.machine.cell(&contents, array, Term::constant(index));
+            tuples.extend(
+                element.cases().map(|(atom, guard)| {
+                    (Tuple::from([Atom::integer(index), atom]), self.machine.and(is_inside, guard))
+                }),
+            );
+        }
+        self.machine.algebra.relation(tuples, true)
+    }
+
+    /// `arrays[indices]`, whatever their lengths.
+    pub(super) fn elements_at(
+        &mut self,
+        arrays: &Relation,
+        indices: &Relation,
+        kind: ElementKind,
+        state: State,
+    ) -> Relation {
+        let (heap, mut elements) = (self.heap(state), Vec::new());
+        for (array, is_array) in arrays.atoms().filter_map(|(atom, guard)| Some((atom.object()?, guard))) {
+            if !self.machine.class_of(array).is_array() || self.machine.element_kind(array) != kind {
+                continue;
+            }
+            for (index, is_index) in indices.atoms().filter(|case| case.0.term().is_some()) {
+                let is_inside = self.machine.in_bounds(&heap, &array.into(), &index.into());
+                let is_read = self.machine.algebra.circuit.all([is_array, is_index, is_inside]);
+                let element = self.machine.load_element(&heap, &array.into(), &index.into());
+                elements.extend(element.cases().map(|(atom, guard)| (atom, self.machine.and(is_read, guard))));
+            }
+        }
+        self.machine.algebra.set(elements, arrays.functional && indices.functional)
+    }
+}

@@ -1,0 +1,275 @@
+//! Translates formulas into circuits over a heap before and a heap after.
+
+mod heap;
+mod numbers;
+mod relations;
+
+use std::rc::Rc;
+
+use heapspec_circuit::Lit;
+use heapspec_logic::{Expr, Multiplicity, Op, Var};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::machine::{Machine, State};
+use crate::symbolic::{Atom, Heap, ObjectId, Path, Relation, Value};
+
+/// Conditions under which a translation may be wrong, each with the reason.
+pub type Doubts = Vec<(Lit, String)>;
+
+#[derive(Clone)]
+enum Meaning {
+    Truth(Lit),
+    Tuples(Rc<Relation>),
+}
+
+/// An expression, whether only joins from existing objects will read it, and the values of its free variables.
+type Question = (Expr, bool, SmallVec<[Rc<Relation>; 2]>);
+
+/// What the leaves of a formula stand for.
+#[derive(Default)]
+pub struct Scene {
+    pub path: Path,
+    before: Heap,
+    after: Heap,
+    this: Value,
+    parameters: Vec<Value>,
+    result: Value,
+    thrown: Value,
+    variables: Vec<(Var, Rc<Relation>)>,
+    known: FxHashMap<Question, (Meaning, Doubts)>,
+    /// Whether each new object can be reached after the call.
+    reachable: Option<FxHashMap<ObjectId, Lit>>,
+}
+
+impl Scene {
+    pub fn before(state: &State, arguments: &[Value], is_static: bool) -> Scene {
+        let (this, parameters) = arguments.split_at(usize::from(!is_static).min(arguments.len()));
+        Scene {
+            path: state.path.clone(),
+            before: state.heap.clone(),
+            after: state.heap.clone(),
+            this: this.first().cloned().unwrap_or_default(),
+            parameters: parameters.to_vec(),
+            ..Scene::default()
+        }
+    }
+
+    pub fn end(&mut self, heap: &Heap, result: &Value, thrown: &Value) {
+        (self.after, self.result, self.thrown, self.reachable) = (heap.clone(), result.clone(), thrown.clone(), None);
+        self.known.retain(|(expr, ..), _| !expr.reads(heapspec_logic::State::Post) && !expr.mentions_outcome());
+    }
+
+    /// Adds new objects to the heap before the call.
+    pub fn set_heap(&mut self, heap: &Heap) {
+        (self.before, self.after) = (heap.clone(), heap.clone());
+    }
+
+    pub fn bind(&mut self, variable: Var, value: Relation) {
+        self.variables.push((variable, Rc::new(value)));
+    }
+
+    fn variable(&self, variable: Var) -> Rc<Relation> {
+        self.variables.iter().rfind(|entry| entry.0 == variable).map(|entry| entry.1.clone()).unwrap_or_default()
+    }
+}
+
+pub struct Translator<'t, 'a> {
+    machine: &'t mut Machine<'a>,
+    scene: &'t mut Scene,
+    doubts: Doubts,
+}
+
+impl<'t, 'a> Translator<'t, 'a> {
+    pub fn run<T>(
+        machine: &'t mut Machine<'a>,
+        scene: &'t mut Scene,
+        translate: impl FnOnce(&mut Translator) -> T,
+    ) -> (T, Doubts) {
+        let mut translator = Translator { machine, scene, doubts: Vec::new() };
+        (translate(&mut translator), translator.doubts)
+    }
+
+    pub fn formula(&mut self, expr: &Expr) -> Lit {
+        match self.meaning(expr, false) {
+            Meaning::Truth(lit) => lit,
+            Meaning::Tuples(_) => Lit::FALSE,
+        }
+    }
+
+    pub fn relation(&mut self, expr: &Expr) -> Rc<Relation> {
+        self.tuples(expr, false)
+    }
+
+    /// With `is_followed`, a field may have tuples for objects that do not exist.
+    fn tuples(&mut self, expr: &Expr, is_followed: bool) -> Rc<Relation> {
+        match self.meaning(expr, is_followed) {
+            Meaning::Tuples(relation) => relation,
+            Meaning::Truth(_) => Rc::default(),
+        }
+    }
+
+    fn meaning(&mut self, expr: &Expr, is_followed: bool) -> Meaning {
+        if let Op::Var(variable) = expr.op() {
+            return Meaning::Tuples(self.scene.variable(variable));
+        }
+        let question =
+            (expr.clone(), is_followed, expr.free_vars().iter().map(|&it| self.scene.variable(it)).collect());
+        if let Some((meaning, doubts)) = self.scene.known.get(&question) {
+            self.doubts.extend_from_slice(doubts);
+            return meaning.clone();
+        }
+        let first_doubt = self.doubts.len();
+        let meaning = if !self.machine.spend(1) {
+            self.doubt(Lit::TRUE, crate::machine::TOO_LARGE.to_owned());
+            if expr.is_formula() { Meaning::Truth(Lit::FALSE) } else { Meaning::Tuples(Rc::default()) }
+        } else if let (Op::Let(variable), [value, body]) = (expr.op(), expr.args()) {
+            let value = self.relation(value);
+            self.with(variable, value, |this| this.meaning(body, false))
+        } else if expr.is_formula() {
+            Meaning::Truth(self.translate_formula(expr))
+        } else {
+            Meaning::Tuples(Rc::new(self.translate_relation(expr, is_followed)))
+        };
+        let doubts = self.machine.algebra.joined(self.doubts.drain(first_doubt..).map(|(lit, reason)| (reason, lit)));
+        self.doubts.extend(doubts.into_iter().map(|(reason, lit)| (lit, reason)));
+        self.scene.known.insert(question, (meaning.clone(), self.doubts[first_doubt..].to_vec()));
+        meaning
+    }
+
+    fn doubt(&mut self, condition: Lit, reason: String) {
+        if condition != Lit::FALSE {
+            self.doubts.push((condition, reason));
+        }
+    }
+
+    /// Translates something that matters only where `guard` holds.
+    fn under<T>(&mut self, guard: Lit, translate: impl FnOnce(&mut Self) -> T) -> T {
+        let first_doubt = self.doubts.len();
+        let meaning = translate(self);
+        for (lit, _) in &mut self.doubts[first_doubt..] {
+            *lit = self.machine.and(guard, *lit);
+        }
+        meaning
+    }
+
+    fn with<T>(&mut self, variable: Var, value: Rc<Relation>, translate: impl FnOnce(&mut Self) -> T) -> T {
+        self.scene.variables.push((variable, value));
+        let meaning = translate(self);
+        self.scene.variables.pop();
+        meaning
+    }
+
+    /// Translates `body` for each member of `domain`, and gives it with that member and its guard.
+    fn for_each<T>(
+        &mut self,
+        variable: Var,
+        domain: &Relation,
+        mut body: impl FnMut(&mut Self) -> T,
+    ) -> Vec<(Atom, Lit, T)> {
+        let members = domain.atoms().map(|(atom, guard)| {
+            let member = Rc::new(Relation::from(&Value::from(atom)));
+            (atom, guard, self.under(guard, |this| this.with(variable, member, &mut body)))
+        });
+        members.collect()
+    }
+
+    fn formula_under(&mut self, guard: Lit, expr: &Expr) -> Lit {
+        if guard == Lit::FALSE { Lit::FALSE } else { self.under(guard, |this| this.formula(expr)) }
+    }
+
+    /// The conjunction of the formulas, or of their negations.
+    fn all_of(&mut self, formulas: &[Expr], negated: bool) -> Lit {
+        formulas.iter().fold(Lit::TRUE, |so_far, formula| {
+            let next = self.formula_under(so_far, formula).negated_if(negated);
+            self.machine.and(so_far, next)
+        })
+    }
+
+    fn translate_formula(&mut self, expr: &Expr) -> Lit {
+        match (expr.op(), expr.args()) {
+            (Op::True, _) => Lit::TRUE,
+            (Op::Not, [inner]) => !self.formula(inner),
+            (Op::And, all) => self.all_of(all, false),
+            (Op::Or, any) => !self.all_of(any, true),
+            (Op::Implies, [premise, conclusion]) => {
+                let premise = self.formula(premise);
+                let conclusion = self.formula_under(premise, conclusion);
+                self.machine.or(!premise, conclusion)
+            }
+            (Op::Iff, [a, b]) => {
+                let (a, b) = (self.formula(a), self.formula(b));
+                self.machine.algebra.circuit.iff(a, b)
+            }
+            (Op::Ite, [condition, then, otherwise]) => {
+                let condition = self.formula(condition);
+                let (then, otherwise) =
+                    (self.formula_under(condition, then), self.formula_under(!condition, otherwise));
+                self.machine.algebra.circuit.ite(condition, then, otherwise)
+            }
+            (op @ (Op::All(variable) | Op::Exists(variable)), [domain, body]) => {
+                let (domain, is_all) = (self.relation(domain), op == Op::All(variable));
+                let cases = self.for_each(variable, &domain, |this| this.formula(body).negated_if(is_all));
+                let witnesses: Vec<Lit> =
+                    cases.into_iter().map(|(_, guard, holds)| self.machine.and(guard, holds)).collect();
+                self.machine.algebra.circuit.any(witnesses).negated_if(is_all)
+            }
+            (Op::Eq, [a, b]) => {
+                let (a, b) = (self.relation(a), self.relation(b));
+                self.machine.algebra.same_tuples(&a, &b)
+            }
+            (Op::In, [a, b]) if !relations::is_best_tested(b) => {
+                let (a, b) = (self.relation(a), self.relation(b));
+                self.machine.algebra.subset(&a, &b)
+            }
+            (Op::In, [a, b]) => {
+                let a = self.relation(a);
+                let outside = self.restrict(&a, 0, b, true);
+                !self.machine.algebra.circuit.any(outside.guards())
+            }
+            (Op::Compare(comparison), [a, b]) => self.compare(comparison, a, b),
+            (Op::Mult(multiplicity), [inner]) => {
+                let inner = self.relation(inner);
+                self.multiplicity(multiplicity, &inner)
+            }
+            (Op::InstanceOf(ty), [set]) => {
+                let (set, path) = (self.relation(set), self.scene.path.lit());
+                let passing: Vec<_> = set
+                    .atoms()
+                    .filter(|case| ty.class().is_some_and(|class| self.machine.is_instance(path, case.0, class)))
+                    .collect();
+                self.machine.algebra.circuit.any(passing.into_iter().map(|case| case.1))
+            }
+            (Op::JavaEquals, [a, b]) => self.java_equals(a, b),
+            _ => Lit::FALSE,
+        }
+    }
+
+    fn multiplicity(&mut self, multiplicity: Multiplicity, relation: &Relation) -> Lit {
+        let algebra = &mut self.machine.algebra;
+        if let Multiplicity::No | Multiplicity::Some = multiplicity {
+            return algebra.circuit.any(relation.guards()).negated_if(multiplicity == Multiplicity::No);
+        }
+        let presences = algebra.presences(relation);
+        let more = algebra.circuit.more_than(presences, 2);
+        algebra.circuit.and(if multiplicity == Multiplicity::One { more[0] } else { Lit::TRUE }, !more[1])
+    }
+
+    fn java_equals(&mut self, a: &Expr, b: &Expr) -> Lit {
+        let (a, b) = (self.relation(a), self.relation(b));
+        let mut equal = Lit::FALSE;
+        for ((x, is_x), (y, is_y)) in a.atoms().flat_map(|x| b.atoms().map(move |y| (x, y))) {
+            let both = self.machine.and(is_x, is_y);
+            let exist = [x, y].map(|atom| atom.object().map_or(Lit::TRUE, |object| self.exists_when_followed(object)));
+            let compared = self.machine.algebra.circuit.all([both, exist[0], exist[1]]);
+            let state = State {
+                path: self.scene.path.and(&mut self.machine.algebra.circuit, compared),
+                heap: self.scene.before.clone(),
+            };
+            let here = self.machine.java_equals(&state, x, y);
+            let here = self.machine.and(both, here);
+            equal = self.machine.or(equal, here);
+        }
+        equal
+    }
+}

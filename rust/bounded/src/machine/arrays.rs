@@ -1,0 +1,207 @@
+//! Arrays, of known and of unknown length.
+
+use heapspec_circuit::Lit;
+use heapspec_classes::{Name, Type, name};
+use heapspec_logic::{Arith, ElementKind, Num};
+
+use super::{Exits, Machine, State};
+use crate::symbolic::{Atom, Contents, Heap, Key, ObjectId, Term, Value};
+
+/// An unknown index into an array of at most this many elements is split into cases.
+const SMALL_ARRAY: i64 = 64;
+/// The most elements that are copied or listed one by one.
+pub const LONGEST_KNOWN_RUN: i64 = 4096;
+
+impl Machine<'_> {
+    pub fn element_type(&self, array: ObjectId) -> Option<Type> {
+        Type::Ref(self.class_of(array)).element()
+    }
+
+    pub fn element_kind(&self, array: ObjectId) -> ElementKind {
+        match self.element_type(array) {
+            Some(Type::Boolean) => ElementKind::Boolean,
+            Some(Type::Byte) => ElementKind::Byte,
+            Some(Type::Char) => ElementKind::Char,
+            Some(Type::Short) => ElementKind::Short,
+            Some(Type::Int) => ElementKind::Int,
+            Some(Type::Long) => ElementKind::Long,
+            Some(Type::Float) => ElementKind::Float,
+            Some(Type::Double) => ElementKind::Double,
+            _ => ElementKind::Reference,
+        }
+    }
+
+    pub fn new_array(&mut self, heap: &mut Heap, class: Name, length: &Value) -> ObjectId {
+        let array = self.allocate(heap, class);
+        let length = length.keeping(|atom, _| atom.as_integer().is_none_or(|length| length >= 0));
+        self.contents_mut(heap, array).set(Key::Length, length);
+        array
+    }
+
+    /// `new T[a][b]`, with lengths that are not negative.
+    pub(super) fn new_nested_array(&mut self, state: State, class: Name, lengths: &[Value]) -> Option<(State, Value)> {
+        let (mut state, (length, inner)) = (state, lengths.split_first()?);
+        let array = self.new_array(&mut state.heap, class, length);
+        let Some(Type::Ref(row_class)) = self.element_type(array).filter(|_| !inner.is_empty()) else {
+            return Some((state, array.into()));
+        };
+        let (mut state, rows) = self.limit(state, length, "the first length of a nested array")?;
+        for index in 0..rows {
+            let row;
+            (state, row) = self.new_nested_array(state, row_class, inner)?;
+            let is_inside = self.algebra.less(&Value::integer(index), length);
+            self.store_cell(&mut state.heap, array, is_inside, Term::constant(index), &row);
+        }
+        Some((state, array.into()))
+    }
+
+    /// The most that a count of unknown size is spelled out to.
+    pub fn longest_unknown_run(&self) -> i64 {
+        4 * i64::from(self.bounds.objects()).max(4)
+    }
+
+    /// The most that `count` is, and whether it really stays within that.
+    pub fn greatest(&mut self, count: &Value) -> (i64, Lit) {
+        let most = count.greatest().map_or(self.longest_unknown_run(), |known| known.min(LONGEST_KNOWN_RUN));
+        (most, !self.algebra.less(&Value::integer(most), count))
+    }
+
+    fn limit(&mut self, state: State, count: &Value, what: &str) -> Option<(State, i64)> {
+        let (most, within) = self.greatest(count);
+        Some((self.supported_if(state, within, || format!("{what} may exceed {most}"))?, most))
+    }
+
+    pub fn cell(&mut self, contents: &Contents, array: ObjectId, index: Term) -> Value {
+        if let Some(value) = contents.cells.get(&index) {
+            return value.clone();
+        }
+        let zero = Value::zero(self.element_type(array).unwrap_or(Type::Int));
+        aliases(contents, index).fold(zero, |otherwise, (&other, value)| {
+            let same = self.algebra.same_terms(index, other);
+            self.algebra.choose(same, value, &otherwise)
+        })
+    }
+
+    pub fn store_cell(&mut self, heap: &mut Heap, array: ObjectId, guard: Lit, index: Term, value: &Value) {
+        let contents = self.contents(heap, array);
+        let mut changed = Vec::new();
+        for other in aliases(&contents, index).map(|cell| *cell.0).filter(|&other| other != index).chain([index]) {
+            let same = self.algebra.same_terms(index, other);
+            let written = self.and(guard, same);
+            if written != Lit::FALSE {
+                let old = self.cell(&contents, array, other);
+                changed.push((other, self.algebra.choose(written, value, &old)));
+            }
+        }
+        drop(contents);
+        self.contents_mut(heap, array).cells.extend(changed);
+    }
+
+    /// The cases of an index that is in range.
+    fn indices(&mut self, heap: &Heap, array: ObjectId, index: &Value) -> Vec<(Term, Lit)> {
+        let index = match self.get(heap, array, Key::Length).greatest() {
+            Some(length) if length <= SMALL_ARRAY || !index.is_symbolic() => {
+                &self.algebra.enumerate(index, 0..length).0
+            }
+            _ => index,
+        };
+        index.cases().filter_map(|(atom, guard)| Some((atom.term()?, guard))).collect()
+    }
+
+    pub fn in_bounds(&mut self, heap: &Heap, array: &Value, index: &Value) -> Lit {
+        let length = self.load(heap, array, Key::Length);
+        let (negative, below) = (self.algebra.less(index, &Value::integer(0)), self.algebra.less(index, &length));
+        self.and(!negative, below)
+    }
+
+    /// Reads at an index that is in range.
+    pub fn load_element(&mut self, heap: &Heap, array: &Value, index: &Value) -> Value {
+        let mut options = Vec::new();
+        for (array, is_array) in array.without_null().objects() {
+            let contents = self.contents(heap, array);
+            for (index, is_index) in self.indices(heap, array, index) {
+                options.push((self.cell(&contents, array, index), self.and(is_array, is_index)));
+            }
+        }
+        self.algebra.one_of(&options)
+    }
+
+    /// Writes where `guard` holds, at an index that is then in range.
+    pub fn store_element(&mut self, heap: &mut Heap, array: &Value, guard: Lit, index: &Value, value: &Value) {
+        for (array, is_array) in array.without_null().objects() {
+            for (index, is_index) in self.indices(heap, array, index) {
+                let guard = self.algebra.circuit.all([guard, is_array, is_index]);
+                self.store_cell(heap, array, guard, index, value);
+            }
+        }
+    }
+
+    pub(super) fn is_storable(&mut self, path: Lit, array: &Value, value: &Value) -> Lit {
+        let mut storable = Lit::TRUE;
+        for (array, is_array) in array.without_null().objects() {
+            if let Some(Type::Ref(element)) = self.element_type(array).filter(|&element| element != Type::object()) {
+                let is_instance = self.instance_of(path, value, element);
+                let fits = self.algebra.circuit.any([!is_array, value.guard_of(Atom::Null), is_instance]);
+                storable = self.and(storable, fits);
+            }
+        }
+        storable
+    }
+
+    /// `System.arraycopy`.
+    pub(super) fn copy_array(&mut self, state: State, arguments: &[Value]) -> Exits {
+        let mut thrown = Vec::new();
+        let copied = self.copy_elements(state, arguments, &mut thrown);
+        let exits = copied.map_or_else(Exits::default, |state| Exits::returning(state, Value::default()));
+        self.also_throwing(exits, thrown)
+    }
+
+    fn copy_elements(&mut self, state: State, arguments: &[Value], thrown: &mut Vec<super::Flow>) -> Option<State> {
+        let [source, from, target, to, count] = arguments else { return None };
+        let is_null = self.or(source.guard_of(Atom::Null), target.guard_of(Atom::Null));
+        let state = self.require(state, !is_null, name!("java/lang/NullPointerException"), thrown)?;
+        let mut compatible = Lit::FALSE;
+        for ((a, is_a), (b, is_b)) in source.objects().flat_map(|a| target.objects().map(move |b| (a, b))) {
+            if self.element_type(a).zip(self.element_type(b)).is_some_and(|(a, b)| a == b || a.is_ref() && b.is_ref()) {
+                let both = self.and(is_a, is_b);
+                compatible = self.or(compatible, both);
+            }
+        }
+        let state = self.require(state, compatible, name!("java/lang/ArrayStoreException"), thrown)?;
+        let is_array = |atom: Atom, _| atom.object().is_some_and(|object| self.class_of(object).is_array());
+        let (source, target) = (source.keeping(is_array), target.keeping(is_array));
+        let mut faults = [from, to, count].map(|number| self.algebra.less(number, &Value::integer(0))).to_vec();
+        for (array, start) in [(&source, from), (&target, to)] {
+            let length = self.load(&state.heap, array, Key::Length);
+            let room = self.algebra.arithmetic(Arith::Sub, Num::Int, &length, start);
+            faults.push(self.algebra.less(&room, count));
+        }
+        let faulty = self.algebra.circuit.any(faults);
+        let state = self.require(state, !faulty, name!("java/lang/ArrayIndexOutOfBoundsException"), thrown)?;
+        let lengths = [&source, &target].map(|array| self.load(&state.heap, array, Key::Length).greatest());
+        let (mut state, most) = match [lengths[0], lengths[1], count.greatest()].into_iter().flatten().min() {
+            Some(most) if most <= LONGEST_KNOWN_RUN => (state, most),
+            _ => self.limit(state, count, "the length of an array copy")?,
+        };
+        let before = state.heap.clone();
+        for offset in (0..most).map(Value::integer) {
+            let is_copied = self.algebra.less(&offset, count);
+            let (from, to) = (self.algebra.plus(from, &offset), self.algebra.plus(to, &offset));
+            let element = self.load_element(&before, &source, &from);
+            if element.0.is_empty() {
+                continue;
+            }
+            let storable = self.is_storable(state.path.lit(), &target, &element);
+            let fits = self.or(!is_copied, storable);
+            state = self.require(state, fits, name!("java/lang/ArrayStoreException"), thrown)?;
+            self.store_element(&mut state.heap, &target, is_copied, &to, &element);
+        }
+        Some(state)
+    }
+}
+
+/// The cells whose index may equal `index`.
+fn aliases(contents: &Contents, index: Term) -> impl Iterator<Item = (&Term, &Value)> {
+    let first = Term { symbol: u32::from(index.symbol == 0), offset: i64::MIN };
+    contents.cells.range(first..)
+}

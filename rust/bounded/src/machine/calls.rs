@@ -1,0 +1,183 @@
+//! Finds what a call runs, and runs it.
+
+use heapspec_circuit::Lit;
+use heapspec_classes::{MethodRef, Name};
+use heapspec_ir::CallKind;
+use heapspec_properties::{Contract, Effect, Lookup};
+
+use super::record::CallGates;
+use super::{Exits, Machine, State};
+use crate::Strategy;
+use crate::symbolic::{Atom, Heap, Value};
+
+/// Calls nest no deeper, whatever the bounds.
+const MAX_DEPTH: usize = 4000;
+/// A call that builds fewer gates is as cheap to keep as to abstract.
+const SMALLEST_ABSTRACT_CALL: usize = 40;
+
+#[derive(Clone, PartialEq)]
+pub enum Target<'a> {
+    Assumed(&'a Contract),
+    /// With whether the method is static.
+    Model(&'a Effect, bool),
+    /// Bytecode, or a method that the checker knows itself.
+    Method(MethodRef),
+    Unknown(String),
+}
+
+impl<'a> Machine<'a> {
+    /// The receiver, if there is one, comes first and is not null.
+    pub fn call(&mut self, kind: CallKind, method: MethodRef, state: State, arguments: &[Value]) -> Exits {
+        if kind == CallKind::Static {
+            let target = self.target(method.owner, false, method);
+            return self.invoke(&target, state, arguments);
+        }
+        let mut receivers: Vec<(Target<'a>, Vec<Atom>)> = Vec::new();
+        for (object, _) in arguments[0].objects() {
+            let target = self.target(self.class_of(object), kind == CallKind::Virtual, method);
+            if kind == CallKind::Virtual {
+                self.observe_call(object, method);
+            }
+            match receivers.iter_mut().find(|group| group.0 == target) {
+                Some(group) => group.1.push(Atom::Object(object)),
+                None => receivers.push((target, vec![Atom::Object(object)])),
+            }
+        }
+        let (mut rest, mut all, mut arguments) = (Some(state), Vec::new(), arguments.to_vec());
+        let receiver = arguments[0].clone();
+        for (position, (target, atoms)) in receivers.iter().enumerate() {
+            let Some(state) = rest else { break };
+            let is_last = position + 1 == receivers.len();
+            let chosen = if is_last {
+                Lit::TRUE
+            } else {
+                self.algebra.circuit.any(atoms.iter().map(|&atom| receiver.guard_of(atom)))
+            };
+            let here;
+            (here, rest) = self.fork(state, chosen);
+            arguments[0] = receiver.keeping(|atom, _| atoms.contains(&atom));
+            all.extend(here.map(|state| self.invoke(target, state, &arguments)));
+        }
+        self.merge_exits(all)
+    }
+
+    /// `class` is the receiver's, or for a static method its owner.
+    pub fn target(&mut self, class: Name, is_virtual: bool, method: MethodRef) -> Target<'a> {
+        if let Some(known) = self.targets.get(&(class, is_virtual, method)) {
+            return known.clone();
+        }
+        let target = self.find_target(class, is_virtual, method);
+        self.targets.insert((class, is_virtual, method), target.clone());
+        target
+    }
+
+    fn find_target(&self, class: Name, is_virtual: bool, method: MethodRef) -> Target<'a> {
+        let selected =
+            if is_virtual { self.program.dispatch(class, method).map(|found| found.id) } else { Some(method) };
+        let covers = |contract: &&Contract| {
+            let assumed = contract.method;
+            let is_inherited = !contract.is_static
+                && !contract.is_constructor
+                && self.is_subtype(if is_virtual { class } else { method.owner }, assumed.owner);
+            assumed == method || is_inherited && (assumed.name, assumed.descriptor) == (method.name, method.descriptor)
+        };
+        if let Some(contract) = self.checker.properties.assumed().find(covers) {
+            return Target::Assumed(contract);
+        }
+        match self.checker.library.lookup(self.program, class, selected.unwrap_or(method)) {
+            Lookup::Model(effect) => {
+                return Target::Model(effect, self.program.method(method).is_some_and(|it| it.access.is_static()));
+            }
+            Lookup::Bytecode(method) => return Target::Method(method),
+            Lookup::Unmodelled => return Target::Unknown(format!("{method} has no model for {}", class.java_name())),
+            Lookup::NotLibrary => {}
+        }
+        let is_stand_in = is_virtual && self.is_stand_in(class);
+        let is_fixed =
+            |id| self.program.method(id).is_some_and(|method| method.access.is_final() || method.access.is_private());
+        match selected.filter(|&id| !is_stand_in || is_fixed(id)) {
+            Some(selected) => Target::Method(selected),
+            None if is_stand_in => Target::Unknown(format!(
+                "{method} is called on a {} whose class is not known; describe it with an `assumed method`",
+                class.java_name()
+            )),
+            None => Target::Unknown(format!("the code of {method} for {} is missing", class.java_name())),
+        }
+    }
+
+    pub fn is_modelled(&self, class: Name) -> bool {
+        self.checker.library.class(self.program, class).is_some()
+    }
+
+    fn invoke(&mut self, target: &Target<'a>, state: State, arguments: &[Value]) -> Exits {
+        match target {
+            Target::Assumed(contract) => self.call_assumed(contract, state, arguments),
+            Target::Model(effect, is_static) => self.call_model(effect, *is_static, state, arguments),
+            Target::Method(method) => self.call_method(*method, state, arguments),
+            Target::Unknown(reason) => self.give_up(&state, reason.clone()),
+        }
+    }
+
+    pub(super) fn call_method(&mut self, method: MethodRef, state: State, arguments: &[Value]) -> Exits {
+        if method.owner.starts_with("java/")
+            && let Some(exits) = self.call_built_in(method, &state, arguments)
+        {
+            return exits;
+        }
+        match self.program.method(method) {
+            Some(found) if found.has_code() => {}
+            Some(_) => {
+                return self.give_up(&state, format!("{method} is native; describe it with an `assumed method`"));
+            }
+            None => return self.give_up(&state, format!("the code of {method} is missing")),
+        }
+        let mut entered: Vec<usize> =
+            self.stack.iter().filter(|frame| frame.0 == method).map(|frame| frame.1).collect();
+        if !entered.is_empty() {
+            entered.push(state.path.length());
+            if self.repeats_freely(self.is_platform(method.owner)) {
+                entered.dedup();
+            }
+            if entered.len() > self.bounds.unroll() as usize + 1 || !self.is_possible(&state.path, true) {
+                return Exits::default();
+            }
+        }
+        if self.stack.len() > MAX_DEPTH {
+            return self.give_up(&state, format!("calls nest more than {MAX_DEPTH} deep"));
+        }
+        if self.checker.options.strategy == Strategy::Inline {
+            return self.run(method, state, arguments);
+        }
+        let (first_gate, length, before) = (self.algebra.circuit.size(), state.path.length(), state.heap.clone());
+        let exits = self.run(method, state, arguments);
+        if self.algebra.circuit.size() - first_gate >= SMALLEST_ABSTRACT_CALL {
+            self.record_call(first_gate, length, &before, &exits);
+        }
+        exits
+    }
+
+    /// Notes the call's frame: how it ends, its result, and each place that it may have changed.
+    fn record_call(&mut self, first_gate: usize, path_length: usize, before: &Heap, exits: &Exits) {
+        let built = first_gate..self.algebra.circuit.size();
+        let mut call = CallGates { built, outputs: Vec::new(), alternatives: Vec::new() };
+        for flow in exits.returned.iter().chain(&exits.threw) {
+            call.outputs.extend(flow.state.path.conditions_after(path_length));
+            let mut values = vec![(Lit::TRUE, flow.value.clone())];
+            for object in before.differences(&flow.state.heap) {
+                let contents = self.contents(&flow.state.heap, object);
+                values.extend(contents.values.iter().map(|entry| (self.existed(object), entry.1.clone())));
+                values.extend(contents.cells.values().map(|cell| (Lit::FALSE, cell.clone())));
+                call.outputs.extend(contents.models.iter().flat_map(|entry| entry.1.guards()));
+            }
+            for (exists, value) in values {
+                call.outputs.extend(self.algebra.lits_of(&value));
+                if value.0.len() > 1 && value.cases().any(|case| case.1.gate() >= first_gate) {
+                    call.alternatives
+                        .push((self.and(flow.state.path.lit(), exists), value.cases().map(|case| case.1).collect()));
+                }
+            }
+        }
+        call.outputs.retain(|lit| lit.gate() >= first_gate);
+        self.record.calls.push(call);
+    }
+}

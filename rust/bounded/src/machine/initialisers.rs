@@ -1,0 +1,195 @@
+//! Static fields and class initialisers.
+//!
+//! A program that starts at an entry point runs each initialiser at the first use of its class. Otherwise, and for the
+//! JDK, an initialiser runs apart from any path when a final field is first read, and what it makes is constant.
+
+use heapspec_classes::{FieldRef, Name, Type};
+use heapspec_ir::{Const, Op};
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+
+use super::{Machine, Origin, STATICS, State};
+use crate::symbolic::{Atom, Heap, Key, Value};
+
+#[derive(Clone, PartialEq)]
+enum Progress {
+    Running,
+    Done,
+    /// With the reason. Some fields may have their values all the same.
+    Stopped(String),
+}
+
+#[derive(Default)]
+pub struct Classes {
+    progress: IndexMap<Name, Progress>,
+    values: FxHashMap<FieldRef, Value>,
+    /// The heap of the running initialiser when it last set a static field.
+    running: Option<Heap>,
+}
+
+impl Classes {
+    pub fn is_initialising(&self) -> bool {
+        self.running.is_some()
+    }
+}
+
+impl Machine<'_> {
+    fn starts_with_program(&self, class: Name) -> bool {
+        self.is_entry && !self.is_jdk(class)
+    }
+
+    /// What a static field holds at first, unless that is free.
+    pub(super) fn initial_static(&mut self, field: FieldRef) -> Option<Value> {
+        if field.name == "$assertionsDisabled" {
+            return Some(Value::integer(self.is_jdk(field.owner).into()));
+        }
+        if let Some(constant) = self.program.field(field).and_then(|field| field.constant).and_then(Const::from_pool) {
+            return Some(self.constant(constant));
+        }
+        let is_fixed = self.is_fixed(field) || self.starts_with_program(field.owner);
+        is_fixed.then(|| self.classes.values.get(&field).cloned().unwrap_or_else(|| Value::zero(field.ty)))
+    }
+
+    fn is_fixed(&self, field: FieldRef) -> bool {
+        let is_final = self.program.field(field).is_some_and(|field| field.access.is_final());
+        self.classes.is_initialising()
+            || self.is_platform(field.owner)
+            || is_final && !self.scope.statics.contains(&field)
+    }
+
+    pub(super) fn initialise_on_use(&mut self, mut state: State, class: Name, op: &Op) -> Option<State> {
+        if self.starts_with_program(class) {
+            return self.initialise_in_path(state, class);
+        }
+        if let Op::GetStatic(field) = op
+            && let Err(reason) = self.prepare_static(&mut state.heap, *field)
+        {
+            self.doubt(state.path.lit(), reason);
+            return None;
+        }
+        Some(state)
+    }
+
+    pub fn initialise_in_path(&mut self, state: State, class: Name) -> Option<State> {
+        let started = self.get(&state.heap, STATICS, Key::Initialised(class));
+        let (done, fresh) = self.fork(state, started.guard_of(Atom::integer(1)));
+        let Some(mut state) = fresh else { return done };
+        self.contents_mut(&mut state.heap, STATICS).set(Key::Initialised(class), Value::integer(1));
+        let declared = self.program.class(class);
+        let mut state = match declared.and_then(|class| class.superclass).filter(|&parent| !self.is_jdk(parent)) {
+            Some(parent) => self.initialise_in_path(state, parent),
+            None => Some(state),
+        };
+        if let Some(initialiser) = declared.and_then(|class| class.initialiser()) {
+            let exits = state.map(|state| self.run(initialiser.id, state, &[])).unwrap_or_default();
+            if let Some(flow) = exits.threw {
+                self.doubt(flow.state.path.lit(), format!("the initialiser of {} throws", class.java_name()));
+            }
+            state = exits.returned.map(|flow| flow.state);
+        }
+        done.into_iter().chain(state).reduce(|a, b| self.merge_states(a, b).0)
+    }
+
+    /// Makes sure that a static field can be read, or says why it cannot.
+    pub fn prepare_static(&mut self, heap: &mut Heap, field: FieldRef) -> Result<(), String> {
+        let Some(declared) = self.program.field(field) else { return Err(format!("the field {field} is missing")) };
+        let is_plain = declared.constant.is_some() || field.name == "$assertionsDisabled";
+        if is_plain || !self.is_fixed(field) || self.starts_with_program(field.owner) {
+            return Ok(());
+        }
+        if !self.classes.progress.contains_key(&field.owner) {
+            self.initialise_apart(heap, field.owner);
+        }
+        match (&self.classes.progress[&field.owner], self.classes.values.get(&field)) {
+            (Progress::Stopped(reason), None) => Err(format!("the value of {field} is not known: {reason}")),
+            (_, Some(value)) if field.ty.is_ref() && !self.classes.is_initialising() => {
+                self.observe_constant(field, &value.clone());
+                Ok(())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The objects in an enum's constants, or `None` if they cannot be made.
+    pub fn enum_constants(&mut self, class: Name) -> Option<Vec<Atom>> {
+        let constants = self.program.class(class)?.fields.iter().filter(|field| field.access.is_enum());
+        constants.map(|field| self.constant_in(field.id)).collect()
+    }
+
+    pub fn constant_in(&mut self, field: FieldRef) -> Option<Atom> {
+        self.prepare_static(&mut Heap::default(), field).ok()?;
+        self.initial_static(field)?.only()
+    }
+
+    /// An initialiser that another one sets off works on that one's `heap`, as they may read each other's fields.
+    fn initialise_apart(&mut self, heap: &mut Heap, class: Name) {
+        self.classes.progress.insert(class, Progress::Running);
+        let outer = self.classes.running.replace(Heap::default());
+        let start = State { heap: if outer.is_some() { heap.clone() } else { Heap::default() }, ..State::default() };
+        let (doubts, failures) = (self.record.doubts.len(), self.record.failures.len());
+        let stack = std::mem::take(&mut self.stack);
+        let returned = match self.program.class(class).and_then(|class| class.initialiser()) {
+            Some(initialiser) => self.run(initialiser.id, start, &[]).returned.map(|flow| flow.state),
+            None => Some(start),
+        };
+        self.stack = stack;
+        self.record.failures.truncate(failures);
+        let reason = self.record.doubts.drain(doubts..).next().map(|doubt| doubt.1);
+        let reached = std::mem::replace(&mut self.classes.running, outer).unwrap_or_default();
+        let progress = match returned.filter(|state| state.path.length() == 0) {
+            Some(state) => {
+                self.keep_constants(&state.heap, class, true);
+                if self.classes.is_initialising() {
+                    *heap = state.heap;
+                }
+                Progress::Done
+            }
+            None => {
+                self.keep_constants(&reached, class, false);
+                Progress::Stopped(reason.unwrap_or_else(|| "its initialiser does not return".to_owned()))
+            }
+        };
+        self.classes.progress.insert(class, progress);
+    }
+
+    /// Remembers how far the running initialiser has come, in case it goes no further.
+    pub(super) fn checkpoint(&mut self, state: &State) {
+        if self.stack.len() == 1 && state.path.length() == 0 && self.classes.is_initialising() {
+            self.classes.running = Some(state.heap.clone());
+        }
+    }
+
+    /// From an initialiser that did not finish, only final values that nothing could still change are kept.
+    fn keep_constants(&mut self, heap: &Heap, class: Name, is_finished: bool) {
+        for (object, contents) in heap.touched().filter(|entry| entry.0 != STATICS) {
+            self.objects[object].base = contents.clone();
+        }
+        for (key, value) in heap.get(STATICS).iter().flat_map(|statics| &statics.values) {
+            let Key::Field(field) = *key else { continue };
+            let object = value.only().and_then(Atom::object);
+            let is_final = self.program.field(field).is_some_and(|field| field.access.is_final());
+            let is_settled = is_final && object.is_none_or(|object| self.is_immutable(object));
+            if field.owner == class && (is_finished || is_settled) {
+                self.classes.values.insert(field, value.clone());
+                if let Some(object) =
+                    object.filter(|&object| is_final && self.objects[object].origin == Origin::Constant)
+                {
+                    self.objects[object].held_in.get_or_insert(field);
+                }
+            }
+        }
+    }
+
+    pub fn is_immutable(&self, object: crate::symbolic::ObjectId) -> bool {
+        let class = self.class_of(object);
+        if class.is_array() {
+            return self.objects[object].base.get(Key::Length) == Some(&Value::integer(0));
+        }
+        let is_plain = |field: &heapspec_classes::Field| {
+            field.access.is_final() && (!field.id.ty.is_ref() || field.id.ty == Type::string())
+        };
+        class == Name::string()
+            || self.objects[object].reflects.is_some()
+            || self.program.instance_fields(class).all(is_plain)
+    }
+}

@@ -1,0 +1,255 @@
+//! Runs a method on every input at once. Paths that split are merged again where control flow meets.
+
+mod arrays;
+mod assumed;
+mod calls;
+mod frame;
+mod initialisers;
+mod instructions;
+mod memory;
+mod models;
+mod natives;
+mod record;
+mod strings;
+
+use std::rc::Rc;
+
+use heapspec_circuit::{Answer, Lit, Solver};
+use heapspec_classes::{MethodRef, Name, Program};
+use heapspec_properties::{Bounds, Contract};
+use rustc_hash::FxHashMap;
+
+use crate::symbolic::{Algebra, Heap, Path, Value};
+use crate::universe::{Pools, Scope};
+use crate::{Budget, Checker};
+
+pub use arrays::LONGEST_KNOWN_RUN;
+pub use memory::{Objects, Origin, STATICS};
+pub use record::{Note, Record};
+
+pub const TOO_LARGE: &str = "the executions within these bounds are too large to encode; lower the bounds";
+/// Conflicts for asking whether one branch can be taken. Past it, the branch is taken to be possible.
+const BRANCH_CONFLICTS: u64 = 200;
+/// Once this many questions have gone unanswered, only loops and recursion are still pruned.
+const PATIENCE: u32 = 12;
+
+#[derive(Clone, Default)]
+pub struct State {
+    pub path: Path,
+    pub heap: Heap,
+}
+
+/// A state with the result or the exception that comes with it. A `void` result has no cases.
+#[derive(Clone)]
+pub struct Flow {
+    pub state: State,
+    pub value: Value,
+}
+
+/// How a call ends. Paths that were cut off or are in doubt are in neither.
+#[derive(Default)]
+pub struct Exits {
+    pub returned: Option<Flow>,
+    pub threw: Option<Flow>,
+}
+
+impl Exits {
+    fn returning(state: State, value: Value) -> Exits {
+        Exits { returned: Some(Flow { state, value }), threw: None }
+    }
+}
+
+pub struct Machine<'a> {
+    pub program: &'a Program,
+    pub checker: &'a Checker<'a>,
+    pub contract: &'a Contract,
+    pub bounds: &'a Bounds,
+    /// The program starts here, so static fields are as their initialisers leave them.
+    pub is_entry: bool,
+    pub algebra: Algebra,
+    pub solver: Solver,
+    pub objects: Objects,
+    pub pools: Pools,
+    /// The scope that this run has found it needs. If it grows, the run must be made again.
+    pub scope: Scope,
+    pub record: Record,
+    pub texts: strings::Texts,
+    classes: initialisers::Classes,
+    targets: FxHashMap<(Name, bool, MethodRef), calls::Target<'a>>,
+    layouts: FxHashMap<MethodRef, Rc<frame::Layout>>,
+    /// Each running method, the length of the path when it was called, and the line that it is at.
+    stack: Vec<(MethodRef, usize, u32)>,
+    steps_taken: u64,
+    unanswered: u32,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(checker: &'a Checker<'a>, contract: &'a Contract, is_entry: bool, scope: Scope) -> Machine<'a> {
+        Machine {
+            program: checker.program,
+            checker,
+            contract,
+            bounds: &contract.bounds,
+            is_entry,
+            algebra: Algebra::default(),
+            solver: Solver::new(),
+            objects: Objects::default(),
+            pools: Pools::default(),
+            scope,
+            record: Record::default(),
+            texts: strings::Texts::default(),
+            classes: initialisers::Classes::default(),
+            targets: FxHashMap::default(),
+            layouts: FxHashMap::default(),
+            stack: Vec::new(),
+            steps_taken: 0,
+            unanswered: 0,
+        }
+    }
+
+    pub fn budget(&self) -> Budget {
+        self.checker.options.budget
+    }
+
+    /// Counts work, and gives whether the budget still allows more.
+    pub fn spend(&mut self, steps: u64) -> bool {
+        self.steps_taken += steps;
+        self.steps_taken <= self.budget().steps && self.algebra.circuit.size() <= self.budget().gates
+    }
+
+    pub fn and(&mut self, a: Lit, b: Lit) -> Lit {
+        self.algebra.circuit.and(a, b)
+    }
+
+    pub fn or(&mut self, a: Lit, b: Lit) -> Lit {
+        self.algebra.circuit.or(a, b)
+    }
+
+    /// Restricts the inputs for good.
+    pub fn assume(&mut self, fact: Lit) {
+        self.solver.assert(&self.algebra.circuit, fact);
+    }
+
+    /// `None` when the conflicts run out.
+    pub fn is_satisfiable(&mut self, lit: Lit, conflicts: u64) -> Option<bool> {
+        if self.solver.is_witnessed(&self.algebra.circuit, &[lit]) {
+            return Some(true);
+        }
+        self.prepare(&[lit]);
+        self.solver.is_satisfiable(&self.algebra.circuit, &[lit], conflicts)
+    }
+
+    pub fn solve(&mut self, assumptions: &[Lit], conflicts: u64) -> Answer {
+        self.prepare(assumptions);
+        self.solver.solve(&self.algebra.circuit, assumptions, conflicts)
+    }
+
+    fn prepare(&mut self, question: &[Lit]) {
+        self.solver.load(&self.algebra.circuit, question);
+        for lemma in self.algebra.order_lemmas(|lit| self.solver.knows(lit)) {
+            self.solver.assert_clause(&self.algebra.circuit, &lemma);
+        }
+    }
+
+    /// False only if no input takes the path.
+    fn is_possible(&mut self, path: &Path, matters: bool) -> bool {
+        match path.lit().as_constant() {
+            Some(possible) => possible,
+            None if !matters && self.unanswered >= PATIENCE => true,
+            None => {
+                let answer = self.is_satisfiable(path.lit(), BRANCH_CONFLICTS);
+                self.unanswered += u32::from(answer.is_none());
+                answer != Some(false)
+            }
+        }
+    }
+
+    /// The state where `condition` holds and the state where it does not, if they can be reached.
+    pub fn fork(&mut self, state: State, condition: Lit) -> (Option<State>, Option<State>) {
+        let sides = |taken: bool, state| if taken { (Some(state), None) } else { (None, Some(state)) };
+        if let Some(taken) = state.path.decides(condition) {
+            return sides(taken, state);
+        }
+        let [then, otherwise] = [condition, !condition].map(|side| state.path.and(&mut self.algebra.circuit, side));
+        if !self.is_possible(&then, false) {
+            return sides(false, state);
+        }
+        if !self.is_possible(&otherwise, false) {
+            return sides(true, state);
+        }
+        (Some(State { path: then, heap: state.heap.clone() }), Some(State { path: otherwise, heap: state.heap }))
+    }
+
+    /// Goes on where `condition` holds, and throws a new `exception` elsewhere.
+    fn require(&mut self, state: State, condition: Lit, exception: Name, thrown: &mut Vec<Flow>) -> Option<State> {
+        let (passes, fails) = self.fork(state, condition);
+        thrown.extend(fails.map(|state| self.raise(state, exception)));
+        passes
+    }
+
+    /// Goes on where `condition` holds. Elsewhere nothing is known.
+    fn supported_if(&mut self, state: State, condition: Lit, reason: impl FnOnce() -> String) -> Option<State> {
+        let (supported, other) = self.fork(state, condition);
+        if let Some(other) = other {
+            self.doubt(other.path.lit(), reason());
+        }
+        supported
+    }
+
+    fn raise(&mut self, mut state: State, exception: Name) -> Flow {
+        let object = self.allocate(&mut state.heap, exception);
+        self.note(&state, Note::Throws(object.into()));
+        Flow { state, value: object.into() }
+    }
+
+    /// Ends the path with no knowledge of what follows.
+    fn give_up(&mut self, state: &State, reason: String) -> Exits {
+        self.doubt(state.path.lit(), reason);
+        Exits::default()
+    }
+
+    /// Also gives what tells that `a` was taken.
+    fn merge_states(&mut self, a: State, b: State) -> (State, Lit) {
+        let (path, is_a) = a.path.join(&mut self.algebra.circuit, &b.path);
+        (State { path, heap: self.merge_heaps(is_a, a.heap, &b.heap) }, is_a)
+    }
+
+    /// Later flows split from each other last, so they are merged first.
+    pub fn merge_flows(&mut self, flows: Vec<Flow>) -> Option<Flow> {
+        flows.into_iter().rev().reduce(|later, earlier| {
+            let (state, is_earlier) = self.merge_states(earlier.state, later.state);
+            Flow { state, value: self.algebra.choose(is_earlier, &earlier.value, &later.value) }
+        })
+    }
+
+    pub fn merge_exits(&mut self, all: Vec<Exits>) -> Exits {
+        let (returned, threw): (Vec<_>, Vec<_>) = all.into_iter().map(|exits| (exits.returned, exits.threw)).unzip();
+        let [returned, threw] = [returned, threw].map(|flows| self.merge_flows(flows.into_iter().flatten().collect()));
+        Exits { returned, threw }
+    }
+
+    /// `exits`, with exceptions that were thrown on the way there.
+    fn also_throwing(&mut self, exits: Exits, mut thrown: Vec<Flow>) -> Exits {
+        thrown.extend(exits.threw);
+        Exits { returned: exits.returned, threw: self.merge_flows(thrown) }
+    }
+
+    pub fn is_jdk(&self, class: Name) -> bool {
+        self.program.try_class(class).is_some_and(|class| class.is_jdk)
+    }
+
+    /// Whether an object of exactly this class stands for one of a class that is not known.
+    pub fn is_stand_in(&self, class: Name) -> bool {
+        self.program.try_class(class).is_some_and(|class| !class.is_concrete())
+    }
+
+    pub fn is_subtype(&self, sub: Name, sup: Name) -> bool {
+        self.program.is_subtype(sub, sup) == Some(true)
+    }
+
+    /// Whether `class` is a part of the JDK other than the class under check and its nested classes.
+    pub fn is_platform(&self, class: Name) -> bool {
+        let outermost = |name: Name| name.as_str().split('$').next();
+        self.is_jdk(class) && outermost(class) != outermost(self.contract.method.owner)
+    }
+}

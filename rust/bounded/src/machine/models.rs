@@ -1,0 +1,158 @@
+//! Calls to library methods that a bundled model stands in for.
+
+use heapspec_circuit::Lit;
+use heapspec_classes::Name;
+use heapspec_ir::CallKind;
+use heapspec_logic::{Expr, Location};
+use heapspec_properties::{Allocation, Effect, Shape};
+
+use super::{Exits, Flow, Machine, State};
+use crate::formula::{Scene, Translator};
+use crate::symbolic::{Atom, Heap, ObjectId, Relation, Value};
+
+impl Machine<'_> {
+    pub(super) fn call_model(&mut self, effect: &Effect, is_static: bool, state: State, arguments: &[Value]) -> Exits {
+        self.rely_on(format!("the bundled model of {}", effect.name.split('#').next().unwrap_or_default()));
+        let mut thrown = Vec::new();
+        let exits = self.perform(effect, is_static, state, arguments, &mut thrown).unwrap_or_default();
+        self.also_throwing(exits, thrown)
+    }
+
+    /// Restricts the free contents of a collection to those that one can have.
+    pub fn assume_well_formed(&mut self, heap: &Heap, object: ObjectId) {
+        let Some(model) = self.checker.library.class(self.program, self.class_of(object)) else { return };
+        let state = State { heap: heap.clone(), ..State::default() };
+        let holds = self.formula_on_path(&mut Scene::before(&state, &[object.into()], false), &state, &model.invariant);
+        self.assume(holds);
+    }
+
+    fn perform(
+        &mut self,
+        effect: &Effect,
+        is_static: bool,
+        state: State,
+        arguments: &[Value],
+        thrown: &mut Vec<Flow>,
+    ) -> Option<Exits> {
+        let mut scene = Scene::before(&state, arguments, is_static);
+        let supported = self.formula_on_path(&mut scene, &state, &effect.supported);
+        let mut state =
+            self.supported_if(state, supported, || format!("the model of {} does not cover this call", effect.name))?;
+        for (class, condition) in &effect.throws {
+            let throws = self.formula_on_path(&mut scene, &state, condition);
+            state = self.require(state, !throws, class.class()?, thrown)?;
+        }
+        for (variable, allocation) in &effect.fresh {
+            let made = self.make(&mut scene, &mut state, allocation)?;
+            scene.bind(*variable, Relation::from(&made));
+            scene.set_heap(&state.heap);
+        }
+        for (variable, set) in &effect.choices {
+            let set = self.relation_on_path(&mut scene, &state, set);
+            let member = self.pick(&state, &set);
+            scene.bind(*variable, Relation::from(&member));
+        }
+        let mut heap = state.heap.clone();
+        for assignment in &effect.assignments {
+            let target = self.relation_on_path(&mut scene, &state, &assignment.target);
+            let tuples = self.relation_on_path(&mut scene, &state, &assignment.value);
+            self.assign(&mut heap, assignment.location, &target, tuples);
+        }
+        let result = effect.result.as_ref().map(|result| self.value_on_path(&mut scene, &state, result));
+        let mut exits = match &effect.then {
+            None => Exits::returning(State { path: state.path, heap }, Value::default()),
+            Some(call) => {
+                let arguments: Vec<Value> =
+                    call.arguments.iter().map(|it| self.value_on_path(&mut scene, &state, it)).collect();
+                state.heap = heap;
+                if call.dispatch {
+                    self.call(CallKind::Virtual, call.method, state, &arguments)
+                } else {
+                    self.call_method(call.method, state, &arguments)
+                }
+            }
+        };
+        if let (Some(flow), Some(result)) = (&mut exits.returned, result) {
+            flow.value = result;
+        }
+        Some(exits)
+    }
+
+    fn make(&mut self, scene: &mut Scene, state: &mut State, allocation: &Allocation) -> Option<Value> {
+        let (classes, length): (Vec<(Name, Lit)>, _) = match allocation {
+            Allocation::Instance(class) => return Some(self.allocate(&mut state.heap, class.class()?).into()),
+            Allocation::Array { ty, length } => (vec![(ty.class()?, Lit::TRUE)], length),
+            Allocation::ArrayLike { array, length } => {
+                let array = self.value_on_path(scene, state, array);
+                (array.objects().map(|(object, guard)| (self.class_of(object), guard)).collect(), length)
+            }
+        };
+        let length = self.value_on_path(scene, state, length);
+        let classes = self.algebra.joined(classes).into_iter();
+        let arrays: Vec<_> = classes
+            .map(|(class, guard)| (Atom::Object(self.new_array(&mut state.heap, class, &length)), guard))
+            .collect();
+        Some(self.algebra.value(arrays))
+    }
+
+    /// Any member of a set.
+    fn pick(&mut self, state: &State, set: &Relation) -> Value {
+        let set = self.algebra.distinct(set);
+        let several = self.algebra.circuit.more_than(set.guards(), 2)[1];
+        let depends_on_order = self.and(state.path.lit(), several);
+        self.record
+            .unreplayable
+            .push((depends_on_order, "it may need one particular order of a hash collection".to_owned()));
+        let wishes = self.algebra.circuit.choice(set.tuples.len());
+        // The wished member if it is there, else the first: every input then gives an execution.
+        let granted: Vec<Lit> = set.guards().zip(wishes).map(|(present, wished)| self.and(present, wished)).collect();
+        let mut still_open = !self.algebra.circuit.any(granted.iter().copied());
+        let mut cases = Vec::new();
+        for ((atom, present), granted) in set.atoms().zip(granted) {
+            let by_default = self.and(still_open, present);
+            still_open = self.and(still_open, !present);
+            cases.push((atom, self.or(granted, by_default)));
+        }
+        self.algebra.value(cases)
+    }
+
+    fn assign(&mut self, heap: &mut Heap, location: Location, target: &Relation, mut tuples: Relation) {
+        for (object, guard) in target.atoms().filter_map(|(atom, guard)| Some((atom.object()?, guard))) {
+            if let Location::Model(field) = location {
+                tuples.functional |= self.shape_of(field).is_some_and(|shape| shape != Shape::Set);
+                self.store_model(heap, object, guard, field, &tuples);
+                continue;
+            }
+            for (tuple, present) in &tuples.tuples {
+                let written = self.and(guard, *present);
+                self.store_element(heap, &object.into(), written, &tuple[0].into(), &tuple[1].into());
+            }
+        }
+    }
+
+    /// Translates part of a model or an `assumed` method. Where that is in doubt, so is the path.
+    fn on_path<T>(&mut self, scene: &mut Scene, state: &State, translate: impl FnOnce(&mut Translator) -> T) -> T {
+        scene.path = state.path.clone();
+        let (meaning, doubts) = Translator::run(self, scene, translate);
+        for (lit, reason) in doubts {
+            let doubtful = self.and(state.path.lit(), lit);
+            self.doubt(doubtful, reason);
+        }
+        meaning
+    }
+
+    pub(super) fn formula_on_path(&mut self, scene: &mut Scene, state: &State, formula: &Expr) -> Lit {
+        self.on_path(scene, state, |translator| translator.formula(formula))
+    }
+
+    fn relation_on_path(&mut self, scene: &mut Scene, state: &State, expr: &Expr) -> Relation {
+        self.on_path(scene, state, |translator| Relation::clone(&translator.relation(expr)))
+    }
+
+    /// Of an expression that has one value on this path.
+    fn value_on_path(&mut self, scene: &mut Scene, state: &State, expr: &Expr) -> Value {
+        let set = self.relation_on_path(scene, state, expr);
+        let set = if set.functional { set } else { self.algebra.distinct(&set) };
+        self.algebra.value(set.atoms())
+    }
+}

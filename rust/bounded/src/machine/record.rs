@@ -1,0 +1,102 @@
+//! What a run met besides its exits. Everything is guarded by the path that meets it.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use heapspec_circuit::Lit;
+use heapspec_classes::MethodRef;
+
+use super::{Machine, State};
+use crate::symbolic::Value;
+
+#[derive(Clone)]
+pub enum Note {
+    Throws(Value),
+    /// What an `assumed` method gave.
+    Returns(MethodRef, Value),
+}
+
+pub struct Step {
+    pub taken: Lit,
+    pub method: MethodRef,
+    pub line: u32,
+    pub depth: u32,
+    pub note: Option<Note>,
+}
+
+/// A failed `assert`, or a call that breaks the `requires` of an `assumed` method. The path ends there.
+pub struct Failure {
+    pub state: State,
+    pub method: MethodRef,
+    pub line: u32,
+    /// The `assumed` method.
+    pub callee: Option<MethodRef>,
+}
+
+/// The gates built during one call, and those of them that the caller goes on to read.
+pub struct CallGates {
+    pub built: Range<usize>,
+    pub outputs: Vec<Lit>,
+    /// Where the first is true, so is exactly one of the others.
+    pub alternatives: Vec<(Lit, Vec<Lit>)>,
+}
+
+#[derive(Default)]
+pub struct Record {
+    pub steps: Vec<Step>,
+    pub failures: Vec<Failure>,
+    /// Paths that meet something which cannot be modelled, and what.
+    pub doubts: Vec<(Lit, String)>,
+    /// Paths that a JVM may not repeat, and why.
+    pub unreplayable: Vec<(Lit, String)>,
+    pub assumptions: BTreeSet<String>,
+    /// In the order in which the calls end.
+    pub calls: Vec<CallGates>,
+    /// The numbers that executions start from or are handed.
+    pub numbers: Vec<Value>,
+    /// Each is true where an array or a collection has one more element.
+    pub sizes: Vec<Lit>,
+    pub assumed_calls: usize,
+    pub has_assert: bool,
+    pub has_requires: bool,
+}
+
+impl Machine<'_> {
+    pub fn doubt(&mut self, path: Lit, reason: String) {
+        let shown = self.stack.iter().rev().find(|frame| !self.is_platform(frame.0.owner));
+        let place = shown.map_or_else(String::new, |(method, _, line)| format!(" (in {method}, line {line})"));
+        self.record.doubts.push((path, reason + &place));
+    }
+
+    pub fn rely_on(&mut self, assumption: String) {
+        if !self.classes.is_initialising() {
+            self.record.assumptions.insert(assumption);
+        }
+    }
+
+    /// Adds a step to the trace at the innermost line that the user can read.
+    pub(super) fn note(&mut self, state: &State, note: Note) {
+        let mut shown = self.stack.iter().filter(|frame| !self.is_platform(frame.0.owner)).enumerate();
+        if let Some((depth, &(method, _, line))) = shown.by_ref().last().filter(|_| !self.classes.is_initialising()) {
+            let step = Step { taken: state.path.lit(), method, line, depth: depth as u32, note: Some(note) };
+            self.record.steps.push(step);
+        }
+    }
+
+    pub(super) fn reach_line(&mut self, state: &State, line: u32, is_shown: bool) {
+        let depth = self.stack.len() as u32 - 1;
+        let Some((method, _, current)) = self.stack.last_mut() else { return };
+        *current = line;
+        let step = Step { taken: state.path.lit(), method: *method, line, depth, note: None };
+        let repeats =
+            |last: &Step| (last.taken, last.method, last.line, last.depth) == (step.taken, step.method, line, depth);
+        if is_shown && line != 0 && !self.record.steps.last().is_some_and(repeats) {
+            self.record.steps.push(step);
+        }
+    }
+
+    pub(super) fn fail(&mut self, state: State, callee: Option<MethodRef>) {
+        let (method, _, line) = self.stack.last().copied().unwrap_or((self.contract.method, 0, 0));
+        self.record.failures.push(Failure { state, method, line, callee });
+    }
+}

@@ -1,0 +1,203 @@
+//! The JVM's arithmetic on symbolic values. Integers are exact. Floating point is exact on constants, in negation
+//! and in comparison; any other result is an unknown function of its operands.
+
+use heapspec_circuit::{Bits, Circuit, Lit};
+use heapspec_logic::{Arith, Comparison, Const, Narrow, Num};
+
+use super::{Algebra, Atom, Kind, Term, Value};
+
+/// The most pairs of cases that an operation works out one by one.
+const MAX_CONSTANT_PAIRS: usize = 1024;
+const MAX_OFFSET_PAIRS: usize = 16;
+
+const FLOATING_POINT: &str = "floating-point arithmetic";
+
+fn width_of(num: Num) -> usize {
+    if matches!(num, Num::Long | Num::Double) { 64 } else { 32 }
+}
+
+fn fraction_bits(width: usize) -> usize {
+    if width == 64 { 52 } else { 23 }
+}
+
+impl Algebra {
+    /// Arbitrary where an integer is divided by zero.
+    pub fn arithmetic(&mut self, op: Arith, num: Num, a: &Value, b: &Value) -> Value {
+        let limit = if a.is_symbolic() || b.is_symbolic() { MAX_OFFSET_PAIRS } else { MAX_CONSTANT_PAIRS };
+        let pairs = a.cases().flat_map(|x| b.cases().map(move |y| (x, y)));
+        if a.0.len() * b.0.len() <= limit
+            && let Some(atoms) = pairs.clone().map(|(x, y)| self.fold(op, num, x.0, y.0)).collect::<Option<Vec<_>>>()
+        {
+            let cases: Vec<_> =
+                atoms.into_iter().zip(pairs).map(|(atom, (x, y))| (atom, self.circuit.and(x.1, y.1))).collect();
+            return self.value(cases);
+        }
+        if let Arith::CmpL | Arith::CmpG = op {
+            let (less, greater, unordered) = self.order(num, a, b);
+            let below = if op == Arith::CmpL { self.circuit.or(less, unordered) } else { less };
+            let above = if op == Arith::CmpG { self.circuit.or(greater, unordered) } else { greater };
+            let equal = self.circuit.and(!below, !above);
+            return self.value([(Atom::integer(-1), below), (Atom::integer(0), equal), (Atom::integer(1), above)]);
+        }
+        let (a, b) = (self.bits(a, width_of(num)), self.bits(b, width_of(num)));
+        let circuit = &mut self.circuit;
+        let bits = match op {
+            _ if !num.is_integer() => return self.opaque(operator_name(op), num, vec![a, b]),
+            Arith::Add => circuit.add(&a, &b),
+            Arith::Sub | Arith::CmpL | Arith::CmpG => circuit.subtract(&a, &b),
+            Arith::Mul => circuit.multiply(&a, &b),
+            Arith::Div => circuit.divide(&a, &b).0,
+            Arith::Rem => circuit.divide(&a, &b).1,
+            Arith::Shl => circuit.shift_left(&a, &b),
+            Arith::Shr => circuit.shift_right(&a, &b),
+            Arith::Ushr => circuit.shift_right_unsigned(&a, &b),
+            Arith::And => circuit.bitwise(&a, &b, Circuit::and),
+            Arith::Or => circuit.bitwise(&a, &b, Circuit::or),
+            Arith::Xor => circuit.bitwise(&a, &b, Circuit::xor),
+        };
+        self.number(Kind::Integer, bits)
+    }
+
+    pub fn plus(&mut self, a: &Value, b: &Value) -> Value {
+        self.arithmetic(Arith::Add, Num::Int, a, b)
+    }
+
+    /// The result, where it needs no gates.
+    fn fold(&self, op: Arith, num: Num, a: Atom, b: Atom) -> Option<Atom> {
+        if let (Some(a), Some(b)) = (a.as_constant(), b.as_constant()) {
+            return Atom::of_constant(op.apply(num, a, b).unwrap_or(Const::Integer(0)));
+        }
+        let (a, b) = a.term().zip(b.term()).filter(|_| num.is_integer())?;
+        let (symbol, offset) = match op {
+            Arith::Add if a.symbol == 0 || b.symbol == 0 => (a.symbol + b.symbol, a.offset.wrapping_add(b.offset)),
+            Arith::Sub if b.symbol == 0 => (a.symbol, a.offset.wrapping_sub(b.offset)),
+            Arith::Sub if a.symbol == b.symbol => (0, a.offset.wrapping_sub(b.offset)),
+            _ => return None,
+        };
+        let wraps_alike = [a, b].into_iter().all(|term| term.symbol == 0 || self.num_of(term) == num);
+        wraps_alike.then_some(Atom::Number(Kind::Integer, Term { symbol, offset: num.wrap(offset) }))
+    }
+
+    /// Whether `a` is below `b`, above it, or not comparable with it.
+    fn order(&mut self, num: Num, a: &Value, b: &Value) -> (Lit, Lit, Lit) {
+        if num.is_integer() {
+            return (self.less(a, b), self.less(b, a), Lit::FALSE);
+        }
+        let [(a, a_is_nan), (b, b_is_nan)] = [a, b].map(|value| {
+            // Sign and magnitude order as the signed integer does, and the two zeros become one.
+            let bits = self.bits(value, width_of(num));
+            let magnitude = bits.resized(bits.width() - 1).resized_unsigned(bits.width());
+            let negative = self.circuit.negate(&magnitude);
+            (self.circuit.select(bits.sign(), &negative, &magnitude), self.is_nan(&bits))
+        });
+        let unordered = self.circuit.or(a_is_nan, b_is_nan);
+        let (less, greater) = (self.circuit.less(&a, &b), self.circuit.less(&b, &a));
+        (self.circuit.and(!unordered, less), self.circuit.and(!unordered, greater), unordered)
+    }
+
+    pub fn comparison(&mut self, comparison: Comparison, num: Num, a: &Value, b: &Value) -> Lit {
+        match comparison {
+            Comparison::Gt | Comparison::Ge => self.comparison(comparison.swapped(), num, b, a),
+            Comparison::Lt if num.is_integer() => self.less(a, b),
+            Comparison::Le if num.is_integer() => !self.less(b, a),
+            Comparison::Lt => self.order(num, a, b).0,
+            Comparison::Le => {
+                let (_, greater, unordered) = self.order(num, a, b);
+                !self.circuit.or(greater, unordered)
+            }
+        }
+    }
+
+    pub fn negate(&mut self, num: Num, a: &Value) -> Value {
+        if num.is_integer() {
+            return self.arithmetic(Arith::Sub, num, &Value::integer(0), a);
+        }
+        let mut bits = self.bits(a, width_of(num));
+        bits.0[width_of(num) - 1] = !bits.sign();
+        self.real(num, &bits)
+    }
+
+    pub fn convert(&mut self, from: Num, to: Num, a: &Value) -> Value {
+        if let Some(folded) = self.map_constants(a, |constant| constant.converted(to)) {
+            return folded;
+        }
+        if from == to || to.is_integer() && from.is_integer() && self.width(a) <= width_of(to) {
+            return a.clone();
+        }
+        let bits = self.bits(a, width_of(from));
+        match (from, to) {
+            (Num::Long, Num::Int) => self.number(Kind::Integer, bits.resized(32)),
+            _ => self.opaque(CONVERSIONS[from as usize][to as usize], to, vec![bits]),
+        }
+    }
+
+    pub fn narrow(&mut self, to: Narrow, a: &Value) -> Value {
+        let narrowed =
+            |constant| if let Const::Integer(value) = constant { Some(Const::Integer(to.apply(value))) } else { None };
+        self.map_constants(a, narrowed).unwrap_or_else(|| {
+            let bits = self.bits(a, if to == Narrow::Byte { 8 } else { 16 });
+            self.number(Kind::Integer, if to == Narrow::Char { bits.resized_unsigned(32) } else { bits })
+        })
+    }
+
+    fn map_constants(&mut self, value: &Value, map: impl Fn(Const) -> Option<Const>) -> Option<Value> {
+        let cases = value.cases().map(|(atom, guard)| Some((Atom::of_constant(map(atom.as_constant()?)?)?, guard)));
+        cases.collect::<Option<Vec<_>>>().map(|cases| self.value(cases))
+    }
+
+    /// The `float` or `double` with these bits. All NaNs become one.
+    pub fn real(&mut self, num: Num, bits: &Bits) -> Value {
+        let nan = if num == Num::Float { f32::NAN.to_bits().into() } else { f64::NAN.to_bits() as i64 };
+        let is_nan = self.is_nan(bits);
+        let bits = self.circuit.select(is_nan, &Bits::constant(nan, bits.width()), bits);
+        self.number(Kind::of(num), bits)
+    }
+
+    fn is_nan(&mut self, bits: &Bits) -> Lit {
+        let (fraction, exponent) = bits.0[..bits.width() - 1].split_at(fraction_bits(bits.width()));
+        let (some, all) = (self.circuit.any(fraction.iter().copied()), self.circuit.all(exponent.iter().copied()));
+        self.circuit.and(some, all)
+    }
+
+    fn opaque(&mut self, function: &'static str, num: Num, operands: Vec<Bits>) -> Value {
+        let bits = self.unknown_function(function, operands, width_of(num), FLOATING_POINT);
+        if num.is_integer() { self.number(Kind::Integer, bits) } else { self.real(num, &bits) }
+    }
+
+    /// Any result, but the same one for equal operands.
+    pub fn unknown_function(
+        &mut self,
+        function: &'static str,
+        operands: Vec<Bits>,
+        width: usize,
+        what: &'static str,
+    ) -> Bits {
+        let widths = |operands: &[Bits]| operands.iter().map(Bits::width).collect::<Vec<_>>();
+        let comparable = |call: &&(&str, Vec<Bits>, Bits)| call.0 == function && widths(&call.1) == widths(&operands);
+        let earlier: Vec<_> = self.opaque_results.iter().filter(comparable).cloned().collect();
+        if let Some(call) = earlier.iter().find(|call| call.1 == operands) {
+            return call.2.clone();
+        }
+        let mut result = self.approximate(width, what);
+        for (_, their_operands, their_result) in earlier.iter().take(MAX_OFFSET_PAIRS) {
+            let equal: Vec<Lit> = operands.iter().zip(their_operands).map(|(a, b)| self.circuit.equal(a, b)).collect();
+            let equal = self.circuit.all(equal);
+            result = self.circuit.select(equal, their_result, &result);
+        }
+        self.opaque_results.push((function, operands, result.clone()));
+        result
+    }
+}
+
+const CONVERSIONS: [[&str; 4]; 4] =
+    [["", "", "i2f", "i2d"], ["", "", "l2f", "l2d"], ["f2i", "f2l", "", "f2d"], ["d2i", "d2l", "d2f", ""]];
+
+fn operator_name(op: Arith) -> &'static str {
+    match op {
+        Arith::Add => "+",
+        Arith::Sub => "-",
+        Arith::Mul => "*",
+        Arith::Div => "/",
+        _ => "%",
+    }
+}

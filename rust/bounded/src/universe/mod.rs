@@ -1,0 +1,13 @@
+//! The heaps that a call may start from.
+
+mod free;
+mod generics;
+mod narrowing;
+mod scope;
+mod start;
+mod symmetry;
+
+pub use free::Candidates;
+pub use generics::Generic;
+pub use scope::Scope;
+pub use start::Pools;

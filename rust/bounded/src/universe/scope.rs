@@ -1,0 +1,252 @@
+//! Which fields and classes the starting heap has to spell out.
+//!
+//! A run starts with few of them. When it reads a field that was left out, or tells apart classes that one class stood
+//! for, the scope grows and the run is made again. So the last run has seen no difference from the full heap.
+
+use heapspec_circuit::Lit;
+use heapspec_classes::{FieldRef, MethodRef, Name, Type, name};
+use heapspec_ir::{self as ir, Op};
+use heapspec_logic::Location;
+use heapspec_properties::Contract;
+use indexmap::IndexSet;
+
+use super::Generic;
+use crate::Checker;
+use crate::machine::{Machine, Origin};
+use crate::symbolic::{Atom, ObjectId, Value};
+
+/// A type with no more concrete classes than this has them all from the start.
+const FEW_CLASSES: usize = 4;
+/// A type with more concrete classes than this has one object of unknown class for the rest.
+const MANY_CLASSES: usize = 24;
+
+#[derive(Clone, Default)]
+pub struct Scope {
+    /// Instance fields that hold references.
+    pub fields: IndexSet<FieldRef>,
+    /// Static fields that hold any reference. A final one is never null.
+    pub statics: IndexSet<FieldRef>,
+    /// Final static fields whose objects the heap may also refer to.
+    pub constants: IndexSet<FieldRef>,
+    /// The types that values of a wide JDK type, such as `Object`, are tested for.
+    tested: IndexSet<Name>,
+    /// Declared types whose subclasses are told apart.
+    pub(super) expanded: IndexSet<Name>,
+    /// Classes over all of whose objects a formula ranges, however they are reached.
+    pub(super) ranged: IndexSet<Name>,
+}
+
+impl Scope {
+    /// The fields that the formulas and the method name.
+    pub fn first_guess(checker: &Checker, contract: &Contract) -> Scope {
+        let formulas =
+            contract.assumptions().into_iter().chain(contract.checks().into_iter().map(|check| check.formula));
+        let named = formulas.flat_map(|formula| formula.locations()).filter_map(|(location, _)| match location {
+            Location::Field(field) => Some(field),
+            _ => None,
+        });
+        let code = ir::body(checker.program, contract.method).into_iter().flat_map(|body| body.insts());
+        let read = code.filter_map(|inst| if let Op::GetField(_, field) = inst.op { Some(field) } else { None });
+        Scope { fields: named.chain(read).filter(|field| field.ty.is_ref()).collect(), ..Scope::default() }
+    }
+
+    pub fn size(&self) -> usize {
+        let fields = self.fields.len() + self.statics.len() + self.constants.len();
+        fields + self.tested.len() + self.expanded.len() + self.ranged.len()
+    }
+}
+
+impl Machine<'_> {
+    fn is_enum(&self, class: Name) -> bool {
+        class != "java/lang/Enum" && self.is_subtype(class, name!("java/lang/Enum"))
+    }
+
+    /// Whether `assumed` methods and `model` fields describe it, so that it needs no class.
+    fn is_described(&self, class: Name) -> bool {
+        let properties = self.checker.properties;
+        properties.assumed().any(|it| it.method.owner == class)
+            || properties.models.iter().any(|it| it.field.owner == class)
+    }
+
+    /// `class` and its subtypes outside the JDK, as far as they can have objects.
+    fn concrete_subtypes(&self, class: Name) -> Vec<Name> {
+        let declared = self.program.class(class);
+        let is_closed =
+            declared.is_some_and(|it| !it.is_jdk || !it.access.is_public() || !it.permitted_subclasses.is_empty());
+        let mut found = IndexSet::from([class]);
+        for next in 0.. {
+            let Some(&name) = found.get_index(next).filter(|_| found.len() <= 16 * MANY_CLASSES) else { break };
+            if is_closed && self.is_jdk(name) {
+                found.extend(self.program.direct_subtypes(name));
+            } else if self.program.class(name).is_some_and(|it| !it.access.is_final()) && !self.is_enum(name) {
+                found.extend(self.program.direct_subtypes_outside_jdk(name));
+            }
+        }
+        let is_concrete =
+            |&name: &Name| self.is_enum(name) || self.program.class(name).is_some_and(|it| it.is_concrete());
+        let mut concrete: Vec<Name> = found.into_iter().filter(is_concrete).collect();
+        concrete.sort_by_key(|&name| self.program.class(name).is_some_and(|it| it.is_lambda()));
+        concrete
+    }
+
+    /// The classes that a value declared as `class` has here, and whether the first stands for others too. An abstract
+    /// class or an interface in the list is an object of unknown class.
+    pub(super) fn kinds(&self, class: Name) -> (Vec<Name>, bool) {
+        let declared = self.program.try_class(class);
+        if self.checker.library.stand_in(class).is_some() {
+            return (self.checker.library.stand_ins(class).collect(), false);
+        }
+        let is_abstract = declared.is_some_and(|it| !it.is_concrete());
+        if declared.is_none_or(|it| it.access.is_final())
+            || self.is_enum(class)
+            || is_abstract && self.is_described(class)
+        {
+            return (vec![class], false);
+        }
+        let is_expanded = self.scope.expanded.contains(&class);
+        if declared.is_some_and(|it| it.is_jdk && it.access.is_public() && it.permitted_subclasses.is_empty()) {
+            let mut kinds = vec![match class.as_str() {
+                "java/lang/Comparable" | "java/lang/Number" | "java/io/Serializable" => name!("java/lang/Integer"),
+                "java/lang/CharSequence" => Name::string(),
+                _ => class,
+            }];
+            let tested = self.scope.tested.iter().filter(|&&tested| tested != class && self.is_subtype(tested, class));
+            kinds.extend(tested.flat_map(|&tested| self.kinds(tested).0));
+            kinds.extend(
+                if is_expanded { self.concrete_subtypes(class) } else { Vec::new() }.into_iter().take(MANY_CLASSES),
+            );
+            return (kinds.into_iter().collect::<IndexSet<_>>().into_iter().collect(), true);
+        }
+        let mut kinds = self.concrete_subtypes(class);
+        match kinds.len() {
+            0 => (vec![class], false),
+            ..=FEW_CLASSES => (kinds, false),
+            _ if !is_expanded => (vec![kinds.iter().copied().find(|&kind| !self.is_enum(kind)).unwrap_or(class)], true),
+            count => {
+                kinds.truncate(MANY_CLASSES);
+                kinds.extend((count > MANY_CLASSES && is_abstract).then_some(class));
+                (kinds, count > MANY_CLASSES)
+            }
+        }
+    }
+
+    /// The classes of the objects, other than constants, that a value of this type may be.
+    pub fn classes_for(&self, ty: &Generic) -> Vec<Generic> {
+        let has_objects = |&kind: &Name| !self.is_enum(kind) && kind != "java/lang/Boolean";
+        let kinds: Vec<Name> =
+            self.kinds(ty.class()).0.into_iter().filter(|kind| ty.ty.is_ref() && has_objects(kind)).collect();
+        let fitting: Vec<Generic> = kinds.iter().filter_map(|&kind| self.as_subtype(ty, kind)).collect();
+        if fitting.is_empty() && !kinds.is_empty() { vec![ty.clone()] } else { fitting }
+    }
+
+    /// The constant objects that a value of this type may be.
+    pub fn constants_of(&mut self, class: Name) -> Vec<Atom> {
+        let mut atoms = Vec::new();
+        for kind in self.kinds(class).0 {
+            let boolean = |name| FieldRef::new("java/lang/Boolean", name, Type::Ref(kind));
+            let constants = match kind.as_str() {
+                "java/lang/Boolean" => {
+                    ["FALSE", "TRUE"].into_iter().map(|name| self.constant_in(boolean(name))).collect()
+                }
+                _ if self.is_enum(kind) => self.enum_constants(kind),
+                _ => continue,
+            };
+            match constants {
+                Some(constants) => atoms.extend(constants),
+                None => self.doubt(Lit::TRUE, format!("the constants of {} cannot be worked out", kind.java_name())),
+            }
+        }
+        for field in self.scope.constants.clone() {
+            let constant = self.constant_in(field);
+            atoms.extend(
+                constant.filter(|atom| atom.object().is_some_and(|it| self.is_subtype(self.class_of(it), class))),
+            );
+        }
+        atoms
+    }
+
+    /// The declared types of which the object stands for more classes than its own.
+    fn stands_for(&self, object: ObjectId) -> Vec<Name> {
+        match self.objects[object].origin {
+            Origin::Before { pool, .. } => self.pools.stands_for(pool).to_vec(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn observe_test(&mut self, object: ObjectId, class: Name) {
+        for declared in self.stands_for(object) {
+            if self.is_subtype(declared, class) {
+                continue;
+            }
+            if !self.is_jdk(declared) {
+                self.expand(declared);
+            } else if self.is_subtype(class, declared) {
+                self.scope.tested.insert(class);
+            }
+        }
+    }
+
+    pub fn observe_call(&mut self, object: ObjectId, method: MethodRef) {
+        if !self.stands_for(object).is_empty() && self.program.method(method).is_none_or(|it| !it.access.is_final()) {
+            self.observe_class(object);
+        }
+    }
+
+    pub fn observe_class(&mut self, object: ObjectId) {
+        for declared in self.stands_for(object) {
+            if declared == Name::object() {
+                // Strings bring in objects that are equal and not identical.
+                self.scope.tested.insert(Name::string());
+                self.rely_on(
+                    "a value declared as Object is a plain object, a string, or of a class named nearby".to_owned(),
+                );
+            } else {
+                self.expand(declared);
+            }
+        }
+    }
+
+    /// A formula ranges over every object of the class.
+    pub fn range_over(&mut self, class: Name) {
+        if self.pools.objects().next().is_some() && self.scope.ranged.insert(class) && class != Name::object() {
+            self.scope.tested.insert(class);
+        }
+    }
+
+    fn expand(&mut self, declared: Name) {
+        if !self.scope.expanded.insert(declared) {
+            let kinds: Vec<String> = self.kinds(declared).0.into_iter().map(Name::simple_name).collect();
+            self.rely_on(format!("a value declared as {} is one of: {}", declared.java_name(), kinds.join(", ")));
+        }
+    }
+
+    /// The code has read a final static field that holds this object.
+    pub fn observe_constant(&mut self, field: FieldRef, value: &Value) {
+        let Some(object) = value.only().and_then(Atom::object) else { return };
+        let class = self.class_of(object);
+        let is_synthetic = self.program.field(field).is_some_and(|field| field.access.is_synthetic());
+        if self.is_platform(field.owner) || is_synthetic || self.is_enum(class) || self.value_key(object).is_some() {
+            return;
+        }
+        let is_changeable = if self.is_modelled(class) {
+            // A collection that starts empty is there to be filled. One that starts full is taken for a table.
+            let filled = |entry: &(_, std::rc::Rc<crate::symbolic::Relation>)| {
+                !entry.1.tuples.is_empty() && !self.is_hidden(entry.0)
+            };
+            !self.objects[object].base.models.iter().any(filled)
+        } else {
+            let has_state = !self.is_platform(class) || class.starts_with("java/util/concurrent/atomic/");
+            has_state && !class.is_array() && self.program.instance_fields(class).any(|field| !field.access.is_final())
+        };
+        if is_changeable {
+            self.scope.statics.insert(field);
+            return;
+        }
+        if !self.is_immutable(object) {
+            self.rely_on(format!("what {field} holds is as its initialiser left it"));
+        }
+        if self.pools.may_hold(|declared| self.is_subtype(class, declared)) {
+            self.scope.constants.insert(field);
+        }
+    }
+}
