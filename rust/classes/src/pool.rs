@@ -124,6 +124,11 @@ impl Pool {
         if valid { Ok(name) } else { Err(ClassError::BadDescriptor(name.to_string())) }
     }
 
+    /// Every class that the pool names.
+    pub fn classes(&self) -> impl Iterator<Item = Name> {
+        (1..self.offsets.len() as u16).filter_map(|index| self.class(index).ok())
+    }
+
     /// For the places where index 0 means "none".
     pub(crate) fn optional_class(&self, index: u16) -> Result<Option<Name>, ClassError> {
         (index != 0).then(|| self.class(index)).transpose()

@@ -1,0 +1,148 @@
+//! A private method, a lambda or an anonymous class runs only as its own source file runs it. What is found in one
+//! is therefore judged by running its callers, which may never pass the bad argument or may expect the exception.
+
+use std::sync::Arc;
+
+use heapspec_classes::{Class, Handle, Linkage, MethodRef, Name, Program};
+use heapspec_ir::Op;
+use heapspec_verdict::Outcome;
+
+use crate::explain::explain;
+use crate::facts::{Code, Facts};
+use crate::intent::is_expected;
+use crate::search::{Exploration, Finding, explore};
+
+const MOST_CALLERS: usize = 8;
+
+struct Caller<'p> {
+    code: Arc<Code<'p>>,
+    /// It makes an object of this class, which calls the method later.
+    through: Option<&'p Class>,
+}
+
+pub fn findings<'p>(facts: &Facts<'p>, code: &Arc<Code<'p>>) -> Vec<Outcome> {
+    let (program, method) = (facts.program, code.method.id);
+    let mut own = explore(facts, code, method).findings;
+    own.retain(|finding| !is_expected(program, code.method, code.body, finding.suspicion.fault.exception));
+    let callers = if own.is_empty() { Vec::new() } else { callers_of(facts, code) };
+    let mut runs: Vec<Exploration> =
+        callers.iter().take(MOST_CALLERS).map(|caller| explore(facts, &caller.code, method)).collect();
+    let judged = own.into_iter().filter_map(|finding| match callers.is_empty() {
+        true => Some(finding),
+        false => in_context(facts, finding, &callers, &mut runs),
+    });
+    // One doubtful cause is reported once, however many calls it could make fail.
+    let mut causes = Vec::new();
+    let is_new = |finding: &Finding| {
+        let cause = (finding.suspicion.blame.kind, finding.suspicion.cause.first().map(|site| site.line));
+        finding.confirmation.is_some()
+            || !causes.contains(&cause) && {
+                causes.push(cause);
+                true
+            }
+    };
+    judged.filter(is_new).map(|finding| explain(program, method, &finding)).collect()
+}
+
+fn in_context<'p>(
+    facts: &Facts<'p>,
+
+    own: Finding,
+    callers: &[Caller<'p>],
+    runs: &mut [Exploration],
+) -> Option<Finding> {
+    let (program, line, exception) = (facts.program, own.suspicion.line(), own.suspicion.fault.exception);
+    let (mut escapes, mut all_catch) = (false, callers.len() == runs.len());
+    for (caller, run) in callers.iter().zip(runs.iter_mut()) {
+        if is_expected(program, caller.code.method, caller.code.body, exception) {
+            continue;
+        }
+        let same = run.findings.iter().position(|finding| {
+            finding.suspicion.line() == line && finding.suspicion.blame.kind == own.suspicion.blame.kind
+        });
+        if let Some(index) = same {
+            let stands_alone = !run.findings[index].suspicion.needs_arguments || !is_local(program, &caller.code);
+            // Whoever calls a local caller may in turn catch the exception.
+            if run.findings[index].confirmation.is_some()
+                && stands_alone
+                && (!is_local(program, &caller.code)
+                    || callers_of(facts, &caller.code)
+                        .iter()
+                        .all(|outer| outer.through.is_none() && !has_handler(&outer.code)))
+            {
+                return Some(run.findings.swap_remove(index));
+            }
+        }
+        escapes |= same.is_some();
+        let is_caught =
+            run.raised.contains(&line) || caller.through.is_some_and(|class| may_be_expected_to_throw(program, class));
+        let is_avoided = caller.through.is_none()
+            && own.suspicion.needs_arguments
+            && (run.is_complete || own.suspicion.blame.origin.kind != crate::history::OriginKind::Changed);
+        all_catch &= is_caught || is_avoided;
+    }
+    if all_catch && !escapes {
+        return None;
+    }
+    let is_unconditional = !own.suspicion.needs_arguments
+        && callers
+            .iter()
+            .all(|caller| caller.through.is_none() && !has_handler(&caller.code) && !is_local(program, &caller.code));
+    Some(Finding { confirmation: own.confirmation.filter(|_| is_unconditional), ..own })
+}
+
+fn has_handler(code: &Code<'_>) -> bool {
+    code.body.insts().any(|inst| inst.on_throw.is_some())
+}
+
+/// Test libraries take the code that should throw as an interface of their own, whose method may throw anything.
+fn may_be_expected_to_throw(program: &Program, class: &Class) -> bool {
+    class.interfaces.iter().any(|&name| match program.class(name) {
+        Some(interface) => {
+            let mut thrown = interface.methods.iter().flat_map(|method| &method.declared_exceptions);
+            !interface.is_jdk && thrown.any(|&class| class == Name::throwable() || class == "java/lang/Exception")
+        }
+        None => true,
+    })
+}
+
+fn is_anonymous(class: &Class) -> bool {
+    class.enclosing.is_some() && class.name.rsplit('$').next().is_some_and(|last| last.parse::<u32>().is_ok())
+}
+
+fn is_local(program: &Program, code: &Code<'_>) -> bool {
+    let method = code.method;
+    method.access.is_private()
+        || method.access.is_synthetic()
+        || method.id.name.starts_with("$anonfun$")
+        || program.class(method.id.owner).is_some_and(is_anonymous)
+}
+
+/// Empty for a method that any code may call.
+fn callers_of<'p>(facts: &Facts<'p>, callee: &Code<'p>) -> Vec<Caller<'p>> {
+    let (program, target) = (facts.program, callee.method.id);
+    if !is_local(program, callee) {
+        return Vec::new();
+    }
+    let methods = facts.nest(target.owner).into_iter().flat_map(|class| &class.methods);
+    let codes = methods.filter(|method| method.id != target).filter_map(|method| facts.code(method.id));
+    let as_caller = |code: Arc<Code<'p>>| {
+        let through = code.body.insts().find_map(|inst| match &inst.op {
+            Op::Call(call) if call.method == target => Some(None),
+            Op::New(class) => program.class(*class).filter(|class| calls_later(class, target)).map(Some),
+            _ => None,
+        })?;
+        Some(Caller { code, through })
+    };
+    codes.filter_map(as_caller).collect()
+}
+
+fn calls_later(class: &Class, target: MethodRef) -> bool {
+    match &class.linkage {
+        Some(Linkage::Lambda(lambda)) => matches!(
+            lambda.target,
+            Handle::Static(method) | Handle::Special(method) | Handle::Virtual(method) | Handle::Constructor(method) if method == target
+        ),
+        _ => class.name == target.owner && is_anonymous(class) && !target.is_constructor(),
+    }
+}

@@ -1,0 +1,88 @@
+//! Tells a mistake from what the code means to do, and a credible suspicion from a guess.
+
+use heapspec_classes::{Constant, Method, Name, Program, name};
+use heapspec_ir::{Body, Comparison, Const, Op};
+
+use crate::history::OriginKind;
+use crate::machine::{Blame, Fault, FaultKind};
+use crate::search::Suspicion;
+use crate::terms::Condition;
+
+/// These report a broken belief of the code that throws them, not a call at the wrong time.
+const SELF_CHECKS: [&str; 3] = ["java/lang/AssertionError", "java/lang/VirtualMachineError", "java/lang/LinkageError"];
+
+/// These mean that something ran out or is missing, which a path that guessed a loop's length says little about.
+const EXHAUSTION: [&str; 8] = [
+    "java/util/NoSuchElementException",
+    "java/util/EmptyStackException",
+    "java/lang/IndexOutOfBoundsException",
+    "java/nio/BufferUnderflowException",
+    "java/nio/BufferOverflowException",
+    "java/io/EOFException",
+    "java/lang/NullPointerException",
+    "java/lang/IllegalArgumentException",
+];
+
+fn is_among(program: &Program, exception: Name, classes: &[&str]) -> bool {
+    program.supertypes(exception).iter().any(|class| classes.contains(&class.as_str()))
+}
+
+pub fn is_misuse(program: &Program, fault: &Fault, blame: &Blame) -> bool {
+    let refuses_argument =
+        fault.exception == name!("java/lang/IllegalArgumentException") && blame.origin.kind == OriginKind::Initial;
+    !refuses_argument && !is_among(program, fault.exception, &SELF_CHECKS)
+}
+
+/// Whether one call both set the state and failed on it, so that its caller did nothing in between.
+pub fn is_internal(suspicion: &Suspicion) -> bool {
+    let parting = suspicion.failure.iter().zip(&suspicion.cause).find(|(failure, cause)| failure.time != cause.time);
+    parting.map_or(suspicion.cause.len() == suspicion.failure.len(), |(failure, _)| {
+        failure.callee.is_none() && suspicion.blame.kind == FaultKind::Protocol
+    })
+}
+
+/// Whether an argument is none of the several values that the code tests for, as in the `default` of a `switch`.
+pub fn is_unlisted_value(conditions: &[Condition]) -> bool {
+    let excluded =
+        |condition: &&Condition| condition.comparison == Comparison::Ne && condition.right.integer().is_some();
+    conditions.iter().filter(excluded).any(|one| {
+        let on_it = || conditions.iter().filter(|other| other.left == one.left);
+        on_it().filter(excluded).any(|other| other.right != one.right)
+            && on_it().all(|other| other.comparison != Comparison::Eq)
+    })
+}
+
+pub fn is_credible(program: &Program, suspicion: &Suspicion) -> bool {
+    let Suspicion { fault, blame, .. } = suspicion;
+    if blame.kind == FaultKind::Null {
+        return !blame.is_doubted;
+    }
+    let has_run_out =
+        is_among(program, fault.exception, &EXHAUSTION) && fault.exception != "java/lang/IllegalThreadStateException";
+    let is_plain = blame.origin.is_version || !blame.origin.is_conditional && !blame.is_guessed;
+    !blame.is_doubted
+        || (blame.origin.kind == OriginKind::Changed || blame.is_doubted_in_making) && !has_run_out && is_plain
+}
+
+/// Answering a null argument with a `NullPointerException` is no mistake, unless it is straight after a test for null.
+pub fn needs_null_argument(suspicion: &Suspicion) -> bool {
+    suspicion.arguments.nulls.contains(&true) && suspicion.blame.origin.kind != OriginKind::NullTest
+}
+
+/// Whether the method says that it may throw an unchecked exception, or names the class as a test that expects it does.
+pub fn is_expected(program: &Program, method: &Method, body: &Body, exception: Name) -> bool {
+    let covers = |class: Name| class != Name::object() && program.is_subtype(exception, class) == Some(true);
+    let is_unchecked = |class: &Name| program.is_subtype(*class, name!("java/lang/RuntimeException")) == Some(true);
+    let mut annotated = method.annotations.iter().flat_map(|annotation| &annotation.values);
+    annotated.any(|(element, value)| {
+        element.starts_with("expected") && matches!(value, Constant::Class(class) if covers(*class))
+    }) || body.insts().any(|inst| matches!(inst.op, Op::Const(Const::Class(class)) if covers(class)))
+        || method.declared_exceptions.iter().filter(|class| is_unchecked(class)).any(|&class| {
+            class == exception
+                && !is_among(
+                    program,
+                    class,
+                    &["java/lang/IllegalStateException", "java/util/ConcurrentModificationException"],
+                )
+        })
+}

@@ -1,0 +1,170 @@
+//! Turns the heap of a class initialiser into an image, and an image's objects back into a path's.
+
+use std::sync::Arc;
+
+use heapspec_classes::{FieldRef, Name, Type, name};
+use heapspec_ir::Const;
+use rustc_hash::FxHashMap;
+
+use super::{End, Machine, Mode, Step, Stop};
+use crate::facts::{Code, Facts, Frozen, FrozenObject, Image, TOP_TIER};
+use crate::heap::{Cell, Interned, Object, Source};
+use crate::value::{Id, Val};
+
+impl<'m, 'p> Machine<'m, 'p> {
+    /// `None` below the top tier if the initialiser needs a class that is not closed.
+    pub fn initialise(facts: &'m Facts<'p>, code: Arc<Code<'p>>, tier: u8) -> Option<Image> {
+        let (class, is_jdk) = (code.method.id.owner, code.is_jdk);
+        let mut machine = Self::new(facts, code, Mode::Initialise { tier }, None);
+        let end = machine.next_path()?;
+        if end == End::Dropped && tier < TOP_TIER {
+            return None;
+        }
+        let mut freezer = Freezer { machine: &machine, class, image: Image::default(), numbers: FxHashMap::default() };
+        for &(field, cell) in &machine.path.statics {
+            let Some(declared) = facts.program.field(field).filter(|_| field.owner == class) else { continue };
+            // A table is whole only when the initialiser has ended. Compilers never write their own tables again.
+            let has_tables = end == End::Returned && (is_jdk || declared.access.is_synthetic());
+            if declared.access.is_final()
+                && cell.val != Val::Null
+                && let Some(frozen) = freezer.freeze(cell.val, has_tables)
+            {
+                freezer.image.statics.push((field, frozen));
+            }
+        }
+        Some(freezer.image)
+    }
+
+    fn image(&mut self, class: Name) -> Option<Arc<Image>> {
+        let tier = match self.mode {
+            Mode::Initialise { tier } => tier.checked_sub(1)?,
+            _ => TOP_TIER,
+        };
+        self.facts.image(class, tier)
+    }
+
+    pub(super) fn frozen_static(&mut self, field: FieldRef) -> Step<Option<Val>> {
+        match self.image(field.owner) {
+            Some(image) => {
+                Ok(image.statics.iter().find(|(own, _)| *own == field).map(|(_, frozen)| self.thaw(*frozen)))
+            }
+            None if self.mode == (Mode::Initialise { tier: TOP_TIER }) => Ok(None),
+            None => Err(Stop::End(End::Dropped)),
+        }
+    }
+
+    fn frozen_part(&mut self, id: Id, part: impl Fn(&FrozenObject) -> Option<Frozen>) -> Option<Cell> {
+        let Source::Shared(class, number) = self.path.heap[id].source else { return None };
+        let frozen = part(&self.image(class)?.objects[number as usize])?;
+        Some(Self::fixed(self.thaw(frozen)))
+    }
+
+    pub(super) fn frozen_field(&mut self, id: Id, key: (Name, Name)) -> Option<Cell> {
+        let cell =
+            self.frozen_part(id, |object| object.fields.iter().find(|(own, _)| *own == key).map(|field| field.1))?;
+        self.path.heap[id].set_field(key, cell);
+        Some(cell)
+    }
+
+    pub(super) fn frozen_element(&mut self, array: Id, position: usize) -> Option<Cell> {
+        self.frozen_part(array, |object| object.elements.get(position).copied())
+    }
+
+    fn thaw(&mut self, frozen: Frozen) -> Val {
+        match frozen {
+            Frozen::Constant(constant) => self.constant(constant),
+            Frozen::Interned(key) => self.intern(key),
+        }
+    }
+
+    pub(super) fn intern(&mut self, key: Interned) -> Val {
+        if let Some(id) = self.path.heap.find(key) {
+            return Val::Ref(id);
+        }
+        let plain = |class: Name| Object { built: true, ..Object::new(class, Source::New, 0) };
+        let object = match key {
+            Interned::String(text) => Object { text: Some(text.utf16().into()), ..plain(Name::string()) },
+            Interned::Lambda(class) => plain(class),
+            Interned::Class(_) => plain(name!("java/lang/Class")),
+            Interned::Boxed(class, number) => {
+                let val = if class == "java/lang/Long" { Val::Long(number) } else { Val::Int(number as i32) };
+                let mut boxed = plain(class);
+                boxed.set_field((class, name!("value")), Self::fixed(val));
+                boxed
+            }
+            Interned::Handle(_) => Object::new(name!("java/lang/invoke/VarHandle"), Source::Internal, 0),
+            Interned::CurrentThread => Object::new(name!("java/lang/Thread"), Source::Internal, 0),
+            Interned::Shared(owner, number) => match self.image(owner) {
+                Some(image) => {
+                    let frozen = &image.objects[number as usize];
+                    let length = frozen.length.map(Val::Int);
+                    Object {
+                        exact: true,
+                        length,
+                        site: self.path.frames.last().and_then(|frame| frame.site),
+                        ..Object::new(frozen.class, Source::Shared(owner, number), self.path.clock)
+                    }
+                }
+                None => return self.unknown_present(Type::object()),
+            },
+        };
+        Val::Ref(self.path.heap.add(Object { interned: Some(key), ..object }))
+    }
+}
+
+struct Freezer<'f, 'm, 'p> {
+    machine: &'f Machine<'m, 'p>,
+    class: Name,
+    image: Image,
+    numbers: FxHashMap<Id, u32>,
+}
+
+impl Freezer<'_, '_, '_> {
+    fn freeze(&mut self, val: Val, has_tables: bool) -> Option<Frozen> {
+        let Val::Ref(id) = val else { return val.constant().map(Frozen::Constant) };
+        let machine = self.machine;
+        let object = &machine.path.heap[id];
+        if let Some(key) = object.interned {
+            return (key != Interned::CurrentThread).then_some(Frozen::Interned(key));
+        }
+        if object.source != Source::New || object.class == Name::string() {
+            return None;
+        }
+        let next = self.image.objects.len() as u32;
+        let number = *self.numbers.entry(id).or_insert(next);
+        if number == next {
+            let length = object.length.and_then(Val::integer).map(|length| length as i32);
+            self.image.objects.push(FrozenObject {
+                class: object.class,
+                fields: Vec::new(),
+                length,
+                elements: Vec::new(),
+            });
+            for &(key, cell) in &object.fields {
+                let declared = machine.program.class(key.0).and_then(|class| class.field(key.1));
+                if declared.is_some_and(|field| field.access.is_final())
+                    && let Some(frozen) = self.freeze(cell.val, false)
+                {
+                    self.image.objects[number as usize].fields.push((key, frozen));
+                }
+            }
+            if has_tables && let Some(elements) = self.table(object) {
+                self.image.objects[number as usize].elements = elements;
+            }
+        }
+        Some(Frozen::Interned(Interned::Shared(self.class, number)))
+    }
+
+    /// An array that starts empty or has nulls is a cache, and no table.
+    fn table(&mut self, array: &Object) -> Option<Vec<Frozen>> {
+        let length = array.length?.integer().filter(|&length| length as usize <= super::memory::MOST_ELEMENTS)?;
+        if array.exposed || array.scrambled > 0 || array.elements.is_empty() {
+            return None;
+        }
+        let default = Val::default_of(Type::Ref(array.class).element()?);
+        let element =
+            |position: usize| array.elements.get(position).copied().flatten().map_or(default, |cell| cell.val);
+        let frozen = (0..length as usize).map(|position| self.freeze(element(position), true));
+        frozen.map(|frozen| frozen.filter(|frozen| !matches!(frozen, Frozen::Constant(Const::Null)))).collect()
+    }
+}

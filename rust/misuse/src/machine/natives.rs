@@ -1,0 +1,298 @@
+//! The JDK's methods that are modelled rather than run: natives, and those whose work never bears on a protocol.
+
+use heapspec_classes::{FieldRef, MethodRef, Name, Type, name};
+
+use super::memory::MOST_ELEMENTS;
+use super::{Machine, Step, Stop};
+use crate::heap::{Interned, Object, Source, is_value_class};
+use crate::value::{Id, Slot, Val};
+
+/// `None` if the method has no model for these arguments.
+pub(super) type Modelled = Option<Step<Option<Slot>>>;
+
+pub(super) fn gives(val: impl Into<Slot>) -> Modelled {
+    Some(Ok(Some(val.into())))
+}
+
+pub(super) const NOTHING: Modelled = Some(Ok(None));
+
+/// The most elements that are copied one by one from an array whose contents are unknown.
+const FEW_ELEMENTS: i64 = 16;
+
+impl Machine<'_, '_> {
+    pub(super) fn model(&mut self, method: MethodRef, arguments: &[Slot], result: Option<Type>) -> Modelled {
+        let first = arguments.first().map_or(Val::Null, |slot| slot.val);
+        match (method.owner.as_str(), method.name.as_str()) {
+            ("java/lang/Object", "<init>" | "notify" | "notifyAll") => self.built(method, arguments),
+            ("java/lang/Object", "getClass") => {
+                let object = &self.path.heap[first.id()?];
+                gives(if object.exact {
+                    self.intern(Interned::Class(object.class))
+                } else {
+                    self.unknown_present(result?)
+                })
+            }
+            ("java/lang/Object", "hashCode") | ("java/lang/System", "identityHashCode") => {
+                // Any identity hash can occur, so choosing one chooses a run that exists.
+                let id = first.id().filter(|&id| !self.path.heap[id].is_unknown() && self.path.heap[id].exact)?;
+                self.path.touches_the_world = true;
+                gives(Val::Int(id.0 as i32))
+            }
+            // The JDK runs with its default settings.
+            ("java/lang/Boolean", "getBoolean") if !self.in_client_code() => gives(Val::Int(0)),
+            ("java/lang/System", "getSecurityManager") if !self.in_client_code() => gives(Val::Null),
+            ("java/lang/Object", "clone") => self.copy(first.id()?),
+            ("java/lang/Object", "toString") | ("java/lang/System", "nanoTime" | "currentTimeMillis") => {
+                gives(self.unknown_present(result?))
+            }
+            ("java/lang/System", "arraycopy") => self.copy_elements(arguments),
+            ("java/lang/reflect/Array", "newArray") => {
+                let class = Type::Ref(self.class_of(first)?).array_class();
+                gives(Val::Ref(self.allocate_array(class, &[arguments[1].val])))
+            }
+            ("java/lang/Class", _) => self.reflect(method, arguments, result),
+            ("java/lang/Throwable", "addSuppressed" | "printStackTrace" | "setStackTrace") => NOTHING,
+            ("java/lang/Throwable", "initCause" | "fillInStackTrace") => gives(first),
+            ("java/lang/Thread", _) => self.thread(method, arguments),
+            ("java/lang/StringBuilder" | "java/lang/StringBuffer" | "java/lang/AbstractStringBuilder", _) => {
+                self.build_text(method, arguments, result)
+            }
+            ("java/io/PrintStream", "print" | "println" | "printf" | "format" | "flush") if self.is_console(first) => {
+                Some(Ok(self.answer(method.name, &[], result)))
+            }
+            ("jdk/internal/access/JavaLangAccess", "getEnumConstantsShared") => {
+                let class = self.class_of(arguments[1].val)?;
+                let descriptor = Name::new(&format!("()[L{class};"));
+                let values = MethodRef { owner: class, name: name!("values"), descriptor };
+                self.enter(values, method, &[]).then_some(Err(Stop::Moved))
+            }
+            (
+                "jdk/internal/misc/Unsafe" | "java/lang/invoke/VarHandle" | "java/lang/invoke/MethodHandles$Lookup",
+                _,
+            ) => self.atomic(method, arguments, result),
+            ("java/lang/Math" | "java/lang/StrictMath", _) => self.compute(method, arguments, result),
+            _ if is_value_class(method.owner) => self.compute(method, arguments, result),
+            (owner, "<init>")
+                if owner.ends_with("Exception") || owner.ends_with("Error") || owner.ends_with("Throwable") =>
+            {
+                self.program.is_subtype(method.owner, Name::throwable()).filter(|&is_throwable| is_throwable)?;
+                self.construct_exception(first.id()?, &arguments[1..]);
+                self.path.heap[first.id()?].scrambled = self.path.clock;
+                arguments[1..].iter().for_each(|argument| self.path.heap.expose(argument.val));
+                self.built(method, arguments)
+            }
+            _ => None,
+        }
+    }
+
+    fn built(&mut self, method: MethodRef, arguments: &[Slot]) -> Modelled {
+        if let Some(id) = self.being_built(method, arguments) {
+            self.path.heap[id].built = true;
+        }
+        NOTHING
+    }
+
+    pub(super) fn class_of(&self, val: Val) -> Option<Name> {
+        match self.path.heap[val.id()?].interned? {
+            Interned::Class(class) => Some(class),
+            _ => None,
+        }
+    }
+
+    fn is_console(&self, stream: Val) -> bool {
+        stream.id().and_then(|id| self.path.heap[id].holder).is_some_and(|field| field.owner == "java/lang/System")
+    }
+
+    fn reflect(&mut self, method: MethodRef, arguments: &[Slot], result: Option<Type>) -> Modelled {
+        let class = arguments.first().and_then(|receiver| self.class_of(receiver.val));
+        match (method.name.as_str(), class) {
+            ("desiredAssertionStatus", _) => gives(Val::Int(0)),
+            ("isInstance", Some(class)) => gives(self.instance_of(arguments[1].val, class)),
+            ("getComponentType", Some(class)) if class.starts_with("[L") => {
+                gives(self.intern(Interned::Class(Type::Ref(class).element()?.class()?)))
+            }
+            ("cast", _) => None,
+            ("newInstance" | "forName", _) => Some(Ok(self.run_unseen(&[], result))),
+            _ => {
+                self.may_throw();
+                Some(Ok(result.map(|ty| self.unknown(ty, self.source_here(), None).into())))
+            }
+        }
+    }
+
+    /// The JVM itself records that a thread has started, so this one protocol is written here.
+    fn thread(&mut self, method: MethodRef, arguments: &[Slot]) -> Modelled {
+        let started = FieldRef { owner: method.owner, name: name!("started"), ty: Type::Boolean };
+        match (method.name.as_str(), arguments) {
+            ("currentThread", _) => gives(self.intern(Interned::CurrentThread)),
+            ("<init>", [thread, rest @ ..]) => {
+                self.path.heap[thread.val.id()?].scrambled = self.path.clock;
+                rest.iter().for_each(|argument| self.path.heap.expose(argument.val));
+                self.built(method, arguments)
+            }
+            ("start", [thread]) => {
+                let id = thread.val.id()?;
+                if let Some(state) = self.read_model_field(id, started) {
+                    return Some(Err(self.refuse(name!("java/lang/IllegalThreadStateException"), state, method)));
+                }
+                self.run_unseen(arguments, None);
+                self.write_model_field(id, started, method);
+                NOTHING
+            }
+            _ => None,
+        }
+    }
+
+    /// What a builder of text holds is never known.
+    fn build_text(&mut self, method: MethodRef, arguments: &[Slot], result: Option<Type>) -> Modelled {
+        let builder = arguments.first()?.val;
+        match method.name.as_str() {
+            "<init>" => {
+                self.path.heap[builder.id()?].scrambled = self.path.clock;
+                self.built(method, arguments)
+            }
+            "append" | "appendCodePoint" | "insert" | "delete" | "deleteCharAt" | "replace" | "reverse" => {
+                gives(builder)
+            }
+            _ => {
+                self.forget_primitive_arrays(arguments);
+                self.may_throw();
+                Some(Ok(result.map(|ty| self.unknown_present(ty).into())))
+            }
+        }
+    }
+
+    fn forget_primitive_arrays(&mut self, arguments: &[Slot]) {
+        for id in arguments.iter().filter_map(|argument| argument.val.id()) {
+            if self.path.heap[id].class.len() == 2 && self.path.heap[id].class.is_array() {
+                self.forget_elements(id);
+            }
+        }
+    }
+
+    /// Strings, boxes and arithmetic. They are run on known values, and are otherwise questions that change nothing.
+    fn compute(&mut self, method: MethodRef, arguments: &[Slot], result: Option<Type>) -> Modelled {
+        let is_string = method.owner == Name::string();
+        let text = |position: usize| self.text_of(arguments.get(position).filter(|_| is_string)?.val);
+        match (method.name.as_str(), arguments, text(0)) {
+            ("length", _, Some(text)) => return gives(Val::Int(text.len() as i32)),
+            ("hashCode", _, Some(text)) => {
+                return gives(Val::Int(
+                    text.iter().fold(0_i32, |hash, &unit| hash.wrapping_mul(31).wrapping_add(unit.into())),
+                ));
+            }
+            ("equals", _, Some(own)) if text(1).is_some() => return gives(Val::Int((text(1) == Some(own)).into())),
+            ("equals", [a, b], _) if a.val == b.val => return gives(Val::Int(1)),
+            ("valueOf", [number], _) if !is_string && !matches!(number.val, Val::Ref(_) | Val::Null) => {
+                return self.boxed(method.owner, number.val);
+            }
+            ("transform" | "chars" | "codePoints" | "lines" | "getInteger" | "getLong", ..) => return None,
+            _ => {}
+        }
+        let gives_text = is_string || result.is_some_and(Type::is_ref);
+        let is_known = |slot: &Slot| match slot.val {
+            Val::Sym(..) => !gives_text && self.terms.is_computable(slot.val),
+            Val::Ref(id) => {
+                let object = &self.path.heap[id];
+                let is_text = object.class == Name::string();
+                !object.is_unknown()
+                    && object.scrambled == 0
+                    && (!is_text || !object.built || self.text_of(slot.val).is_some())
+            }
+            _ => true,
+        };
+        let is_costly = matches!(method.name.as_str(), "format" | "formatted" | "random" | "intern" | "valueOf" if is_string || arguments.is_empty());
+        let has_code = self.program.method(method).is_some_and(|method| method.has_code());
+        if !is_costly && has_code && arguments.iter().all(is_known) {
+            return None;
+        }
+        if let ("valueOf", [only]) = (method.name.as_str(), arguments)
+            && self.text_of(only.val).is_some()
+            && is_string
+        {
+            return gives(only.val);
+        }
+        if method.is_constructor() {
+            let id = arguments[0].val.id()?;
+            self.path.heap[id].scrambled = self.path.clock;
+            return self.built(method, arguments);
+        }
+        if method.name.starts_with("get") {
+            self.forget_primitive_arrays(arguments);
+        }
+        self.may_throw();
+        self.path.touches_the_world |= result.is_some_and(|ty| !ty.is_ref()) || arguments.len() > 1;
+        Some(Ok(self.answer(method.name, arguments, result)))
+    }
+
+    fn boxed(&mut self, class: Name, number: Val) -> Modelled {
+        let is_cached = |number: &i64| (-128..128).contains(number);
+        if class == "java/lang/Boolean" && number.constant().is_some() {
+            return None;
+        }
+        if let Some(small) = number.integer().filter(is_cached) {
+            return gives(self.intern(Interned::Boxed(class, small)));
+        }
+        // The box of an unknown number may be any other box.
+        let source = if self.terms.is_computable(number) { Source::New } else { Source::Internal };
+        let mut boxed = Object { exact: true, built: true, ..Object::new(class, source, self.path.clock) };
+        boxed.set_field((class, name!("value")), Self::fixed(number));
+        gives(Val::Ref(self.path.heap.add(boxed)))
+    }
+
+    fn copy(&mut self, id: Id) -> Modelled {
+        let original = &self.path.heap[id];
+        if let (Source::Shared(..), Some(length @ Val::Int(_))) = (original.source, original.length) {
+            let copy = Val::Ref(self.allocate_array(original.class, &[length]));
+            self.copy_elements(&[Val::Ref(id), Val::Int(0), copy, Val::Int(0), length].map(Slot::from));
+            return gives(copy);
+        }
+        let is_plain = original.source == Source::New && !original.exposed && original.exact;
+        let may_be_copied = self.program.is_subtype(original.class, name!("java/lang/Cloneable")) == Some(true);
+        let copy = match is_plain && may_be_copied {
+            true => Object { born: self.path.clock, ..original.clone() },
+            false => Object {
+                exact: original.exact,
+                length: original.length,
+                ..Object::new(original.class, Source::Unknown, 0)
+            },
+        };
+        if !is_plain {
+            self.path.heap.expose(Val::Ref(id));
+        }
+        gives(Val::Ref(self.path.heap.add(copy)))
+    }
+
+    fn copy_elements(&mut self, arguments: &[Slot]) -> Modelled {
+        let [source, from, target, to, count] = arguments else { return None };
+        let (Val::Ref(source), Val::Ref(target)) = (source.val, target.val) else {
+            return Some(Err(self.raise(name!("java/lang/NullPointerException"), None)));
+        };
+        let numbers = from.val.integer().zip(to.val.integer()).zip(count.val.integer());
+        let mut fits = |array: Id, start: i64, count: i64| {
+            start >= 0 && count >= 0 && self.length(array).integer().is_none_or(|length| start + count <= length)
+        };
+        if let Some(((from, to), count)) = numbers
+            && !(fits(source, from, count) && fits(target, to, count))
+        {
+            return Some(Err(self.raise(name!("java/lang/ArrayIndexOutOfBoundsException"), None)));
+        }
+        let object = &self.path.heap[source];
+        let most = if object.is_unknown() || object.scrambled > 0 { FEW_ELEMENTS } else { MOST_ELEMENTS as i64 };
+        match (numbers, Type::Ref(object.class).element()) {
+            (Some(((from, to), count)), Some(element)) if count <= most => {
+                let kind = if element.is_ref() { Type::object() } else { element };
+                let values: Vec<Val> =
+                    (from..from + count).map(|at| self.read_element(source, Val::Int(at as i32), kind).val).collect();
+                (to..).zip(values).for_each(|(at, val)| self.write_element(target, Val::Int(at as i32), val));
+            }
+            (_, element) => {
+                if element.is_none_or(Type::is_ref) {
+                    self.path.heap.expose(Val::Ref(source));
+                }
+                self.forget_elements(target);
+            }
+        }
+        NOTHING
+    }
+}

@@ -1,0 +1,170 @@
+//! Finds the failures that a method may end in, and tries to confirm each.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use heapspec_classes::{MethodRef, Type};
+
+use crate::confirm::{Confirmation, Unconfirmed, confirm};
+use crate::facts::{Code, Facts};
+use crate::heap::Identity;
+use crate::history::{Line, OriginKind, Site};
+use crate::machine::{Arguments, Blame, End, Fault, FaultKind, Machine, Mode};
+use crate::value::Id;
+use crate::{intent, witness};
+
+/// For one failing call: how many paths to it are kept, and how many are tried for arguments.
+const PATHS_KEPT: usize = 3;
+const PATHS_TRIED: u32 = 16;
+
+/// One path that ends in a misuse.
+#[derive(Clone)]
+pub struct Suspicion {
+    pub fault: Fault,
+    pub blame: Blame,
+    /// The calls that lead to the failure and to its cause, from the method that was run.
+    pub failure: Vec<Site>,
+    pub cause: Vec<Site>,
+    pub trace: Vec<Line>,
+    pub arguments: Arguments,
+    /// The path is taken for some arguments and not for others.
+    pub needs_arguments: bool,
+    /// Its arguments are probably ones that no caller passes.
+    pub is_defensive: bool,
+    pub is_certain: bool,
+    /// Worth reporting even if it is not confirmed.
+    pub is_credible: bool,
+}
+
+pub struct Finding {
+    pub suspicion: Suspicion,
+    pub confirmation: Option<Confirmation>,
+}
+
+#[derive(Default)]
+pub struct Exploration {
+    /// One for each failing line of the owner, in order.
+    pub findings: Vec<Finding>,
+    /// The lines of the owner at which a misuse was raised, caught or not.
+    pub raised: Vec<u32>,
+    pub is_complete: bool,
+}
+
+impl Suspicion {
+    /// The failing line in the method that is to blame.
+    pub fn line(&self) -> u32 {
+        owner_line(&self.failure, self.blame)
+    }
+}
+
+fn owner_line(failure: &[Site], blame: Blame) -> u32 {
+    failure
+        .iter()
+        .rev()
+        .find(|site| site.method == blame.owner.0 && blame.owner.1 > 0)
+        .or(failure.first())
+        .map_or(0, |site| site.line)
+}
+
+/// Runs `root`, and gives the misuses for which `owner` is to blame: `root` itself, or a method that it calls.
+pub fn explore<'p>(facts: &Facts<'p>, root: &Arc<Code<'p>>, owner: MethodRef) -> Exploration {
+    let is_owned = |blame: &Blame| blame.owner.0 == owner && (blame.owner.1 == 0) == (owner == root.method.id);
+    let types: Vec<Type> = root.method.argument_types().collect();
+    let mut by_place = BTreeMap::<_, (u32, Vec<Suspicion>)>::new();
+    let mut machine = Machine::new(facts, Arc::clone(root), Mode::Search, None);
+    while let Some(end) = machine.next_path() {
+        let End::Threw(exception) = end else { continue };
+        let Some(fault) = machine.path.heap[exception].fault.map(|index| machine.faults[index as usize]) else {
+            continue;
+        };
+        let Some(blame) = fault.blame.filter(is_owned).filter(|blame| intent::is_misuse(facts.program, &fault, blame))
+        else {
+            continue;
+        };
+        let failure = machine.history.stack(fault.site);
+        let line = owner_line(&failure, blame);
+        // Without line numbers, each instruction is its own place.
+        let (tried, kept) = by_place.entry((line, (line == 0).then_some(fault.position), blame.kind)).or_default();
+        *tried += 1;
+        if *tried <= PATHS_TRIED
+            && let Some(suspicion) = suspect(facts, &machine, &types, fault, blame)
+        {
+            if !kept.iter().any(|old| old.arguments == suspicion.arguments && rank(old) <= rank(&suspicion)) {
+                kept.push(suspicion);
+            }
+            kept.sort_by_key(rank);
+            kept.truncate(PATHS_KEPT);
+        }
+    }
+    let blamed = machine.faults.iter().filter_map(|fault| Some((fault.site, fault.blame.filter(is_owned)?)));
+    let raised = blamed.map(|(site, blame)| owner_line(&machine.history.stack(site), blame)).collect();
+    let is_complete = machine.is_complete();
+    let findings = by_place.into_values().filter_map(|(_, kept)| judge(facts, root, kept)).collect();
+    Exploration { findings, raised, is_complete }
+}
+
+/// The likeliest to be confirmed first, and among those the shortest.
+fn rank(suspicion: &Suspicion) -> (bool, bool, bool, bool, usize) {
+    (
+        suspicion.is_defensive,
+        !suspicion.is_certain,
+        !suspicion.is_credible,
+        suspicion.arguments.nulls.contains(&true),
+        suspicion.trace.len(),
+    )
+}
+
+/// `None` if no arguments are found that take the path.
+fn suspect(
+    facts: &Facts<'_>,
+    machine: &Machine<'_, '_>,
+    types: &[Type],
+    fault: Fault,
+    blame: Blame,
+) -> Option<Suspicion> {
+    let (path, terms) = (&machine.path, &machine.terms);
+    let numbers = witness::solve(terms, &path.conditions, types)?;
+    let nulls =
+        (0..types.len() as u32).map(|position| matches!(path.heap[Id(position)].identity, Identity::Null(_))).collect();
+    let is_on_input = |condition: &crate::terms::Condition| {
+        terms.is_computable(condition.left) && terms.is_computable(condition.right)
+    };
+    let mut suspicion = Suspicion {
+        fault,
+        blame,
+        failure: machine.history.stack(fault.site),
+        cause: machine.history.stack(blame.origin.site),
+        trace: machine.history.trace(fault.line),
+        // A method that only returns null is there to be overridden.
+        arguments: Arguments {
+            numbers,
+            nulls,
+            have_declared_classes: !matches!(blame.origin.kind, OriginKind::NullLiteral(_)),
+        },
+        needs_arguments: path.tested_parameter || path.conditions.iter().any(is_on_input),
+        is_defensive: blame.origin.kind != OriginKind::Changed && intent::is_unlisted_value(&path.conditions),
+        is_certain: path.doubt == 0,
+        is_credible: false,
+    };
+    suspicion.is_credible = intent::is_credible(facts.program, &suspicion);
+    (suspicion.is_certain || !intent::is_internal(&suspicion)).then_some(suspicion)
+}
+
+fn judge<'p>(facts: &Facts<'p>, root: &Arc<Code<'p>>, paths: Vec<Suspicion>) -> Option<Finding> {
+    let mut unconfirmed = None;
+    for suspicion in paths {
+        if suspicion.blame.kind == FaultKind::Null && intent::needs_null_argument(&suspicion) {
+            continue;
+        }
+        let is_reported = match confirm(facts, root, &suspicion) {
+            Ok(confirmation) if !suspicion.fault.is_wrapped && !suspicion.is_defensive => {
+                return Some(Finding { suspicion, confirmation: Some(confirmation) });
+            }
+            Ok(_) => true,
+            Err(Unconfirmed::Refuted) => false,
+            Err(Unconfirmed::Undecided) => suspicion.is_credible,
+        };
+        unconfirmed = unconfirmed.or(is_reported.then_some(suspicion));
+    }
+    unconfirmed.map(|suspicion| Finding { suspicion, confirmation: None })
+}
