@@ -1,0 +1,63 @@
+//! Running the analysis on a problem, with zones and then, where that may help, with polyhedra.
+
+use crate::context::{Context, Stop};
+use crate::formula::{Evaluator, slot};
+use crate::heap::Value;
+use crate::machine::{self, Exit, Machine};
+use crate::problem::{Goal, Problem};
+use crate::start;
+use heapspec_classes::Program;
+use heapspec_logic::{Location, State};
+use heapspec_polyhedra::{Domain, Polyhedron, Zone};
+
+/// Whether each goal is proved, and the work that this took.
+pub(crate) fn decide(program: &Program, problem: &Problem, budget: u64) -> (Vec<bool>, u64) {
+    let layouts = problem.layouts(program);
+    let mut proved = vec![false; problem.goals.len()];
+    let cheap = Context::new(program, &layouts, problem.counts(), budget);
+    attempt::<Zone>(&cheap, problem, &mut proved);
+    let is_open = |(goal, proved): (&Goal, &bool)| !proved && matches!(goal, Goal::Holds { .. });
+    let may_help = cheap.beyond_zones.get() && !matches!(cheap.stop(), Some(Stop::Unsupported(_)));
+    let exact = Context::new(program, &layouts, problem.counts(), cheap.budget_left());
+    if may_help && problem.goals.iter().zip(&proved).any(is_open) {
+        attempt::<Polyhedron>(&exact, problem, &mut proved);
+    }
+    let work = budget - exact.budget_left();
+    log::debug!("{}: {proved:?} after {work} units; stopped by {:?}", problem.method.id, cheap.stop().or(exact.stop()));
+    (proved, work)
+}
+
+fn attempt<'a, D: Domain>(cx: &'a Context<'a>, problem: &'a Problem, proved: &mut [bool]) {
+    let run = Machine::<D>::run(cx, problem, start::states(cx, problem));
+    // With no way to end, everything holds; that is for the bounded checker to report as vacuous.
+    if run.exits.is_empty() {
+        return;
+    }
+    let summarised = machine::summarised(&run.exits);
+    for (goal, proved) in problem.goals.iter().zip(proved).filter(|pair| !*pair.1) {
+        let holds = match goal {
+            Goal::Holds { formula, on_throw } => {
+                let holds_at = |exit: &Exit<D>| {
+                    (!on_throw && exit.slots[slot::THROWN] != Value::Null)
+                        || Evaluator::new(State::Post, &exit.slots).cases(exit.heap.clone(), formula, false).is_empty()
+                };
+                // The summarised graphs are fewer; the others still name the objects that the method touched.
+                summarised.iter().all(holds_at) || run.exits.iter().all(holds_at)
+            }
+            Goal::Modifies(modifies) => {
+                let declared = |location| match location {
+                    Location::Field(id) if cx.program.field(id).is_some_and(|field| field.access.is_static()) => {
+                        Location::Static(id)
+                    }
+                    _ => location,
+                };
+                run.exits
+                    .iter()
+                    .flat_map(|exit| exit.heap.written.iter())
+                    .all(|&location| modifies.allows(declared(location)))
+            }
+            Goal::Assertions => run.reaches_assertion && !run.fails_assertion,
+        };
+        *proved = holds && !cx.is_stopped();
+    }
+}

@@ -1,0 +1,63 @@
+//! Proofs about lists and trees of every size, with no loop invariants from the user.
+//!
+//! [`prove`] takes a contract and [`facts`] takes none. Both run the same abstract interpreter: `start` turns
+//! assumptions into heap graphs, `machine` runs the code on them, and `formula` shows that no exit can break a goal.
+
+mod context;
+mod decide;
+mod facts;
+mod formula;
+mod heap;
+mod layout;
+mod machine;
+mod problem;
+mod start;
+
+pub use facts::facts;
+
+use formula::Translator;
+use heapspec_classes::Program;
+use heapspec_properties::{Contract, Exits, Properties};
+use problem::{Goal, Problem};
+
+/// The work that one contract may cost.
+const BUDGET: u64 = 400_000_000;
+
+/// The names, among those that are `wanted`, of the contract's obligations that hold for heaps of every size: its
+/// invariants, each `ensures`, `throws`, `modifies` and `assert`. Nothing is claimed of the others.
+///
+/// `properties` tells which callees are `assumed`. A method that is shown never to end has nothing proved.
+pub fn prove(
+    program: &Program,
+    properties: &Properties,
+    contract: &Contract,
+    wanted: impl Fn(&str) -> bool,
+) -> Vec<String> {
+    let Some(method) = program.method(contract.method).filter(|method| method.has_code()) else { return Vec::new() };
+    let translator = Translator::new(program, method);
+    let mut problem = Problem::new(&translator, method, &contract.assumptions());
+    problem.replaced = properties.assumed().map(|assumed| assumed.method).collect();
+    let (mut names, mut open) = (Vec::new(), Vec::new());
+    for check in contract.checks().into_iter().filter(|check| wanted(&check.name)) {
+        let is_goal = problem.require(translator.translate(&check.formula), check.exits == Exits::All);
+        if is_goal { &mut names } else { &mut open }.push(check.name);
+    }
+    if let Some(modifies) = contract.modifies.as_ref().filter(|_| wanted("modifies")) {
+        problem.goals.push(Goal::Modifies(modifies));
+        names.push("modifies".to_owned());
+    }
+    let has_assertions =
+        || program.class(method.id.owner).is_some_and(|class| class.field("$assertionsDisabled".into()).is_some());
+    if contract.block.is_some() && wanted("assert") && has_assertions() {
+        problem.goals.push(Goal::Assertions);
+        names.push("assert".to_owned());
+    }
+    if names.is_empty() {
+        return names;
+    }
+    let (proved, _) = decide::decide(program, &problem, BUDGET);
+    // Two clauses may share a name, and then both must hold.
+    open.extend(names.iter().zip(proved).filter(|pair| !pair.1).map(|pair| pair.0.clone()));
+    names.retain(|name| !open.contains(name));
+    names
+}

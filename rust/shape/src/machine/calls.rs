@@ -1,0 +1,150 @@
+//! Entering and leaving methods.
+
+use super::state::{Entry, Flow, Frame, State};
+use super::{Code, Exit, Machine};
+use crate::formula::slot;
+use crate::heap::{Heap, Value};
+use heapspec_classes::{MethodRef, Name, Type, name};
+use heapspec_ir::{Call, CallKind, Const, Liveness, Terminator};
+use heapspec_polyhedra::Domain;
+
+const MAX_DEPTH: usize = 14;
+const MAX_RECEIVER_CLASSES: usize = 12;
+
+/// The constructors of `Throwable` that call nothing but `fillInStackTrace`.
+const PLAIN_THROWABLES: [&str; 3] = ["()V", "(Ljava/lang/String;)V", "(Ljava/lang/String;Ljava/lang/Throwable;)V"];
+
+impl<'a, D: Domain> Machine<'a, D> {
+    /// The number of a method's code.
+    pub(super) fn code(&mut self, method: MethodRef) -> Option<usize> {
+        if let Some(at) = self.codes.iter().position(|code| code.body.method == method) {
+            return Some(at);
+        }
+        let Ok(body) = heapspec_ir::body(self.cx.program, method) else {
+            self.cx.give_up("a method has no code");
+            return None;
+        };
+        self.cx.spend(500 * body.values.len() as u64);
+        for block in body.blocks.iter().filter(|_| !body.loops.is_empty()) {
+            if let Terminator::Branch { left, right, .. } = block.terminator
+                && let Some(Const::Int(constant)) = body.constant(right).or(body.constant(left))
+            {
+                self.add_threshold(constant.into());
+            }
+        }
+        self.codes.push(Code { body, liveness: Liveness::of(body) });
+        Some(self.codes.len() - 1)
+    }
+
+    pub(super) fn call(&mut self, state: State<'a, D>, call: &Call, arguments: Vec<Value>) {
+        let is_like = |other: &MethodRef| other.name == call.method.name && other.descriptor == call.method.descriptor;
+        if self.replaced.iter().any(is_like) {
+            return self.cx.give_up("a method is described by `assumed`");
+        }
+        if call.kind != CallKind::Virtual {
+            return self.enter(state, call.method, &arguments);
+        }
+        let Some(targets) = self.targets(&state.heap, call, arguments[0]) else {
+            return self.cx.give_up("a virtual call may run unknown code");
+        };
+        for target in targets {
+            if let Some(heap) = state.heap.clone().test_instance(arguments[0], target.owner, true) {
+                self.enter(State { heap, control: state.control.clone() }, target, &arguments);
+            }
+        }
+    }
+
+    /// Every method that a virtual call can run.
+    fn targets(&self, heap: &Heap<D>, call: &Call, receiver: Value) -> Option<Vec<MethodRef>> {
+        let program = self.cx.program;
+        let node = heap.node(heap.find(receiver).id()?);
+        let class = if self.cx.is_subtype(node.class, call.named_class) { node.class } else { call.named_class };
+        let declared = program.class(class)?;
+        let classes = if (node.traits.exact && class == node.class) || declared.access.is_final() {
+            vec![class]
+        } else if declared.is_jdk && self.codes[0].body.method.owner != class {
+            return None;
+        } else {
+            program.subtypes(class, MAX_RECEIVER_CLASSES)?
+        };
+        let mut targets = Vec::new();
+        for class in classes.into_iter().filter(|&class| program.class(class).is_none_or(|class| class.is_concrete())) {
+            let target = program.dispatch(class, call.method)?.id;
+            if !targets.contains(&target) {
+                targets.push(target);
+            }
+        }
+        (!targets.is_empty()).then_some(targets)
+    }
+
+    fn enter(&mut self, mut state: State<'a, D>, method: MethodRef, arguments: &[Value]) {
+        if let Some(value) = self.builtin(&mut state.heap, method, arguments) {
+            return self.advance(state, value);
+        }
+        let Some(code) = self.code(method) else { return };
+        let is_recursive = state.control.is_active(code);
+        state.control.stack.push(Entry::Frame(Frame::new(code, self.codes[code].body, arguments)));
+        if state.control.stack.len() > MAX_DEPTH {
+            self.cx.give_up("calls nest too deeply, or a recursion follows no list or tree");
+        } else if is_recursive {
+            self.keep(state);
+        } else {
+            self.paths.push(state);
+        }
+    }
+
+    /// The result of a JDK method whose code says less than its documentation.
+    fn builtin(&self, heap: &mut Heap<'a, D>, method: MethodRef, arguments: &[Value]) -> Option<Value> {
+        if method.name == "valueOf" && Type::unboxed(method.owner).is_some_and(|ty| method.signature().params == [ty]) {
+            return Some(heap.foreign(method.owner));
+        }
+        if method.owner == Name::throwable()
+            && method.is_constructor()
+            && PLAIN_THROWABLES.contains(&method.descriptor.as_str())
+        {
+            let exception = heap.node(heap.find(arguments[0]).id()?);
+            let fill = MethodRef {
+                owner: method.owner,
+                name: name!("fillInStackTrace"),
+                descriptor: name!("()Ljava/lang/Throwable;"),
+            };
+            if exception.traits.exact && self.cx.program.dispatch(exception.class, fill)?.id == fill {
+                arguments.iter().for_each(|&argument| heap.expose(argument));
+                return Some(Value::Any);
+            }
+        }
+        None
+    }
+
+    /// Ends the call that is on top.
+    pub(super) fn leave(&mut self, mut state: State<'a, D>, flow: Flow) {
+        let code = state.control.top().code;
+        state.control.stack.pop();
+        state.control.flow = flow;
+        if state.control.is_active(code) {
+            self.keep(state);
+        } else {
+            self.paths.push(state);
+        }
+    }
+
+    /// Hands a result or an exception to what waits for it.
+    pub(super) fn resume(&mut self, mut state: State<'a, D>) {
+        match (state.control.stack.last(), state.control.flow) {
+            (Some(Entry::Recursion { .. }), _) => self.wake(state),
+            (Some(Entry::Frame(frame)), flow @ Flow::Throwing(exception)) => {
+                match &self.codes[frame.code].body[frame.block].insts[frame.position].on_throw {
+                    Some(handler) => self.jump(state, handler, Some(exception)),
+                    None => self.leave(state, flow),
+                }
+            }
+            (Some(Entry::Frame(_)), Flow::Returning(value)) => self.advance(state, value),
+            (None, Flow::Returning(value) | Flow::Throwing(value)) => {
+                let at = if state.control.flow == Flow::Throwing(value) { slot::THROWN } else { slot::RESULT };
+                state.control.slots[at] = value;
+                self.run.exits.push(Exit { heap: state.heap, slots: state.control.slots });
+            }
+            (_, Flow::Running) => self.paths.push(state),
+        }
+    }
+}

@@ -1,0 +1,255 @@
+//! What each instruction and terminator does to a state.
+
+use super::state::{Control, Flow, State};
+use super::{MAX_PATHS, Machine};
+use crate::formula::slot;
+use crate::heap::{Age, Heap, Kind, Relation, Traits, Value, Width};
+use heapspec_classes::{Name, Type, name};
+use heapspec_ir::{self as ir, ArrayKind, BinaryOp, Body, Check, Comparison, Const, Inst, Op, Terminator};
+use heapspec_logic::{Arith, ElementKind, Location};
+use heapspec_polyhedra::{Domain, Linear};
+
+type Cases<'a, D> = Vec<(Heap<'a, D>, Value)>;
+
+fn is_floating(ty: Type) -> bool {
+    matches!(ty, Type::Float | Type::Double)
+}
+
+fn arith(op: BinaryOp) -> Arith {
+    match op {
+        BinaryOp::Add => Arith::Add,
+        BinaryOp::Sub => Arith::Sub,
+        BinaryOp::Mul => Arith::Mul,
+        BinaryOp::Div => Arith::Div,
+        BinaryOp::Rem => Arith::Rem,
+        BinaryOp::Shl => Arith::Shl,
+        BinaryOp::Shr => Arith::Shr,
+        BinaryOp::Ushr => Arith::Ushr,
+        BinaryOp::And => Arith::And,
+        BinaryOp::Or => Arith::Or,
+        BinaryOp::Xor => Arith::Xor,
+    }
+}
+
+fn relation(comparison: Comparison) -> Relation {
+    match comparison {
+        Comparison::Eq => Relation::Equal,
+        Comparison::Ne => Relation::Different,
+        Comparison::Lt => Relation::Less,
+        Comparison::Le => Relation::AtMost,
+        Comparison::Gt => Relation::Greater,
+        Comparison::Ge => Relation::AtLeast,
+    }
+}
+
+fn elements(kind: ArrayKind) -> Location {
+    Location::Elements(match kind {
+        ArrayKind::Boolean => ElementKind::Boolean,
+        ArrayKind::Byte => ElementKind::Byte,
+        ArrayKind::Char => ElementKind::Char,
+        ArrayKind::Short => ElementKind::Short,
+        ArrayKind::Int => ElementKind::Int,
+        ArrayKind::Long => ElementKind::Long,
+        ArrayKind::Float => ElementKind::Float,
+        ArrayKind::Double => ElementKind::Double,
+        ArrayKind::Ref => ElementKind::Reference,
+    })
+}
+
+/// Whether a checked instruction passes, or fails.
+fn checked<'a, D: Domain>(
+    heap: Heap<'a, D>,
+    op: &Op,
+    get: &impl Fn(ir::Value) -> Value,
+    passes: bool,
+) -> Vec<Heap<'a, D>> {
+    match *op {
+        Op::Check(Check::NonNull(object)) => heap.test_null(get(object), !passes).into_iter().collect(),
+        Op::Check(Check::NonZero(number)) => {
+            heap.compare(get(number), Relation::Different.when(passes), Value::Const(0))
+        }
+        Op::Check(Check::NonNegative(number)) => {
+            heap.compare(get(number), Relation::AtLeast.when(passes), Value::Const(0))
+        }
+        Op::Cast(object, class) if passes => {
+            let null = heap.clone().test_null(get(object), true);
+            heap.test_instance(get(object), class, true).into_iter().chain(null).collect()
+        }
+        Op::Cast(object, class) => heap
+            .test_null(get(object), false)
+            .and_then(|heap| heap.test_instance(get(object), class, false))
+            .into_iter()
+            .collect(),
+        // Nothing is known of arrays.
+        _ => vec![heap],
+    }
+}
+
+impl<'a, D: Domain> Machine<'a, D> {
+    /// Runs the next instruction of the frame on top.
+    pub(super) fn step(&mut self, State { heap, mut control }: State<'a, D>) {
+        let frame = control.top().clone();
+        let body = self.codes[frame.code].body;
+        let get = |value: ir::Value| frame.values[value.index()];
+        let Some(inst) = body[frame.block].insts.get(frame.position) else {
+            return self.terminate(State { heap, control }, body, &body[frame.block].terminator, &get);
+        };
+        if let Op::Call(call) = &inst.op {
+            return self.call(State { heap, control }, call, call.arguments.iter().map(|&value| get(value)).collect());
+        }
+        if let Some(class) = inst.op.implicit_exception() {
+            for mut heap in checked(heap.clone(), &inst.op, &get, false) {
+                let exception = Value::Node(heap.allocate(class, Traits::NEW));
+                self.paths
+                    .push(State { heap, control: Control { flow: Flow::Throwing(exception), ..control.clone() } });
+            }
+        }
+        for (heap, value) in self.execute(heap, body, inst, &get, control.slots[slot::STATICS]) {
+            self.advance(State { heap, control: control.clone() }, value);
+        }
+    }
+
+    /// Goes on after the instruction at which the top frame stands, which gave `value`.
+    pub(super) fn advance(&mut self, mut state: State<'a, D>, value: Value) {
+        state.control.flow = Flow::Running;
+        let frame = state.control.top();
+        if let Some(result) = self.codes[frame.code].body[frame.block].insts[frame.position].result {
+            frame.values[result.index()] = value;
+        }
+        frame.position += 1;
+        self.paths.push(state);
+    }
+
+    fn execute(
+        &mut self,
+        mut heap: Heap<'a, D>,
+        body: &Body,
+        inst: &Inst,
+        get: &impl Fn(ir::Value) -> Value,
+        statics: Value,
+    ) -> Cases<'a, D> {
+        let ty = inst.result.map_or(Type::Int, |result| body.ty(result));
+        let with = |heaps: Vec<Heap<'a, D>>, value| heaps.into_iter().map(|heap| (heap, value)).collect();
+        let value = match inst.op {
+            Op::Const(Const::Null) => Value::Null,
+            Op::Const(Const::Int(n)) => Value::Const(n.into()),
+            Op::Const(Const::Long(n)) => Value::Const(n),
+            Op::Const(_) | Op::OpaqueConst => ty.class().map_or(Value::Any, |class| heap.foreign(class)),
+            Op::Binary(..) | Op::Negate(_) | Op::Convert(_) if is_floating(ty) => Value::Any,
+            Op::Binary(op, a, b) => return heap.arithmetic(arith(op), Width::of(ty), get(a), get(b)),
+            Op::Negate(a) => return heap.arithmetic(Arith::Sub, Width::of(ty), Value::Const(0), get(a)),
+            Op::Convert(a) if is_floating(body.ty(a)) => heap.arbitrary(ty),
+            Op::Convert(a) => {
+                let number = heap.linear(get(a));
+                heap.wrapped(number, ty)
+            }
+            Op::Compare { left, .. } if is_floating(body.ty(left)) => heap.between((-1).into(), 1.into(), Width::Int),
+            Op::Compare { left, right, .. } => return heap.arithmetic(Arith::CmpL, Width::Long, get(left), get(right)),
+            // The JVM reuses the object of a lambda that captures nothing.
+            Op::New(class) if self.is_stateless_lambda(class) => heap.foreign(class),
+            Op::New(class) => {
+                self.run.fails_assertion |= class == name!("java/lang/AssertionError");
+                Value::Node(heap.allocate(class, Traits::NEW))
+            }
+            Op::NewArray { class, ref lengths } if lengths.len() == 1 => {
+                Value::Node(heap.add(class, Traits::NEW, Kind::Cell(Vec::new())))
+            }
+            Op::NewArray { class, .. } => heap.foreign(class),
+            Op::Concat(_) => heap.foreign(Name::string()),
+            Op::GetField(object, field) => return heap.read(get(object), field),
+            Op::PutField(object, field, value) => return with(heap.write(get(object), field, get(value)), Value::Any),
+            Op::GetStatic(field) => {
+                self.run.reaches_assertion |= field.name == "$assertionsDisabled";
+                return heap.read(statics, field);
+            }
+            Op::PutStatic(field, value) => return with(heap.write(statics, field, get(value)), Value::Any),
+            Op::ArrayLength(_) => {
+                let length = heap.fresh(Width::Int);
+                heap.values.assume(&Linear::from(length).scaled(-1));
+                Value::Var(length)
+            }
+            Op::ArrayLoad { .. } => heap.arbitrary(ty),
+            Op::ArrayStore { array, value, kind, .. } => {
+                heap.expose(get(value));
+                if heap.age(get(array)) != Age::New {
+                    heap.note_write(elements(kind));
+                }
+                Value::Any
+            }
+            Op::InstanceOf(object, class) => {
+                let case =
+                    |truth| Some((heap.clone().test_instance(get(object), class, truth)?, Value::Const(truth.into())));
+                return [true, false].into_iter().filter_map(case).collect();
+            }
+            Op::Cast(object, _) => return with(checked(heap, &inst.op, get, true), get(object)),
+            Op::Check(_) => return with(checked(heap, &inst.op, get, true), Value::Any),
+            Op::Monitor { .. } => Value::Any,
+            Op::Call(_) | Op::Dynamic { .. } => {
+                self.cx.give_up("a call site is linked at run time");
+                Value::Any
+            }
+        };
+        vec![(heap, value)]
+    }
+
+    fn is_stateless_lambda(&self, class: Name) -> bool {
+        self.cx.program.class(class).is_some_and(|class| class.linkage.is_some() && class.fields.is_empty())
+    }
+
+    fn terminate(
+        &mut self,
+        State { heap, control }: State<'a, D>,
+        body: &Body,
+        terminator: &Terminator,
+        get: &impl Fn(ir::Value) -> Value,
+    ) {
+        let mut follow = |heaps: Vec<Heap<'a, D>>, edge| {
+            heaps.into_iter().for_each(|heap| self.jump(State { heap, control: control.clone() }, edge, None));
+        };
+        match terminator {
+            Terminator::Jump(edge) => follow(vec![heap], edge),
+            &Terminator::Branch { comparison, left, right, ref then, ref otherwise } => {
+                for (truth, edge) in [(true, then), (false, otherwise)] {
+                    let heaps = if body.ty(left).is_ref() {
+                        heap.clone().test_same(get(left), get(right), truth == (comparison == Comparison::Eq))
+                    } else {
+                        heap.clone().compare(get(left), relation(comparison).when(truth), get(right))
+                    };
+                    follow(heaps, edge);
+                }
+            }
+            Terminator::Switch { value, cases, default } => {
+                let test = |heap: Heap<'a, D>, relation, key: i32| {
+                    heap.compare(get(*value), relation, Value::Const(key.into()))
+                };
+                let mut others = vec![heap.clone()];
+                for (key, edge) in cases {
+                    follow(test(heap.clone(), Relation::Equal, *key), edge);
+                    others = others.into_iter().flat_map(|heap| test(heap, Relation::Different, *key)).collect();
+                }
+                follow(others, default);
+            }
+            Terminator::Return(value) => {
+                self.leave(State { heap, control }, Flow::Returning(value.map_or(Value::Any, get)))
+            }
+            Terminator::Throw(exception) => self.leave(State { heap, control }, Flow::Throwing(get(*exception))),
+        }
+    }
+
+    pub(super) fn jump(&mut self, mut state: State<'a, D>, edge: &ir::Edge, exception: Option<Value>) {
+        state.control.flow = Flow::Running;
+        let frame = state.control.top();
+        let body = self.codes[frame.code].body;
+        let passed = edge.arguments.iter().map(|value| frame.values[value.index()]);
+        let passed: Vec<_> = exception.into_iter().chain(passed).collect();
+        body[edge.target].params.iter().zip(passed).for_each(|(param, value)| frame.values[param.index()] = value);
+        (frame.block, frame.position) = (edge.target, 0);
+        let arrivals = self.arrivals.entry((frame.code, edge.target)).or_default();
+        *arrivals += 1;
+        if *arrivals > MAX_PATHS || body.loop_at(edge.target).is_some() {
+            self.keep(state);
+        } else {
+            self.paths.push(state);
+        }
+    }
+}

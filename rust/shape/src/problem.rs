@@ -1,0 +1,203 @@
+//! One method with what to assume and what to show, in the form that the analysis takes.
+
+use crate::formula::{Formula, Range, Term, Translator, Walk, slot};
+use crate::heap::{Marks, Relation};
+use crate::layout::Layout;
+use heapspec_classes::{FieldRef, Method, MethodRef, Name, Program, Type};
+use heapspec_ir::{Body, Op};
+use heapspec_logic::{Expr, State};
+use heapspec_properties::Modifies;
+use std::rc::Rc;
+
+/// Each doubles the starting states.
+const MAX_SAVED_STRUCTURAL: usize = 3;
+/// How many methods are searched for the classes that the code links.
+const MAX_SCANNED_METHODS: usize = 24;
+
+pub(crate) struct Problem<'a> {
+    pub method: &'a Method,
+    pub assumption: Formula,
+    /// What goals say of the state before the call is worked out on entry, and kept in the slots after the arguments.
+    pub saved: Vec<Saved>,
+    /// The sets of the state before the call that goals compare with the state after it.
+    pub marked: Vec<Walk>,
+    pub goals: Vec<Goal<'a>>,
+    /// Methods whose code must not be followed.
+    pub replaced: Vec<MethodRef>,
+}
+
+#[derive(Clone, PartialEq)]
+pub(crate) enum Saved {
+    Term(Term),
+    /// Kept as 0 or 1.
+    Formula(Formula),
+}
+
+impl Saved {
+    pub fn is_structural(&self) -> bool {
+        matches!(self, Saved::Formula(formula) if !formula.walks().is_empty() || formula.is_quantified())
+    }
+}
+
+pub(crate) enum Goal<'a> {
+    Holds {
+        formula: Formula,
+        on_throw: bool,
+    },
+    Modifies(&'a Modifies),
+    /// The method reaches an `assert`, and none fails.
+    Assertions,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(translator: &Translator, method: &'a Method, assumptions: &[Expr]) -> Self {
+        let assumption = Formula::all(assumptions.iter().map(|formula| translator.translate(formula)));
+        Self { method, assumption, saved: Vec::new(), marked: Vec::new(), goals: Vec::new(), replaced: Vec::new() }
+    }
+
+    /// Adds a goal, unless it is outside the domain.
+    pub fn require(&mut self, formula: Formula, on_throw: bool) -> bool {
+        let is_hopeless = |part: &&Formula| **part == Formula::Opaque;
+        if formula.subformulas().iter().any(is_hopeless) {
+            return false;
+        }
+        let before = self.saved.len();
+        let formula = self.save_in(formula);
+        if self.saved.iter().filter(|saved| saved.is_structural()).count() > MAX_SAVED_STRUCTURAL {
+            self.saved.truncate(before);
+            return false;
+        }
+        self.goals.push(Goal::Holds { formula, on_throw });
+        true
+    }
+
+    fn slot_of(&mut self, saved: Saved, ty: Type) -> Term {
+        let at = self.saved.iter().position(|own| *own == saved).unwrap_or_else(|| {
+            self.saved.push(saved);
+            self.saved.len() - 1
+        });
+        Term::Slot(slot::ARGUMENTS + self.method.argument_types().count() + at, ty)
+    }
+
+    fn save_in(&mut self, formula: Formula) -> Formula {
+        if formula.reads(State::Pre) && !formula.reads(State::Post) && formula.is_closed() {
+            let (inner, value) = if let Formula::Not(inner) = formula { (*inner, 0) } else { (formula, 1) };
+            let flag = self.slot_of(Saved::Formula(inner), Type::Boolean);
+            return Formula::Compare(flag, Relation::Equal, Term::Integer(value));
+        }
+        match formula {
+            Formula::Not(inner) => self.save_in(*inner).not(),
+            Formula::And(parts) => Formula::And(parts.into_iter().map(|part| self.save_in(part)).collect()),
+            Formula::Same(a, b) => Formula::Same(self.save_term(&a), self.save_term(&b)),
+            Formula::Compare(a, relation, b) => Formula::Compare(self.save_term(&a), relation, self.save_term(&b)),
+            Formula::Instance(x, class, state) => Formula::Instance(self.save_term(&x), class, state),
+            Formula::Reaches(walk, to) => Formula::Reaches(self.save_walk(&walk), self.save_term(&to)),
+            Formula::All(var, range, body) => {
+                let range =
+                    if let Range::Reached(walk) = &range { Range::Reached(self.save_walk(walk)) } else { range };
+                Formula::All(var, range, Box::new(self.save_in(*body)))
+            }
+            Formula::Truth(_) | Formula::Opaque => formula,
+        }
+    }
+
+    fn save_walk(&mut self, walk: &Walk) -> Walk {
+        let mut mark = 0;
+        if walk.state == State::Pre && walk.from.is_closed() && !walk.from.reads(State::Post) {
+            if !self.marked.contains(walk) && self.marked.len() < Marks::BITS as usize {
+                self.marked.push(walk.clone());
+            }
+            mark = self.marked.iter().position(|own| own == walk).map_or(0, |at| 1 << at);
+        }
+        Walk { from: self.save_term(&walk.from), mark, ..walk.clone() }
+    }
+
+    fn save_term(&mut self, term: &Term) -> Term {
+        let is_old = term.reads(State::Pre) && !term.reads(State::Post) && term.is_closed();
+        match term {
+            Term::Field(..) | Term::Count(_) if is_old => self.slot_of(Saved::Term(term.clone()), term.ty()),
+            Term::Field(object, field, state) => Term::Field(Rc::new(self.save_term(object)), *field, *state),
+            Term::Arith(op, width, a, b) => {
+                Term::Arith(*op, *width, Rc::new(self.save_term(a)), Rc::new(self.save_term(b)))
+            }
+            Term::Contents(reference) => Term::Contents(Rc::new(self.save_term(reference))),
+            Term::Count(walk) => Term::Count(Rc::new(self.save_walk(walk))),
+            _ => term.clone(),
+        }
+    }
+
+    fn goal_formulas(&self) -> impl Iterator<Item = &Formula> {
+        self.goals.iter().filter_map(|goal| if let Goal::Holds { formula, .. } = goal { Some(formula) } else { None })
+    }
+
+    /// Every term of the goals, of the assumption and of what is saved.
+    pub fn terms(&self) -> Vec<&Term> {
+        let saved = self.saved.iter().flat_map(|saved| match saved {
+            Saved::Term(term) => vec![term],
+            Saved::Formula(formula) => formula.subterms(),
+        });
+        self.goal_formulas().chain([&self.assumption]).flat_map(Formula::subterms).chain(saved).collect()
+    }
+
+    /// Whether a goal needs the value of a slot when the method ends.
+    pub fn keeps(&self, at: usize) -> bool {
+        let mut terms = self.goal_formulas().flat_map(Formula::subterms);
+        at < slot::ARGUMENTS || terms.any(|term| matches!(term, Term::Slot(own, _) if *own == at))
+    }
+
+    pub fn counts(&self) -> bool {
+        self.terms().iter().any(|term| matches!(term, Term::Count(_)))
+    }
+
+    /// The layouts of the linked classes that the formulas and the code use.
+    pub fn layouts(&self, program: &Program) -> Vec<Layout> {
+        let saved = self
+            .saved
+            .iter()
+            .filter_map(|saved| if let Saved::Formula(formula) = saved { Some(formula) } else { None });
+        let formulas = [&self.assumption].into_iter().chain(self.goal_formulas()).chain(saved);
+        let closures: Vec<_> = formulas.flat_map(Formula::walks).map(|walk| walk.fields.clone()).collect();
+        let read = self
+            .terms()
+            .into_iter()
+            .filter_map(|term| if let Term::Field(_, field, _) = term { Some(*field) } else { None });
+        let mentioned: Vec<_> = closures.iter().flatten().copied().chain(read).collect();
+        let mut classes: Vec<Name> = Vec::new();
+        for class in mentioned.iter().chain(&fields_used(program, self.method.id)).filter_map(|field| field.ty.class())
+        {
+            if !classes.contains(&class) {
+                classes.push(class);
+            }
+        }
+        let is_foreign =
+            |class| !self.method.id.owner.starts_with("java/") && program.try_class(class).is_none_or(|c| c.is_jdk);
+        classes.retain(|&class| !is_foreign(class));
+        classes.into_iter().filter_map(|class| Layout::of(program, class, &closures, &mentioned)).collect()
+    }
+}
+
+/// The code of a method and of its nearest callees in its package.
+pub(crate) fn nearby_bodies(program: &Program, method: MethodRef) -> Vec<&Body> {
+    let (mut methods, mut bodies, mut next) = (vec![method], Vec::new(), 0);
+    while let Some(&current) = methods.get(next).filter(|_| next < MAX_SCANNED_METHODS) {
+        next += 1;
+        let Ok(body) = heapspec_ir::body(program, current) else { continue };
+        for inst in body.insts() {
+            if let Op::Call(call) = &inst.op
+                && call.method.owner.package() == method.owner.package()
+                && !methods.contains(&call.method)
+            {
+                methods.push(call.method);
+            }
+        }
+        bodies.push(body);
+    }
+    bodies
+}
+
+fn fields_used(program: &Program, method: MethodRef) -> Vec<FieldRef> {
+    let insts = nearby_bodies(program, method).into_iter().flat_map(Body::insts);
+    insts
+        .filter_map(|inst| if let Op::GetField(_, f) | Op::PutField(_, f, _) = inst.op { Some(f) } else { None })
+        .collect()
+}
