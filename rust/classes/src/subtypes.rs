@@ -39,7 +39,9 @@ impl Program {
             Some(_) => {
                 let package = class.package();
                 let index = Arc::clone(&self.subtypes.jdk_packages.entry(package).or_default());
-                add(index.get_or_init(|| self.index(|name, slot| slot.is_jdk() && name.package() == package)));
+                add(index.get_or_init(|| {
+                    self.index(|name, slot| name.starts_with(package) && slot.is_jdk() && name.package() == package)
+                }));
             }
         }
         subtypes.sort_unstable();

@@ -104,7 +104,8 @@ pub(crate) fn of_overrides(program: &Program, method: MethodRef) -> Option<Contr
         matches!(kind, Kind::Observes | Kind::Mutates).then(|| refined(kind, declared))
     };
     lines(method.name).iter().find_map(inherited).or_else(|| {
-        let contract = of_code(program, method).filter(|contract| contract.kind != Kind::Code)?;
+        let contract =
+            of_code(program, method).filter(|contract| !matches!(contract.kind, Kind::Code | Kind::Clone))?;
         Some(Contract { is_assumed: !matches!(contract.kind, Kind::Open | Kind::Anything), ..contract })
     })
 }

@@ -113,7 +113,7 @@ fn calls(out: &mut String, vocabulary: &Vocabulary<'_>) {
     if vocabulary.calls.is_empty() {
         return;
     }
-    let arguments: String = (1..=vocabulary.most_arguments).map(|position| format!(", arg{position}_")).collect();
+    let arguments: String = (1..=vocabulary.most_arguments).map(|position| format!(", argument{position}")).collect();
     out.push_str(
         "\n// A call that is kept by name: its receiver and arguments, what it returned, and whether it threw.\n",
     );

@@ -112,9 +112,7 @@ impl<'a> Vocabulary<'a> {
 
     /// Whether a variable must not have this name.
     pub fn is_needed(&self, name: &str) -> bool {
-        let is_argument = name
-            .strip_prefix("arg")
-            .is_some_and(|rest| rest.ends_with('_') && rest.starts_with(|c: char| c.is_ascii_digit()));
+        let is_argument = name.strip_prefix("argument").is_some_and(|rest| rest.parse::<u16>().is_ok());
         RESERVED_WORDS.contains(name) || self.taken.contains(name) || is_argument || name.starts_with("java_")
     }
 

@@ -241,7 +241,7 @@ impl Writer<'_, '_> {
             match position.checked_sub(receivers) {
                 None => _ = write!(self.printer.out, "{name}.on = "),
                 Some(position) => {
-                    _ = write!(self.printer.out, "{name}.arg{}_ = ", position + 1);
+                    _ = write!(self.printer.out, "{name}.argument{} = ", position + 1);
                     self.printer.vocabulary.most_arguments = self.printer.vocabulary.most_arguments.max(position + 1);
                 }
             }

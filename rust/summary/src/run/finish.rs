@@ -110,7 +110,13 @@ impl Analysis<'_> {
         if condition == Term::FALSE {
             return None;
         }
-        let steps = self.terms.conjuncts(&condition).to_vec();
+        let mut steps = self.terms.conjuncts(&condition).to_vec();
+        // A later test often settles an earlier one: `p = null or p in T`, then `p != null`.
+        for position in 0..steps.len() {
+            steps[position] = self.terms.given(&steps[position + 1..], steps[position]);
+        }
+        condition = self.terms.all(&steps);
+        let mut steps = self.terms.conjuncts(&condition).to_vec();
         let mut known = FxHashMap::default();
         for &step in
             steps.iter().filter(|_| !state.heaps.is_empty() || !values.iter().all(|&value| value == Term::UNIT))
@@ -128,6 +134,12 @@ impl Analysis<'_> {
         state.heaps.retain(|&mut (initial, heap)| {
             self.reach_needed(initial) > reach(clobber) || ending == Ending::Return && self.terms.size(heap) <= room
         });
+        if clobber.is_some() && steps.iter().any(|&step| self.terms.newest(step) > 0) {
+            // What the calls answered on the way is of little use once anything may have changed.
+            steps.retain(|&step| self.terms.newest(step) == 0);
+            steps.push(self.terms.maybe(self.reason(Cause::Exception)));
+            condition = self.terms.all(&steps);
+        }
         let mut blur = Blur::new(self.reason(Cause::Exception));
         result = blur.term(&mut self.terms, result);
         state.heaps.iter_mut().for_each(|(_, heap)| *heap = blur.term(&mut self.terms, *heap));

@@ -9,7 +9,7 @@ use super::{Analysis, Frame, GaveUp, Outcomes};
 use crate::term::{Args, Op, Term};
 use crate::{Cause, Reach, contracts};
 
-pub(super) fn elements(kind: ArrayKind) -> Location {
+pub(crate) fn elements(kind: ArrayKind) -> Location {
     Location::Elements(match kind {
         ArrayKind::Boolean => ElementKind::Boolean,
         ArrayKind::Byte => ElementKind::Byte,

@@ -134,6 +134,7 @@ impl Terms<'_> {
             (Op::Is(sub), &[a], Op::Is(sup), &[b]) if a == b => self.program.is_subtype(sub, sup).filter(|&is| is),
             (Op::Less, &[a, b], Op::Less | Op::Equal, &[c, d]) if (a, b) == (d, c) => Some(false),
             (Op::Less, &[a, b], Op::Equal, &[c, d]) if (a, b) == (c, d) => Some(false),
+            (Op::Equal, &[a, b], Op::Less, &[c, d]) if (a, b) == (c, d) || (a, b) == (d, c) => Some(false),
             (Op::Equal, &[a, b], Op::Equal, &[c, d]) if a == c => {
                 self.as_constant(b).and(self.as_constant(d)).map(|_| false)
             }
