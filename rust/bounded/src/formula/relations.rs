@@ -11,7 +11,9 @@ use crate::symbolic::{Atom, Relation, Tuple, Value};
 pub(super) fn is_best_tested(expr: &Expr) -> bool {
     match (expr.op(), expr.args()) {
         (Op::Range | Op::Extent(..) | Op::Iden(_), _) => true,
-        (Op::Union | Op::Intersection | Op::Difference | Op::Product, operands) => operands.iter().any(is_best_tested),
+        (Op::Union | Op::Intersection | Op::Difference | Op::Product | Op::ByValue, operands) => {
+            operands.iter().any(is_best_tested)
+        }
         _ => false,
     }
 }
@@ -142,7 +144,8 @@ impl Translator<'_, '_> {
 
     fn belongs(&mut self, tuple: &[Atom], expr: &Expr) -> Lit {
         match (expr.op(), expr.args()) {
-            _ if !is_best_tested(expr) => {
+            (Op::ByValue, [inner]) if tuple.iter().all(|atom| atom.term().is_none()) => self.belongs(tuple, inner),
+            (op, _) if op == Op::ByValue || !is_best_tested(expr) => {
                 let members = self.relation(expr);
                 self.machine.algebra.contains(&members, tuple)
             }

@@ -30,6 +30,7 @@ pub use record::{Note, Record};
 pub const TOO_LARGE: &str = "the executions within these bounds are too large to encode; lower the bounds";
 /// Conflicts for asking whether one branch can be taken. Past it, the branch is taken to be possible.
 const BRANCH_CONFLICTS: u64 = 200;
+const GATES_PER_STEP: u64 = 8;
 /// Once this many questions have gone unanswered, only loops and recursion are still pruned.
 const PATIENCE: u32 = 12;
 
@@ -135,6 +136,8 @@ impl<'a> Machine<'a> {
         if self.solver.is_witnessed(&self.algebra.circuit, &[lit]) {
             return Some(true);
         }
+        // A model costs a pass over the whole circuit.
+        self.spend(self.algebra.circuit.size() as u64 / GATES_PER_STEP);
         self.prepare(&[lit]);
         self.solver.is_satisfiable(&self.algebra.circuit, &[lit], conflicts)
     }

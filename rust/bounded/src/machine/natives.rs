@@ -48,7 +48,7 @@ impl Machine<'_> {
             }
             ("Throwable", "<init>", [this, rest @ ..]) => self.construct_throwable(heap, method, this, rest),
             ("Throwable", "fillInStackTrace", [this, ..]) => this.clone(),
-            ("Class", "desiredAssertionStatus", _) => Value::integer(0),
+            ("Class", "desiredAssertionStatus", _) => Value::integer(1),
             ("Class", "getPrimitiveClass", [keyword]) => {
                 let keyword = self.load(heap, keyword, Key::Text);
                 let ty = Type::from_keyword(&self.texts.known(keyword.as_integer()?)?)?;
@@ -214,6 +214,7 @@ impl Machine<'_> {
 
     /// Java's `==` on references. Two boxes or strings with one value may be one object, by the JVM's caches.
     pub(super) fn identical(&mut self, heap: &Heap, a: &Value, b: &Value) -> Lit {
+        self.observe_classes(a, b);
         let mut identical = self.algebra.equal(a, b);
         let is_made_by_new = |this: &Self, object| this.objects[object].origin == Origin::New;
         for (x, is_x) in a.objects() {

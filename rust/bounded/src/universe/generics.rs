@@ -13,13 +13,19 @@ pub struct Generic {
     pub ty: Type,
     /// Empty if all would be `Object`.
     arguments: Vec<Generic>,
+    /// A type variable with no bound: what generic code holds without looking inside.
+    pub is_variable: bool,
 }
 
 type Variables = Vec<(&'static str, Generic)>;
 
 impl Generic {
     pub fn erased(ty: Type) -> Generic {
-        Generic { ty, arguments: Vec::new() }
+        Generic { ty, arguments: Vec::new(), is_variable: false }
+    }
+
+    fn variable() -> Generic {
+        Generic { is_variable: true, ..Generic::raw(Name::object()) }
     }
 
     pub fn raw(class: Name) -> Generic {
@@ -33,7 +39,7 @@ impl Generic {
         if arguments.iter().all(is_plain) || arguments.iter().any(|argument| argument.depth() >= MAX_DEPTH) {
             arguments.clear();
         }
-        Generic { ty, arguments }
+        Generic { ty, arguments, is_variable: false }
     }
 
     fn depth(&self) -> usize {
@@ -46,7 +52,7 @@ impl Generic {
     }
 
     pub fn argument(&self, position: usize) -> Generic {
-        self.arguments.get(position).cloned().unwrap_or(Generic::raw(Name::object()))
+        self.arguments.get(position).cloned().unwrap_or(Generic::variable())
     }
 
     pub fn element(&self) -> Option<Generic> {
@@ -84,7 +90,8 @@ impl Reader {
                 }
             }
             let argument = given.get(position).filter(|argument| argument.ty != Type::object());
-            variables.push((name, argument.or(bounds.first())?.clone()));
+            let bound = bounds.first().filter(|bound| bound.ty != Type::object());
+            variables.push((name, argument.or(bound).cloned().unwrap_or(Generic::variable())));
         }
         Some(())
     }
@@ -98,10 +105,7 @@ impl Reader {
             let name = self.until(&[';'])?;
             self.eat(';');
             return Some(
-                variables
-                    .iter()
-                    .rfind(|entry| entry.0 == name)
-                    .map_or(Generic::raw(Name::object()), |entry| entry.1.clone()),
+                variables.iter().rfind(|entry| entry.0 == name).map_or(Generic::variable(), |entry| entry.1.clone()),
             );
         }
         if !self.eat('L') {
@@ -125,7 +129,7 @@ impl Reader {
         while !self.eat('>') {
             let is_unbounded = self.eat('*') || self.eat('-') && self.generic(variables).is_some();
             arguments.push(if is_unbounded {
-                Generic::raw(Name::object())
+                Generic::variable()
             } else {
                 self.eat('+');
                 self.generic(variables)?
@@ -168,7 +172,7 @@ impl Machine<'_> {
     /// `class` with the arguments that make it a `declared`, unless none do.
     pub fn as_subtype(&self, declared: &Generic, class: Name) -> Option<Generic> {
         if class == declared.class() {
-            return Some(declared.clone());
+            return Some(Generic { is_variable: false, ..declared.clone() });
         }
         if declared.arguments.is_empty() || class.is_array() {
             return Some(Generic::raw(class));
@@ -176,7 +180,7 @@ impl Machine<'_> {
         let count = self.open(&Generic::raw(class)).0.len();
         let markers: Vec<Generic> =
             (0..count).map(|position| Generic::raw(Name::new(&format!("?{position}")))).collect();
-        let seen = self.as_supertype(&Generic { ty: Type::Ref(class), arguments: markers.clone() }, declared.class());
+        let seen = self.as_supertype(&Generic { arguments: markers.clone(), ..Generic::raw(class) }, declared.class());
         let argument =
             |marker| declared.argument(seen.arguments.iter().position(|it| it == marker).unwrap_or(usize::MAX));
         Some(Generic::new(Type::Ref(class), markers.iter().map(argument).collect()))

@@ -61,6 +61,20 @@ impl Machine<'_> {
         class != "java/lang/Enum" && self.is_subtype(class, name!("java/lang/Enum"))
     }
 
+    /// Whether its `equals` and the like go through its members. Collections that hold each other make those run wild.
+    pub(super) fn is_container(&self, class: Name) -> bool {
+        let kinds = [name!("java/util/Collection"), name!("java/util/Map"), name!("java/util/Map$Entry")];
+        class.is_array() || kinds.into_iter().any(|kind| self.is_subtype(class, kind))
+    }
+
+    /// Whether a place of type `declared` may hold an object that a place of another type has brought in.
+    pub(super) fn may_share(&self, actual: &Generic, declared: &Generic) -> bool {
+        let is_looked_for =
+            || !declared.is_variable && self.scope.tested.iter().any(|&it| self.is_subtype(actual.class(), it));
+        self.may_be(actual, declared)
+            && (declared.class() != Name::object() || !self.is_container(actual.class()) || is_looked_for())
+    }
+
     /// Whether `assumed` methods and `model` fields describe it, so that it needs no class.
     fn is_described(&self, class: Name) -> bool {
         let properties = self.checker.properties;
@@ -132,7 +146,9 @@ impl Machine<'_> {
 
     /// The classes of the objects, other than constants, that a value of this type may be.
     pub fn classes_for(&self, ty: &Generic) -> Vec<Generic> {
-        let has_objects = |&kind: &Name| !self.is_enum(kind) && kind != "java/lang/Boolean";
+        let has_objects = |&kind: &Name| {
+            !self.is_enum(kind) && kind != "java/lang/Boolean" && !(ty.is_variable && self.is_container(kind))
+        };
         let kinds: Vec<Name> =
             self.kinds(ty.class()).0.into_iter().filter(|kind| ty.ty.is_ref() && has_objects(kind)).collect();
         let fitting: Vec<Generic> = kinds.iter().filter_map(|&kind| self.as_subtype(ty, kind)).collect();
@@ -182,7 +198,20 @@ impl Machine<'_> {
                 self.expand(declared);
             } else if self.is_subtype(class, declared) {
                 self.scope.tested.insert(class);
+                if self.is_container(class) && self.pools.declared.keys().any(|it| it.is_variable) {
+                    self.rely_on("a value of a type variable is not itself a collection or an array".to_owned());
+                }
             }
+        }
+    }
+
+    /// `Class` objects are compared, which tests each object of one class for the other.
+    pub fn observe_classes(&mut self, a: &Value, b: &Value) {
+        let [a, b] = [a, b]
+            .map(|value| value.objects().filter_map(|(it, _)| self.objects[it].reflects?.class()).collect::<Vec<_>>());
+        for (own, other) in a.iter().flat_map(|&x| b.iter().flat_map(move |&y| [(x, y), (y, x)])) {
+            let objects: Vec<ObjectId> = self.pools.objects().filter(|&it| self.class_of(it) == own).collect();
+            objects.into_iter().for_each(|object| self.observe_test(object, other));
         }
     }
 

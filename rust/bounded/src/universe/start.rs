@@ -52,8 +52,7 @@ impl Candidates for Pooled {
         let mut atoms = machine.constants_of(ty.class());
         let own = machine.pools.declared.get(ty).cloned().unwrap_or_default();
         for (index, (class, pool)) in machine.pools.all.iter().enumerate() {
-            let is_container = class.class().is_array() || machine.is_modelled(class.class());
-            if own.contains(&index) || machine.may_be(class, ty) && !(is_container && ty.class() == Name::object()) {
+            if own.contains(&index) || machine.may_share(class, ty) {
                 atoms.extend(pool.objects.iter().copied().map(Atom::Object));
             }
         }
