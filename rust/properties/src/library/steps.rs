@@ -33,7 +33,10 @@ impl Resolver<'_> {
                 }
                 Clause::Step(step, _) => self.step(&mut effect, step)?,
                 _ => {
-                    return Err(Fault::new(written.head, "a bundled model says what happens with `sets` and `returns`"));
+                    return Err(Fault::new(
+                        written.head,
+                        "a bundled model says what happens with `sets` and `returns`",
+                    ));
                 }
             }
         }

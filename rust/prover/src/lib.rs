@@ -1,0 +1,52 @@
+//! Proves properties from summaries, for heaps of every size.
+//!
+//! For each exit of a summary, the assumptions, the exit and the negated goal become one circuit. It names only the
+//! objects that the formulas mention; fields and all that it cannot express are uninterpreted functions of those. Any
+//! real counterexample satisfies the circuit, so if nothing does, there is none.
+
+mod atoms;
+mod encoder;
+mod formulas;
+mod heap;
+mod numbers;
+mod relations;
+mod types;
+
+use encoder::Encoder;
+use heapspec_classes::Program;
+use heapspec_logic::Location;
+use heapspec_properties::{Contract, Exits};
+use heapspec_summary::{Ending, Exit, Reach, Spec};
+
+/// The names, among those that are `wanted`, of the contract's invariants, `ensures`, `throws` and `modifies` that
+/// follow from the method's spec. They hold wherever the spec's assumptions do. A method that never ends has none.
+pub fn prove(program: &Program, contract: &Contract, spec: &Spec, wanted: impl Fn(&str) -> bool) -> Vec<String> {
+    let mut names: Vec<String> = contract.checks().into_iter().map(|check| check.name).collect();
+    names.extend(contract.modifies.as_ref().map(|_| "modifies".to_owned()));
+    names.retain(|name| wanted(name) && !spec.exits.is_empty());
+    for exit in &spec.exits {
+        if !names.is_empty() {
+            let open = unproved_at(program, contract, exit, &names);
+            names.retain(|name| !open.contains(name));
+        }
+    }
+    names
+}
+
+fn unproved_at(program: &Program, contract: &Contract, exit: &Exit, names: &[String]) -> Vec<String> {
+    let applies = |exits| exits == Exits::All || exit.ending == Ending::Return;
+    let mut encoder = Encoder::new(program, contract, exit);
+    let mut goals = Vec::new();
+    for check in contract.checks().into_iter().filter(|check| applies(check.exits) && names.contains(&check.name)) {
+        // A spec describes real fields. It cannot tell what happens to those that exist only in formulas.
+        let reads_model = check.formula.locations().iter().any(|(location, _)| matches!(location, Location::Model(_)));
+        goals.push((check.name, encoder.goal((!reads_model).then_some(&check.formula))));
+    }
+    if let Some(modifies) = contract.modifies.as_ref().filter(|_| names.iter().any(|name| name == "modifies")) {
+        let forbidden =
+            exit.changes.iter().map(|(location, _)| *location).filter(|&location| !modifies.allows(location));
+        let goal = if exit.others == Reach::Nothing { encoder.unchanged(forbidden) } else { encoder.goal(None) };
+        goals.push(("modifies".to_owned(), goal));
+    }
+    encoder.unproved(goals)
+}
