@@ -8,7 +8,7 @@ use std::process::ExitCode;
 
 use arguments::{Arguments, Command, Format};
 use clap::{CommandFactory, Parser, ValueEnum};
-use heapspec_engine::{Request, Status};
+use heapspec_engine::{Request, Status, show_ir, show_spec};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -35,10 +35,15 @@ fn execute(Arguments { command, shared }: Arguments) -> Ending {
             require_format(format, &[Format::Text, Format::Json, Format::Sarif])?;
             analyse(check.request(&shared), format)
         }
-        Command::Show { subject, ir: _ } => {
+        Command::Show { subject, ir } => {
             require_format(format, &[Format::Text, Format::Json])?;
             let (request, method) = subject.split(&shared);
-            print(&heapspec_engine::show_ir(&request, &method)?)
+            print(&match (ir, format) {
+                (true, Format::Json) => serde_json::json!({ "method": method, "ir": show_ir(&request, &method)? }).to_string(),
+                (true, _) => show_ir(&request, &method)?,
+                (false, Format::Json) => serde_json::to_string_pretty(&show_spec(&request, &method)?)?,
+                (false, _) => show_spec(&request, &method)?.spec,
+            })
         }
         Command::Completions { shell } => {
             let mut script = Vec::new();

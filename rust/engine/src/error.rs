@@ -12,6 +12,8 @@ pub enum Error {
     Open(#[from] OpenError),
     #[error(transparent)]
     Lookup(#[from] LookupError),
+    #[error(transparent)]
+    Properties(#[from] heapspec_properties::PropertyErrors),
     #[error("{}: {cause}", path.display())]
     File { path: PathBuf, cause: String },
     #[error("{0}")]

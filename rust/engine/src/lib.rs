@@ -4,14 +4,16 @@ mod error;
 mod files;
 mod memo;
 mod progress;
+mod property_files;
 mod request;
 mod run;
 mod session;
 mod show;
+mod specs;
 
 pub use error::Error;
 pub use heapspec_classes::ClassBytes;
 pub use progress::{Progress, Silent};
 pub use request::{Request, Response, Status};
 pub use run::{run, run_with};
-pub use show::show_ir;
+pub use show::{ShownSpec, show_ir, show_spec};

@@ -1,10 +1,10 @@
 //! The stages of `infer` and `check`, in their order.
 
 use heapspec_classes::ClassBytes;
-use heapspec_report::{Baseline, Counts, Policy, Report};
+use heapspec_report::{Baseline, Policy, Report};
 
 use crate::session::{Session, with_session};
-use crate::{Error, Progress, Request, Response, Silent, Status, files};
+use crate::{Error, Progress, Request, Response, Silent, Status, files, specs};
 
 /// Analyses `classes` and the request's inputs.
 pub fn run(request: Request, classes: Vec<ClassBytes>) -> Result<Response, Error> {
@@ -18,10 +18,13 @@ pub fn run_with(request: &Request, classes: Vec<ClassBytes>, progress: &dyn Prog
 fn respond(session: &Session<'_>) -> Result<Response, Error> {
     let request = session.request;
     let policy = policy(session)?;
-    let counts = Counts { classes: session.classes().count(), methods: session.methods().count(), ..Counts::default() };
+    specs::require_folder(session)?;
+    session.begin("summarising", 0);
+    let summaries = specs::summarise(session, session.methods().map(|method| method.id))?;
+    let inferred = specs::infer(session, &summaries)?;
 
     let mut report = Report::new(session.program, Vec::new(), &policy, &|file| request.source(file));
-    report.counts = counts;
+    (report.counts, report.specs) = (inferred.counts, inferred.specs);
     report.warnings.splice(..0, session.warnings());
     if let Some(path) = &request.write_baseline {
         files::write(path, &report.baseline())?;
@@ -35,7 +38,8 @@ fn respond(session: &Session<'_>) -> Result<Response, Error> {
         (true, false) => Status::Passes,
     };
     let (console, warnings) = (report.console(request.colour), report.warnings.clone());
-    Ok(Response { status, specs: Vec::new(), report, console, warnings })
+    let specs = if request.returns_specs() { std::mem::take(&mut report.specs) } else { Vec::new() };
+    Ok(Response { status, specs, report, console, warnings })
 }
 
 fn policy(session: &Session<'_>) -> Result<Policy, Error> {

@@ -81,6 +81,11 @@ impl<'a> Session<'a> {
         result.map_err(|_| self.warn(format!("{subject}: an analysis stopped on a bug in heapspec"))).ok()
     }
 
+    /// For a command with one result, which a damaged class could change.
+    pub fn require_undamaged(&self) -> Result<(), Error> {
+        self.program.damaged().first().map_or(Ok(()), |damaged| Err(Error::invalid(damaged)))
+    }
+
     pub fn warn(&self, warning: String) {
         self.warnings.lock().unwrap_or_else(PoisonError::into_inner).insert(warning);
     }
