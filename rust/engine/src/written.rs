@@ -1,0 +1,153 @@
+//! Deciding written properties.
+//!
+//! The bounded search comes first, because only it finds counterexamples and vacuity. What it leaves standing is then
+//! tried for heaps of every size: from the method's summary, then by shape analysis.
+
+use heapspec_bounded::{Checker, Options, Strategy};
+use heapspec_cache::key_of_serialised;
+use heapspec_classes::MethodRef;
+use heapspec_properties::{Bounds, Contract, Library, Properties, limits};
+use heapspec_summary::Summaries;
+use heapspec_verdict::{Location, Outcome, Verdict};
+
+use crate::session::Session;
+use crate::{Error, Request};
+
+/// The checks that the property files and the request ask for.
+pub(crate) struct Written {
+    pub properties: Properties,
+    /// With the request's bounds.
+    contracts: Vec<Contract>,
+    entries: Vec<(MethodRef, Bounds)>,
+    options: Options,
+}
+
+enum Job<'a> {
+    Contract(&'a Contract),
+    Entry(MethodRef, &'a Bounds),
+}
+
+impl Request {
+    fn bounded_options(&self) -> Result<Options, Error> {
+        for (name, given, limit) in [("objects", self.objects, limits::OBJECTS), ("unroll", self.unroll, limits::UNROLL)] {
+            if given.is_some_and(|given| given > limit) {
+                return Err(Error::invalid(format!("the limit of `{name}` is {limit}")));
+            }
+        }
+        let strategy = match self.strategy.as_deref() {
+            None | Some("auto") => Strategy::Auto,
+            Some("refine") => Strategy::Refine,
+            Some("inline") => Strategy::Inline,
+            Some(other) => return Err(Error::invalid(format!("there is no strategy `{other}`; take auto, refine or inline"))),
+        };
+        Ok(Options { strategy, ..Options::default() })
+    }
+
+    /// A count of objects replaces those of single classes too.
+    fn overriding(&self, written: &Bounds) -> Bounds {
+        let classes = if self.objects.is_some() { Vec::new() } else { written.classes.clone() };
+        Bounds { objects: self.objects.or(written.objects), unroll: self.unroll.or(written.unroll), bits: written.bits, classes }
+    }
+}
+
+impl Written {
+    pub fn read(session: &Session<'_>, is_selected: impl Fn(MethodRef) -> bool) -> Result<Self, Error> {
+        let (request, program) = (session.request, session.program);
+        let files = request.property_files()?;
+        // A damaged class is reported once, as that, and the properties of the others are still checked.
+        let resolve = if program.damaged().is_empty() { heapspec_properties::resolve } else { heapspec_properties::resolve_present };
+        let properties = resolve(program, &files)?;
+        let selected = properties.checked().filter(|contract| is_selected(contract.method));
+        let contracts = selected.map(|contract| Contract { bounds: request.overriding(&contract.bounds), ..contract.clone() }).collect();
+        let mut entries = Vec::new();
+        for name in &request.entries {
+            let method = program.lookup_method(name)?;
+            if !method.access.is_static() {
+                return Err(Error::invalid(format!("{} is not static, so no program starts there", method.id)));
+            }
+            let written = properties.contract(method.id).map(|contract| contract.bounds.clone());
+            entries.push((method.id, request.overriding(&written.unwrap_or_default())));
+        }
+        entries.sort_by_key(|(method, _)| *method);
+        entries.dedup();
+        Ok(Self { properties, contracts, entries, options: request.bounded_options()? })
+    }
+
+    pub fn methods(&self) -> impl Iterator<Item = MethodRef> {
+        self.contracts.iter().map(|contract| contract.method)
+    }
+
+    /// `summaries` must cover [`Self::methods`].
+    pub fn decide(&self, session: &Session<'_>, summaries: &Summaries<'_>) -> Vec<Outcome> {
+        let entries = self.entries.iter().map(|(method, bounds)| Job::Entry(*method, bounds));
+        let jobs: Vec<Job<'_>> = self.contracts.iter().map(Job::Contract).chain(entries).collect();
+        if jobs.is_empty() {
+            return Vec::new();
+        }
+        let library = Library::load(session.program);
+        let checker = Checker { program: session.program, properties: &self.properties, library: &library, options: self.options };
+        let assumed: Vec<&Contract> = self.properties.assumed().collect();
+        let setting = key_of_serialised(&(assumed, &self.properties.models, self.options));
+        let outcomes = session.stage("checking properties", &jobs, |job| {
+            let (method, question) = match *job {
+                Job::Contract(contract) => {
+                    let summary = summaries.get(contract.method);
+                    (contract.method, heapspec_logic::with_sharing(|| key_of_serialised(&(contract, summary))))
+                }
+                Job::Entry(method, bounds) => (method, key_of_serialised(&(method, bounds))),
+            };
+            let decide = || session.isolated(&method, || self.run(job, &checker, summaries));
+            let decided = match setting.zip(question) {
+                Some(question) => session.memo.traced(session.program, &("written", question), decide),
+                None => decide(),
+            };
+            decided.unwrap_or_else(|| undecided(session, job, method))
+        });
+        // There is one result per method and name, and an entry's is the one that was asked for.
+        let mut outcomes: Vec<Outcome> = outcomes.into_iter().rev().flatten().collect();
+        let mut seen = std::collections::BTreeSet::new();
+        outcomes.retain(|outcome| seen.insert((outcome.method, outcome.name.clone())));
+        outcomes
+    }
+
+    fn run(&self, job: &Job<'_>, checker: &Checker<'_>, summaries: &Summaries<'_>) -> Vec<Outcome> {
+        let contract = match *job {
+            Job::Entry(method, bounds) => return checker.check_entry(method, bounds.clone()),
+            Job::Contract(contract) => contract,
+        };
+        let (program, mut outcomes) = (checker.program, checker.check(contract, &[]));
+        if let Some(spec) = summaries.spec(contract.method) {
+            let proved = heapspec_prover::prove(program, contract, &spec, |name| is_standing(&outcomes, name));
+            let assumptions: Vec<String> = spec.assumptions.iter().map(|method| format!("{method} does only what its documentation says")).collect();
+            mark_proved(&mut outcomes, &proved, "follows from the method's summary, for heaps of every size", &assumptions);
+        }
+        let proved = heapspec_shape::prove(program, &self.properties, contract, |name| is_standing(&outcomes, name));
+        mark_proved(&mut outcomes, &proved, "shown by shape analysis, for heaps of every size", &[]);
+        outcomes
+    }
+}
+
+/// Whether a proof is still to be looked for.
+fn is_standing(outcomes: &[Outcome], name: &str) -> bool {
+    outcomes.iter().any(|outcome| outcome.name == name && matches!(outcome.verdict, Verdict::Holds | Verdict::Unknown))
+}
+
+fn mark_proved(outcomes: &mut [Outcome], names: &[String], how: &str, assumptions: &[String]) {
+    for outcome in outcomes.iter_mut().filter(|outcome| names.contains(&outcome.name)) {
+        let proved = Outcome::new(outcome.method, &outcome.name, Verdict::Proved, outcome.location.clone(), how);
+        *outcome = Outcome { statement: outcome.statement.take(), assumptions: assumptions.to_vec(), refinements: outcome.refinements, ..proved };
+    }
+}
+
+/// The results of a job that stopped on a bug.
+fn undecided(session: &Session<'_>, job: &Job<'_>, method: MethodRef) -> Vec<Outcome> {
+    let mut names = Vec::new();
+    if let Job::Contract(contract) = job {
+        names.extend(contract.checks().into_iter().map(|check| check.name));
+        names.extend(contract.modifies.as_ref().map(|_| "modifies".to_owned()));
+    }
+    names.extend(names.is_empty().then(|| "assert".to_owned()));
+    let location = Location::of_method(session.program, method);
+    let unknown = |name| Outcome::new(method, name, Verdict::Unknown, location.clone(), "the check stopped on a bug in heapspec");
+    names.into_iter().map(unknown).collect()
+}

@@ -1,0 +1,70 @@
+//! What follows from a summary is proved, and what a JVM can refute is not.
+
+mod generated;
+
+use heapspec_classes::Program;
+use heapspec_properties::{PropertyFile, resolve};
+use heapspec_summary::{Limits, Summaries};
+use heapspec_testkit::compile;
+
+/// Each proved property, as `method name`.
+fn proved(program: &Program, properties: &str) -> Vec<String> {
+    let properties = resolve(program, &[PropertyFile::new("test.heapspec", properties)]).unwrap_or_else(|errors| panic!("{errors}"));
+    let summaries = Summaries::compute(program, properties.checked().map(|contract| contract.method), Limits::default(), None);
+    let names = properties.checked().flat_map(|contract| {
+        let names = heapspec_prover::prove(program, contract, &summaries.spec(contract.method).unwrap(), |_| true);
+        names.into_iter().map(|name| format!("{} {name}", contract.method.java_name()))
+    });
+    names.collect()
+}
+
+#[test]
+fn true_properties_are_proved_and_their_false_twins_are_not() {
+    let source = "class Node {
+        int val; Node next; int[] slots; java.util.List<Node> list;
+        Node() {}
+        void link(Node other) { other.val = 1; next.val = 2; }
+        Node push(int v) { Node top = new Node(); top.val = v; top.next = this; return top; }
+        void put(int at, int v) { slots[at] = v; }
+        int half(int n) { if (n < 0) throw new IllegalArgumentException(); return n / 2; }
+        void grow() { list.add(this); }
+        void spin() { while (true) val++; }
+    }";
+    let properties = "class Node {
+        pred acyclic[n: Node] { no m: n.*next - null | m in m.^next }
+        method new() { ensures yes { this.next' = null } ensures no1 { this.val' = 1 } }
+        method link(Node other) {
+            requires { acyclic[this] }
+            ensures yes1 { acyclic[this]' }
+            ensures yes2 { all n: Node - other - this.next | n.val' = n.val }
+            ensures no1 { other.val' = 1 }
+            ensures no2 { all n: Node - other | n.val' = n.val }
+            modifies val
+        }
+        method push(int v) {
+            ensures yes { result !in Node && result.val' = v && result.next' = this }
+            ensures no1 { result.val = 0 }
+            ensures no2 { next' = next }
+            modifies nothing
+            throws nothing
+        }
+        method put(int at, int v) {
+            requires { all i: this.slots.inds | this.slots[i] > 0 }
+            ensures yes { (this.slots[at])' = v && this.slots[at] > 0 }
+            ensures no1 { all i: this.slots.inds | (this.slots[i])' > 0 }
+            modifies nothing
+            throws nothing
+        }
+        method half(int n) {
+            throws RuntimeException when { n < 0 }
+            ensures yes { result <= n }
+            ensures no1 { result < n }
+        }
+        method grow() { ensures no1 { this.list.size' = this.list.size } modifies nothing }
+        method spin() { ensures no1 { this.val' = 0 } }
+    }";
+    let wanted = [
+        "new yes", "link yes1", "link yes2", "link modifies", "push yes", "push throws", "push modifies", "put yes", "half yes", "half throws",
+    ];
+    assert_eq!(proved(&compile(&[("Node.java", source)]).program(), properties), wanted);
+}
