@@ -39,7 +39,9 @@ fn execute(Arguments { command, shared }: Arguments) -> Ending {
             require_format(format, &[Format::Text, Format::Json])?;
             let (request, method) = subject.split(&shared);
             print(&match (ir, format) {
-                (true, Format::Json) => serde_json::json!({ "method": method, "ir": show_ir(&request, &method)? }).to_string(),
+                (true, Format::Json) => {
+                    serde_json::json!({ "method": method, "ir": show_ir(&request, &method)? }).to_string()
+                }
                 (true, _) => show_ir(&request, &method)?,
                 (false, Format::Json) => serde_json::to_string_pretty(&show_spec(&request, &method)?)?,
                 (false, _) => show_spec(&request, &method)?.spec,

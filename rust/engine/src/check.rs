@@ -11,9 +11,6 @@ use crate::session::Session;
 use crate::written::Written;
 use crate::{Error, files};
 
-/// Where in a report folder the counterexamples go as JUnit tests.
-const REPLAY_FOLDER: &str = "replays";
-
 pub(crate) struct Check {
     pub written: Written,
     /// The input methods in which to look for protocol and null findings.
@@ -27,7 +24,8 @@ impl Check {
         for name in &session.request.only {
             only.extend(session.program.lookup_methods(name)?.iter().map(|method| method.id));
         }
-        let is_selected = |method: MethodRef| session.filter.accepts(method.owner) && (only.is_empty() || only.contains(&method));
+        let is_selected =
+            |method: MethodRef| session.filter.accepts(method.owner) && (only.is_empty() || only.contains(&method));
         let searched = session.methods().map(|method| method.id).filter(|&method| is_selected(method)).collect();
         Ok(Self { written: Written::read(session, is_selected)?, searched })
     }
@@ -38,11 +36,15 @@ impl Check {
         outcomes.extend(self.findings(session));
         if request.replay {
             session.begin("replaying", 0);
-            let options = heapspec_replay::Options { class_path: request.classpath.clone(), cache: request.cache.clone(), ..Default::default() };
+            let options = heapspec_replay::Options {
+                class_path: request.classpath.clone(),
+                cache: request.cache.clone(),
+                ..Default::default()
+            };
             heapspec_replay::replay(program, properties, &options, &mut outcomes);
         }
         if let Some(report) = &request.report {
-            write_tests(&report.join(REPLAY_FOLDER), heapspec_replay::junit_tests(program, properties, &outcomes))?;
+            write_tests(report, heapspec_replay::junit_tests(program, properties, &outcomes))?;
         }
         Ok(outcomes)
     }
@@ -50,7 +52,9 @@ impl Check {
     fn findings(&self, session: &Session<'_>) -> Vec<Outcome> {
         let checker = heapspec_misuse::Checker::new(session.program);
         let found = session.stage("checking protocols and nulls", &self.searched, |&method| {
-            session.memo.traced(session.program, &("findings", method), || session.isolated(&method, || checker.check(method)))
+            session
+                .memo
+                .traced(session.program, &("findings", method), || session.isolated(&method, || checker.check(method)))
         });
         found.into_iter().flatten().flatten().collect()
     }
@@ -59,8 +63,11 @@ impl Check {
 /// The tests of counterexamples that are gone are removed.
 fn write_tests(folder: &Path, tests: Vec<heapspec_replay::JunitTest>) -> Result<(), Error> {
     let paths = tests.iter().map(|test| files::under(folder, &test.path)).collect::<Result<Vec<_>, _>>()?;
-    let old = walkdir::WalkDir::new(folder.join("heapspec/replays")).into_iter().flatten().map(walkdir::DirEntry::into_path);
-    for stale in old.filter(|path| path.extension().is_some_and(|extension| extension == "java") && !paths.contains(path)) {
+    let old =
+        walkdir::WalkDir::new(folder.join("heapspec/replays")).into_iter().flatten().map(walkdir::DirEntry::into_path);
+    for stale in
+        old.filter(|path| path.extension().is_some_and(|extension| extension == "java") && !paths.contains(path))
+    {
         std::fs::remove_file(&stale).map_err(Error::in_file(&stale))?;
     }
     paths.iter().zip(&tests).try_for_each(|(path, test)| files::write(path, &test.source))

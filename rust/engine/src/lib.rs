@@ -1,5 +1,6 @@
 //! Request in, report out. This crate does the I/O, runs the analyses in their order, and caches what they give.
 
+mod check;
 mod error;
 mod files;
 mod memo;
@@ -10,6 +11,7 @@ mod run;
 mod session;
 mod show;
 mod specs;
+mod written;
 
 pub use error::Error;
 pub use heapspec_classes::ClassBytes;

@@ -29,7 +29,9 @@ impl Request {
         let read = |(_, path): &(PathBuf, PathBuf)| {
             let mut bytes = Vec::new();
             let limit = limits::FILE_SIZE as u64;
-            File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes)).map_err(Error::in_file(path))?;
+            File::open(path)
+                .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
+                .map_err(Error::in_file(path))?;
             if bytes.len() as u64 > limit {
                 return Err(Error::in_file(path)(format!("a property file may have at most {} MB", limit >> 20)));
             }

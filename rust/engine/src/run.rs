@@ -3,6 +3,7 @@
 use heapspec_classes::ClassBytes;
 use heapspec_report::{Baseline, Policy, Report};
 
+use crate::check::Check;
 use crate::session::{Session, with_session};
 use crate::{Error, Progress, Request, Response, Silent, Status, files, specs};
 
@@ -19,11 +20,14 @@ fn respond(session: &Session<'_>) -> Result<Response, Error> {
     let request = session.request;
     let policy = policy(session)?;
     specs::require_folder(session)?;
+    let check = request.check.then(|| Check::prepare(session)).transpose()?;
     session.begin("summarising", 0);
-    let summaries = specs::summarise(session, session.methods().map(|method| method.id))?;
+    let checked = check.iter().flat_map(|check| check.written.methods());
+    let summaries = specs::summarise(session, session.methods().map(|method| method.id).chain(checked))?;
     let inferred = specs::infer(session, &summaries)?;
+    let outcomes = check.map_or(Ok(Vec::new()), |check| check.run(session, &summaries))?;
 
-    let mut report = Report::new(session.program, Vec::new(), &policy, &|file| request.source(file));
+    let mut report = Report::new(session.program, outcomes, &policy, &|file| request.source(file));
     (report.counts, report.specs) = (inferred.counts, inferred.specs);
     report.warnings.splice(..0, session.warnings());
     if let Some(path) = &request.write_baseline {

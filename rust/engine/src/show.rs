@@ -25,8 +25,13 @@ pub fn show_ir(request: &Request, method: &str) -> Result<String, Error> {
 pub fn show_spec(request: &Request, method: &str) -> Result<ShownSpec, Error> {
     with_session(request, Vec::new(), &Silent, |session| {
         let id = find(session, method)?.0.id;
-        let spec = specs::summarise(session, [id])?.spec(id).ok_or_else(|| Error::invalid(format!("{id} has no spec")))?;
-        Ok(ShownSpec { method: id.to_string(), precision: spec.precision, spec: alloy::predicate(session.program, &spec) })
+        let spec =
+            specs::summarise(session, [id])?.spec(id).ok_or_else(|| Error::invalid(format!("{id} has no spec")))?;
+        Ok(ShownSpec {
+            method: id.to_string(),
+            precision: spec.precision,
+            spec: alloy::predicate(session.program, &spec),
+        })
     })
 }
 

@@ -1,6 +1,7 @@
 //! Summarising the inputs, and writing their specs.
 
-use heapspec_classes::{Class, MethodRef, Origin};
+use heapspec_classes::{Class, Method, MethodRef, Origin};
+use heapspec_logic::Printer;
 use heapspec_report::{Counts, Spec};
 use heapspec_summary::{Limits, Precision, Summaries, alloy};
 
@@ -38,7 +39,10 @@ impl Request {
     }
 }
 
-pub(crate) fn summarise<'a>(session: &Session<'a>, roots: impl IntoIterator<Item = MethodRef>) -> Result<Summaries<'a>, Error> {
+pub(crate) fn summarise<'a>(
+    session: &Session<'a>,
+    roots: impl IntoIterator<Item = MethodRef>,
+) -> Result<Summaries<'a>, Error> {
     let cache = session.memo.cache().map(SummaryCache);
     let cache = cache.as_ref().map(|cache| cache as &dyn heapspec_summary::Cache);
     Ok(Summaries::compute(session.program, roots, session.request.summary_limits()?, cache))
@@ -49,7 +53,9 @@ pub(crate) fn infer(session: &Session<'_>, summaries: &Summaries<'_>) -> Result<
     let request = session.request;
     let classes: Vec<_> = session.program.inputs().filter(|input| session.filter.accepts(input.class.name)).collect();
     let mut inferred = Inferred::default();
-    for own in session.stage("writing specs", &classes, |input| infer_class(session, summaries, input.class, &input.origin)) {
+    for own in
+        session.stage("writing specs", &classes, |input| infer_class(session, summaries, input.class, &input.origin))
+    {
         let (counts, spec) = own?;
         add(&mut inferred.counts, counts);
         inferred.specs.extend(spec.filter(|_| request.returns_specs() || request.report.is_some()));
@@ -57,7 +63,12 @@ pub(crate) fn infer(session: &Session<'_>, summaries: &Summaries<'_>) -> Result<
     Ok(inferred)
 }
 
-fn infer_class(session: &Session<'_>, summaries: &Summaries<'_>, class: &Class, origin: &Origin) -> Result<(Counts, Option<Spec>), Error> {
+fn infer_class(
+    session: &Session<'_>,
+    summaries: &Summaries<'_>,
+    class: &Class,
+    origin: &Origin,
+) -> Result<(Counts, Option<Spec>), Error> {
     let request = session.request;
     let mut counts = Counts { classes: 1, ..Counts::default() };
     let mut specs = Vec::new();
@@ -80,8 +91,10 @@ fn infer_class(session: &Session<'_>, summaries: &Summaries<'_>, class: &Class, 
     if !request.infer && request.report.is_none() {
         return Ok((counts, None));
     }
-    let text = session.isolated(&class.name, || alloy::class_file(summaries, class.name, &specs, &[]));
-    let spec = Spec { path: format!("{}.als", class.name), text: text.unwrap_or_else(|| format!("{}\n", alloy::HEADER)) };
+    let notes = shape_notes(session, class);
+    let text = session.isolated(&class.name, || alloy::class_file(summaries, class.name, &specs, &notes));
+    let spec =
+        Spec { path: format!("{}.als", class.name), text: text.unwrap_or_else(|| format!("{}\n", alloy::HEADER)) };
     match (&request.out, origin) {
         _ if !request.infer || request.returns_specs() => return Ok((counts, Some(spec))),
         (Some(folder), _) => files::write(&files::under(folder, &spec.path)?, &spec.text)?,
@@ -89,6 +102,19 @@ fn infer_class(session: &Session<'_>, summaries: &Summaries<'_>, class: &Class, 
         (None, Origin::Packed(_)) => return Err(no_folder(origin)),
     }
     Ok((counts, request.report.is_some().then_some(spec)))
+}
+
+/// What shape analysis finds of the lists that the class's methods return.
+fn shape_notes(session: &Session<'_>, class: &Class) -> Vec<alloy::Note> {
+    let note = |method: &Method| {
+        let facts = session.isolated(&method.id, || heapspec_shape::facts(session.program, method))?;
+        let body = heapspec_ir::body_of(session.program, method).ok().filter(|_| !facts.is_empty())?;
+        let names = body.param_names().into_iter().skip(usize::from(!body.is_static)).map(|name| name.to_string());
+        let printer = Printer::for_method(method.id, &names.collect::<Vec<_>>());
+        let text = facts.iter().map(|fact| format!("  {}", printer.print(fact))).collect::<Vec<_>>().join("\n");
+        Some(alloy::Note { title: format!("Whenever {} returns, on heaps of every size:", method.id), text })
+    };
+    class.methods.iter().filter(|method| method.has_code()).filter_map(note).collect()
 }
 
 fn no_folder(origin: &Origin) -> Error {

@@ -29,7 +29,9 @@ enum Job<'a> {
 
 impl Request {
     fn bounded_options(&self) -> Result<Options, Error> {
-        for (name, given, limit) in [("objects", self.objects, limits::OBJECTS), ("unroll", self.unroll, limits::UNROLL)] {
+        for (name, given, limit) in
+            [("objects", self.objects, limits::OBJECTS), ("unroll", self.unroll, limits::UNROLL)]
+        {
             if given.is_some_and(|given| given > limit) {
                 return Err(Error::invalid(format!("the limit of `{name}` is {limit}")));
             }
@@ -38,7 +40,9 @@ impl Request {
             None | Some("auto") => Strategy::Auto,
             Some("refine") => Strategy::Refine,
             Some("inline") => Strategy::Inline,
-            Some(other) => return Err(Error::invalid(format!("there is no strategy `{other}`; take auto, refine or inline"))),
+            Some(other) => {
+                return Err(Error::invalid(format!("there is no strategy `{other}`; take auto, refine or inline")));
+            }
         };
         Ok(Options { strategy, ..Options::default() })
     }
@@ -46,7 +50,12 @@ impl Request {
     /// A count of objects replaces those of single classes too.
     fn overriding(&self, written: &Bounds) -> Bounds {
         let classes = if self.objects.is_some() { Vec::new() } else { written.classes.clone() };
-        Bounds { objects: self.objects.or(written.objects), unroll: self.unroll.or(written.unroll), bits: written.bits, classes }
+        Bounds {
+            objects: self.objects.or(written.objects),
+            unroll: self.unroll.or(written.unroll),
+            bits: written.bits,
+            classes,
+        }
     }
 }
 
@@ -55,10 +64,16 @@ impl Written {
         let (request, program) = (session.request, session.program);
         let files = request.property_files()?;
         // A damaged class is reported once, as that, and the properties of the others are still checked.
-        let resolve = if program.damaged().is_empty() { heapspec_properties::resolve } else { heapspec_properties::resolve_present };
+        let resolve = if program.damaged().is_empty() {
+            heapspec_properties::resolve
+        } else {
+            heapspec_properties::resolve_present
+        };
         let properties = resolve(program, &files)?;
         let selected = properties.checked().filter(|contract| is_selected(contract.method));
-        let contracts = selected.map(|contract| Contract { bounds: request.overriding(&contract.bounds), ..contract.clone() }).collect();
+        let contracts = selected
+            .map(|contract| Contract { bounds: request.overriding(&contract.bounds), ..contract.clone() })
+            .collect();
         let mut entries = Vec::new();
         for name in &request.entries {
             let method = program.lookup_method(name)?;
@@ -85,7 +100,12 @@ impl Written {
             return Vec::new();
         }
         let library = Library::load(session.program);
-        let checker = Checker { program: session.program, properties: &self.properties, library: &library, options: self.options };
+        let checker = Checker {
+            program: session.program,
+            properties: &self.properties,
+            library: &library,
+            options: self.options,
+        };
         let assumed: Vec<&Contract> = self.properties.assumed().collect();
         let setting = key_of_serialised(&(assumed, &self.properties.models, self.options));
         let outcomes = session.stage("checking properties", &jobs, |job| {
@@ -118,8 +138,17 @@ impl Written {
         let (program, mut outcomes) = (checker.program, checker.check(contract, &[]));
         if let Some(spec) = summaries.spec(contract.method) {
             let proved = heapspec_prover::prove(program, contract, &spec, |name| is_standing(&outcomes, name));
-            let assumptions: Vec<String> = spec.assumptions.iter().map(|method| format!("{method} does only what its documentation says")).collect();
-            mark_proved(&mut outcomes, &proved, "follows from the method's summary, for heaps of every size", &assumptions);
+            let assumptions: Vec<String> = spec
+                .assumptions
+                .iter()
+                .map(|method| format!("{method} does only what its documentation says"))
+                .collect();
+            mark_proved(
+                &mut outcomes,
+                &proved,
+                "follows from the method's summary, for heaps of every size",
+                &assumptions,
+            );
         }
         let proved = heapspec_shape::prove(program, &self.properties, contract, |name| is_standing(&outcomes, name));
         mark_proved(&mut outcomes, &proved, "shown by shape analysis, for heaps of every size", &[]);
@@ -135,7 +164,12 @@ fn is_standing(outcomes: &[Outcome], name: &str) -> bool {
 fn mark_proved(outcomes: &mut [Outcome], names: &[String], how: &str, assumptions: &[String]) {
     for outcome in outcomes.iter_mut().filter(|outcome| names.contains(&outcome.name)) {
         let proved = Outcome::new(outcome.method, &outcome.name, Verdict::Proved, outcome.location.clone(), how);
-        *outcome = Outcome { statement: outcome.statement.take(), assumptions: assumptions.to_vec(), refinements: outcome.refinements, ..proved };
+        *outcome = Outcome {
+            statement: outcome.statement.take(),
+            assumptions: assumptions.to_vec(),
+            refinements: outcome.refinements,
+            ..proved
+        };
     }
 }
 
@@ -148,6 +182,7 @@ fn undecided(session: &Session<'_>, job: &Job<'_>, method: MethodRef) -> Vec<Out
     }
     names.extend(names.is_empty().then(|| "assert".to_owned()));
     let location = Location::of_method(session.program, method);
-    let unknown = |name| Outcome::new(method, name, Verdict::Unknown, location.clone(), "the check stopped on a bug in heapspec");
+    let unknown =
+        |name| Outcome::new(method, name, Verdict::Unknown, location.clone(), "the check stopped on a bug in heapspec");
     names.into_iter().map(unknown).collect()
 }

@@ -8,8 +8,12 @@ use crate::{Run, heapspec};
 const WORST_FIRST: [&str; 7] = ["replayed", "violated", "vacuous", "possible", "unknown", "holds", "proved"];
 
 fn verdict(results: &[Value], expectation: &Expectation) -> &'static str {
-    let own = results.iter().filter(|result| expectation.is_about(result["method"].as_str().unwrap(), result["name"].as_str().unwrap()));
-    let found: Vec<&str> = own.map(|result| if result["replayed"] == true { "replayed" } else { result["verdict"].as_str().unwrap() }).collect();
+    let own = results
+        .iter()
+        .filter(|result| expectation.is_about(result["method"].as_str().unwrap(), result["name"].as_str().unwrap()));
+    let found: Vec<&str> = own
+        .map(|result| if result["replayed"] == true { "replayed" } else { result["verdict"].as_str().unwrap() })
+        .collect();
     WORST_FIRST.into_iter().find(|verdict| found.contains(verdict)).unwrap_or("absent")
 }
 

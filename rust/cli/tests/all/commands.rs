@@ -13,12 +13,18 @@ fn infer_writes_a_spec_beside_each_class_or_under_out() {
     copy_tree(&Case::named("first/specs").compile().classes, &classes);
     let run = Run::of(heapspec("infer").arg(&classes).args(["--format", "json"]));
     let counts = &run.json()["counts"];
-    assert_eq!((run.status, &counts["classes"], &counts["methods"], &counts["undecoded"]), (0, &2.into(), &9.into(), &0.into()));
+    assert_eq!(
+        (run.status, &counts["classes"], &counts["methods"], &counts["undecoded"]),
+        (0, &2.into(), &9.into(), &0.into())
+    );
     assert_eq!(["exact", "bounded", "frame", "opaque"].map(|key| counts[key].as_u64().unwrap()).iter().sum::<u64>(), 9);
     assert_eq!(Run::of(heapspec("infer").arg(&classes).arg("--out").arg(&out)).status, 0);
     let beside: Vec<_> = tree(&classes).into_iter().filter(|(path, _)| path.extension().unwrap() != "class").collect();
     assert_eq!(beside, tree(&out));
-    assert_eq!(beside.iter().map(|(path, _)| path.to_str().unwrap()).collect::<Vec<_>>(), ["demo/Chain$Link.als", "demo/Chain.als"]);
+    assert_eq!(
+        beside.iter().map(|(path, _)| path.to_str().unwrap()).collect::<Vec<_>>(),
+        ["demo/Chain$Link.als", "demo/Chain.als"]
+    );
 }
 
 #[test]
@@ -32,10 +38,17 @@ fn a_damaged_class_is_named_and_the_others_are_analysed() {
 
 #[test]
 fn a_missing_class_is_named_in_a_warning_with_a_cache_or_without() {
-    let compiled = compile(&[("User.java", "class Gone { static int n() { return 1; } } class User { int f() { return Gone.n(); } }")]);
+    let compiled = compile(&[(
+        "User.java",
+        "class Gone { static int n() { return 1; } } class User { int f() { return Gone.n(); } }",
+    )]);
     for _ in 0..2 {
         let run = Run::of(heapspec("check").arg(compiled.classes.join("User.class")));
-        assert!(run.status == 0 && run.stderr.contains("not on the class path, so taken to do anything: Gone"), "{}", run.stderr);
+        assert!(
+            run.status == 0 && run.stderr.contains("not on the class path, so taken to do anything: Gone"),
+            "{}",
+            run.stderr
+        );
     }
 }
 
@@ -75,7 +88,8 @@ fn only_and_the_bounds_override_the_files() {
     let same_head = |objects: &str| {
         let mut check = heapspec("check");
         check.arg(&classes).arg("--properties").arg(&case.folder);
-        let report = Run::of(check.args(["--only", "demo.IntList#reverse", "--objects", objects, "--format", "json"])).json();
+        let report =
+            Run::of(check.args(["--only", "demo.IntList#reverse", "--objects", objects, "--format", "json"])).json();
         let results = report["results"].as_array().unwrap();
         assert!(results.iter().all(|result| result["method"] == "demo.IntList#reverse()"));
         results.iter().find(|result| result["name"] == "sameHead").unwrap()["verdict"].clone()

@@ -11,7 +11,14 @@ use crate::{Run, copy_tree, heapspec, tree};
 const PARTS: [(&str, &[&str]); 9] = [
     ("STEP", &["return 1;", "return 2;", "\n\nreturn 1;", "return 0;", "throw new IllegalStateException();"]),
     ("RESET", &["open = true;", "open = false;", "", "open = true; label = null;"]),
-    ("MORE", &["", "class Idle extends Stepper { int step() { return -1; } }", "class Busy extends Stepper { int step() { return 3; } }"]),
+    (
+        "MORE",
+        &[
+            "",
+            "class Idle extends Stepper { int step() { return -1; } }",
+            "class Busy extends Stepper { int step() { return 3; } }",
+        ],
+    ),
     ("FIELD", &["int count;", "int count, spare;", "short count;"]),
     ("LIBRARY", &["return n;", "return n + 1;", "return -n;"]),
     ("PROPERTY", &["this.count' != this.count", "this.count' = this.count + 1", "this.count' > this.count"]),
@@ -36,7 +43,8 @@ class Counter {
     static int enter() { Gate gate = new Gate(); gate.reset(); gate.pass(); return gate.label.length(); }
 }"#;
 
-const PROPERTIES: &str = "class Counter { method tick() { requires { REQUIRES } ensures moves { PROPERTY } throws nothing } }";
+const PROPERTIES: &str =
+    "class Counter { method tick() { requires { REQUIRES } ensures moves { PROPERTY } throws nothing } }";
 
 struct Project {
     folder: tempfile::TempDir,
@@ -49,7 +57,10 @@ impl Project {
     }
 
     fn filled(&self, text: &str) -> String {
-        PARTS.iter().zip(self.versions).fold(text.to_owned(), |text, ((mark, versions), at)| text.replace(mark, versions[at]))
+        PARTS
+            .iter()
+            .zip(self.versions)
+            .fold(text.to_owned(), |text, ((mark, versions), at)| text.replace(mark, versions[at]))
     }
 
     fn path(&self, name: &str) -> std::path::PathBuf {
@@ -137,6 +148,7 @@ fn a_damaged_or_unusable_cache_changes_nothing() {
     damage(&project.path("cache"));
     assert!(project.assert_cache_changes_nothing().1 < 9);
     assert_eq!(project.assert_cache_changes_nothing().1, 9);
-    let run = Run::of(heapspec("check").arg(project.path("classes")).arg("--cache").arg(project.path("counter.heapspec")));
+    let run =
+        Run::of(heapspec("check").arg(project.path("classes")).arg("--cache").arg(project.path("counter.heapspec")));
     assert!(run.status == 0 && run.stderr.contains("the cache cannot be written"), "{}", run.stderr);
 }

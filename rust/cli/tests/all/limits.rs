@@ -17,17 +17,26 @@ fn huge_methods_and_long_cycles_of_calls() {
     let bodies = [
         repeated(2400, |k| format!("if (a > {k}) n += a; else next = this;")),
         repeated(5500, |_| "n = n * 31 + a;".to_owned()),
-        format!("try {{ {} }} catch (RuntimeException e) {{ n = a; }}", repeated(4000, |_| "a += next.next.n;".to_owned())),
+        format!(
+            "try {{ {} }} catch (RuntimeException e) {{ n = a; }}",
+            repeated(4000, |_| "a += next.next.n;".to_owned())
+        ),
         repeated(1500, |_| "for (Huge h = this; h != null; h = h.next) h.n = a++;".to_owned()),
         repeated(60, |k| format!("for (int i{k} = 0; i{k} < a; i{k}++)")) + "n++;",
     ];
     for (number, body) in bodies.iter().enumerate() {
         write!(source, "void big{number}(int a) {{ {body} }}").unwrap();
     }
-    source += &repeated(3000, |k| format!("int ring{k}(int a) {{ n++; return a == 0 ? n : ring{}(a - 1); }}", (k + 1) % 3000));
+    source += &repeated(3000, |k| {
+        format!("int ring{k}(int a) {{ n++; return a == 0 ? n : ring{}(a - 1); }}", (k + 1) % 3000)
+    });
     source += &repeated(3000, |k| format!("int chain{k}(int a) {{ return chain{}(a) + 1; }}", k + 1));
     source += "int chain3000(int a) { return a; } }";
-    let run = Run::of(heapspec("check").arg(compile(&[("Huge.java", source)]).classes).args(["--no-cache", "--format", "json"]));
+    let run = Run::of(heapspec("check").arg(compile(&[("Huge.java", source)]).classes).args([
+        "--no-cache",
+        "--format",
+        "json",
+    ]));
     let counts = &run.json()["counts"];
     assert_eq!((run.status, &counts["methods"], &counts["undecoded"]), (0, &6007.into(), &0.into()), "{}", run.stderr);
 }
@@ -40,7 +49,13 @@ fn code_from_other_compilers_has_no_finding() {
         ("org.apache.groovy:groovy-templates:4.0.24", "groovy.text.*"),
         ("org.eclipse.jdt:ecj:3.33.0", "org.eclipse.jdt.internal.compiler.util.*"),
     ] {
-        let run = Run::of(heapspec("check").arg(jar(coordinates)).args(["--include", package, "--no-cache", "--format", "json"]));
+        let run = Run::of(heapspec("check").arg(jar(coordinates)).args([
+            "--include",
+            package,
+            "--no-cache",
+            "--format",
+            "json",
+        ]));
         let counts = &run.json()["counts"];
         assert!(counts["methods"].as_u64().unwrap() > 200 && counts["undecoded"] == 0, "{coordinates}: {counts}");
         assert_eq!(run.json()["results"], serde_json::json!([]), "{coordinates}");

@@ -43,8 +43,14 @@ fn heapspec(command: &str) -> Command {
 
 /// Each file under a folder with its bytes, by its path there.
 fn tree(folder: &Path) -> Vec<(PathBuf, Vec<u8>)> {
-    let files = walkdir::WalkDir::new(folder).sort_by_file_name().into_iter().flatten().filter(|file| file.file_type().is_file());
-    files.map(|file| (file.path().strip_prefix(folder).unwrap().to_owned(), std::fs::read(file.path()).unwrap())).collect()
+    let files = walkdir::WalkDir::new(folder)
+        .sort_by_file_name()
+        .into_iter()
+        .flatten()
+        .filter(|file| file.file_type().is_file());
+    files
+        .map(|file| (file.path().strip_prefix(folder).unwrap().to_owned(), std::fs::read(file.path()).unwrap()))
+        .collect()
 }
 
 fn copy_tree(from: &Path, to: &Path) {

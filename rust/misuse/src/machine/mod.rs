@@ -186,7 +186,6 @@ impl<'m, 'p> Machine<'m, 'p> {
         }
         loop {
             if let Err(Stop::End(end)) = self.step() {
-
                 self.schedule.is_complete &= end != End::GaveUp;
                 return Some(end);
             }
@@ -352,7 +351,6 @@ impl<'m, 'p> Machine<'m, 'p> {
     }
 
     fn assume_something(&mut self) {
-
         self.path.doubt = self.path.clock;
         self.path.doubted_call = self.path.frames.get(1).map(|frame| frame.entered);
     }

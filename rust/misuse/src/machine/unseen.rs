@@ -79,7 +79,6 @@ impl Machine<'_, '_> {
     }
 
     pub(super) fn interfere(&mut self) {
-
         self.path.interference = self.path.clock;
         self.path.touches_the_world = true;
     }
@@ -140,7 +139,6 @@ impl Machine<'_, '_> {
 
     /// Skips the rest of the call that made the frame at `depth`, forgetting all that it could still change.
     pub(super) fn abandon(&mut self, depth: usize) -> Stop {
-
         let frame = &self.path.frames[depth];
         let (method, base) = (frame.code.method, frame.base);
         if frame.code.is_doomed(BlockId::ENTRY) || frame.code.is_doomed(frame.block) {

@@ -36,7 +36,11 @@ fn statement(random: &mut Rng, depth: u32) -> String {
         3 => format!("{x}.val = 1;"),
         4 => format!("{x}.next = new Cell({y});"),
         5 => format!("if ({x} == {y}) {{ {} }}", statement(random, depth - 1)),
-        _ => format!("if ({x}.val < n) {{ {} }} else {{ {} }}", statement(random, depth - 1), statement(random, depth - 1)),
+        _ => format!(
+            "if ({x}.val < n) {{ {} }} else {{ {} }}",
+            statement(random, depth - 1),
+            statement(random, depth - 1)
+        ),
     }
 }
 
@@ -62,8 +66,13 @@ fn nothing_proved_fails_on_the_jvm() {
     for method in 0..METHODS {
         let body: String = (0..random.usize(1..4)).map(|_| statement(&mut random, 1)).collect();
         write!(methods, "static void m{method}(Cell a, Cell b, int n) {{ {body} }}").unwrap();
-        write!(methods, "static void judge{method}(int shape, int other, int n) {{ Cell[] cells = heap(shape), old = heap(shape);").unwrap();
-        write!(methods, "Cell a = cells[0], b = cells[other], olda = old[0], oldb = old[other]; m{method}(a, b, n);").unwrap();
+        write!(
+            methods,
+            "static void judge{method}(int shape, int other, int n) {{ Cell[] cells = heap(shape), old = heap(shape);"
+        )
+        .unwrap();
+        write!(methods, "Cell a = cells[0], b = cells[other], olda = old[0], oldb = old[other]; m{method}(a, b, n);")
+            .unwrap();
         write!(properties, "method m{method}(Cell a, Cell b, int n) {{ requires {{ null !in Cell.next }}").unwrap();
         for number in 0..CLAIMS {
             let (formula, java) = claim(&mut random);
@@ -84,7 +93,8 @@ fn nothing_proved_fails_on_the_jvm() {
             }} }}"
     );
     let compiled = compile(&[("Cell.java", source)]);
-    let (broken, proved) = (compiled.run("Cell", &[]), crate::proved(&compiled.program(), &format!("class Cell {{ {properties} }}")));
+    let (broken, proved) =
+        (compiled.run("Cell", &[]), crate::proved(&compiled.program(), &format!("class Cell {{ {properties} }}")));
     let wrong: Vec<&str> = broken.lines().filter(|claim| proved.iter().any(|own| own == claim)).collect();
     assert!(wrong.is_empty(), "proved, but false: {wrong:?}");
     let unbroken = METHODS * CLAIMS - broken.lines().count();

@@ -9,8 +9,10 @@ use heapspec_testkit::compile;
 
 /// Each proved property, as `method name`.
 fn proved(program: &Program, properties: &str) -> Vec<String> {
-    let properties = resolve(program, &[PropertyFile::new("test.heapspec", properties)]).unwrap_or_else(|errors| panic!("{errors}"));
-    let summaries = Summaries::compute(program, properties.checked().map(|contract| contract.method), Limits::default(), None);
+    let properties =
+        resolve(program, &[PropertyFile::new("test.heapspec", properties)]).unwrap_or_else(|errors| panic!("{errors}"));
+    let summaries =
+        Summaries::compute(program, properties.checked().map(|contract| contract.method), Limits::default(), None);
     let names = properties.checked().flat_map(|contract| {
         let names = heapspec_prover::prove(program, contract, &summaries.spec(contract.method).unwrap(), |_| true);
         names.into_iter().map(|name| format!("{} {name}", contract.method.java_name()))
@@ -64,7 +66,16 @@ fn true_properties_are_proved_and_their_false_twins_are_not() {
         method spin() { ensures no1 { this.val' = 0 } }
     }";
     let wanted = [
-        "new yes", "link yes1", "link yes2", "link modifies", "push yes", "push throws", "push modifies", "put yes", "half yes", "half throws",
+        "new yes",
+        "link yes1",
+        "link yes2",
+        "link modifies",
+        "push yes",
+        "push throws",
+        "push modifies",
+        "put yes",
+        "half yes",
+        "half throws",
     ];
     assert_eq!(proved(&compile(&[("Node.java", source)]).program(), properties), wanted);
 }

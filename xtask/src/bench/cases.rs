@@ -1,0 +1,109 @@
+//! Checking written properties: strategies, sizes and proofs.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::Result;
+
+use super::measure::{Measured, median, once};
+use super::{Bench, library};
+use crate::{files, java, process};
+
+const STRATEGIES: [&str; 3] = ["inline", "refine", "auto"];
+const RED_BLACK: &str = "tests/bench/red-black";
+const SECONDS_ALLOWED: f64 = 60.0;
+
+/// A folder in the form of `tests/cases`, compiled.
+pub struct Case {
+    pub folder: PathBuf,
+    classes: PathBuf,
+    options: Vec<std::ffi::OsString>,
+}
+
+impl Case {
+    pub fn compile(bench: &Bench, folder: &Path) -> Result<Self> {
+        let words = |file: &str| files::read(&folder.join(file)).unwrap_or_default().split_whitespace().map(str::to_owned).collect::<Vec<_>>();
+        let jars = words("libraries.txt").iter().map(|coordinates| Ok(library(coordinates)?.0)).collect::<Result<Vec<_>>>()?;
+        let (classes, sources) = (bench.scratch.join("classes"), files::with_extension(folder, "java")?);
+        files::fresh_folder(&classes)?;
+        if !sources.is_empty() {
+            let mut javac = java::tool("javac")?;
+            process::capture(javac.args(["-g", "-nowarn", "-cp"]).arg(process::class_path(&jars)?).arg("-d").arg(&classes).args(sources))?;
+        }
+        let options = words("options.txt").into_iter().map(Into::into).chain(["--classpath".into(), process::class_path(&jars)?]);
+        Ok(Self { folder: folder.to_owned(), classes, options: options.collect() })
+    }
+
+    pub fn check(&self, bench: &Bench) -> Command {
+        let mut check = bench.heapspec("check");
+        check.arg(&self.classes).args(&self.options).args(["--no-cache", "--no-replay", "--format", "json", "--properties"]).arg(&self.folder);
+        check
+    }
+
+    fn measure(&self, bench: &Bench, options: &[&str]) -> Result<Measured> {
+        let command = || {
+            let mut check = self.check(bench);
+            check.args(options);
+            check
+        };
+        let first = once(command(), &[0, 1])?;
+        if first.seconds > 0.5 { Ok(first) } else { median(5, &[0, 1], |_| Ok(command())) }
+    }
+}
+
+/// The cases under a folder, each with its name.
+fn cases_in(folder: &str) -> Result<Vec<(String, PathBuf)>> {
+    let lists = files::below(&crate::root().join(folder))?.into_iter().filter(|file| file.ends_with("expected.txt"));
+    let folders = lists.filter_map(|list| Some(list.parent()?.to_owned()));
+    folders.map(|folder| Ok((folder.strip_prefix(crate::root().join("tests"))?.display().to_string(), folder))).collect()
+}
+
+/// Each result's method, name and verdict.
+fn results(run: &Measured) -> Result<Vec<[String; 3]>> {
+    let report: serde_json::Value = serde_json::from_str(&run.output)?;
+    let row = |result: &serde_json::Value| ["method", "name", "verdict"].map(|key| result[key].as_str().unwrap_or_default().to_owned());
+    Ok(report["results"].as_array().into_iter().flatten().map(row).collect())
+}
+
+pub fn strategies(bench: &Bench) -> Result<()> {
+    println!("seconds for {}, then auto against the better of the others, then inline against refine", STRATEGIES.join(", "));
+    let mut worst: f64 = 0.0;
+    for group in ["tests/cases/first", "tests/cases/bounded", "tests/cases/released", "tests/bench"] {
+        for (name, folder) in cases_in(group)?.into_iter().filter(|(_, folder)| !folder.ends_with(RED_BLACK)) {
+            let case = Case::compile(bench, &folder)?;
+            let [inline, refine, auto] = STRATEGIES.map(|strategy| case.measure(bench, &["--strategy", strategy]).map(|run| run.seconds));
+            let (inline, refine, auto) = (inline?, refine?, auto?);
+            worst = worst.max(auto / inline.min(refine));
+            println!("{name:40} {inline:8.3} {refine:8.3} {auto:8.3} {:6.2} {:6.2}", auto / inline.min(refine), inline / refine);
+        }
+    }
+    println!("auto takes at most {worst:.2} times as long as the better of the others");
+    Ok(())
+}
+
+/// Insertion into ever larger red-black trees, until it takes too long or is not decided.
+pub fn red_black(bench: &Bench) -> Result<()> {
+    let case = Case::compile(bench, &crate::root().join(RED_BLACK))?;
+    for nodes in 7.. {
+        let run = case.measure(bench, &["--objects", &nodes.to_string(), "--unroll", &(nodes + 1).to_string()])?;
+        let holds = results(&run)?.iter().all(|[.., verdict]| verdict == "holds" || verdict == "proved");
+        println!("{nodes} nodes: {} ({run})", if holds { "holds" } else { "not decided" });
+        if !holds || run.seconds > SECONDS_ALLOWED {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// The verdicts and time of each method in the tables of list and tree operations.
+pub fn proofs(bench: &Bench) -> Result<()> {
+    for (name, folder) in cases_in("tests/cases/shapes")?.into_iter().filter(|(name, _)| name.contains("table")) {
+        println!("{name}");
+        let case = Case::compile(bench, &folder)?;
+        for own in results(&once(case.check(bench), &[0, 1])?)?.chunk_by(|a, b| a[0] == b[0]) {
+            let verdicts: Vec<String> = own.iter().map(|[_, name, verdict]| format!("{name} {verdict}")).collect();
+            println!("  {} {:.3} s: {}", own[0][0], case.measure(bench, &["--only", &own[0][0]])?.seconds, verdicts.join(", "));
+        }
+    }
+    Ok(())
+}
