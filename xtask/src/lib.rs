@@ -1,6 +1,7 @@
 //! The project's own commands. Tests use the same code to get the jars and tools that they need.
 
 pub mod agent;
+pub mod bench;
 pub mod demo;
 pub mod dist;
 pub mod files;

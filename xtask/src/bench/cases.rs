@@ -22,21 +22,40 @@ pub struct Case {
 
 impl Case {
     pub fn compile(bench: &Bench, folder: &Path) -> Result<Self> {
-        let words = |file: &str| files::read(&folder.join(file)).unwrap_or_default().split_whitespace().map(str::to_owned).collect::<Vec<_>>();
-        let jars = words("libraries.txt").iter().map(|coordinates| Ok(library(coordinates)?.0)).collect::<Result<Vec<_>>>()?;
+        let words = |file: &str| {
+            files::read(&folder.join(file))
+                .unwrap_or_default()
+                .split_whitespace()
+                .map(str::to_owned)
+                .collect::<Vec<_>>()
+        };
+        let jars =
+            words("libraries.txt").iter().map(|coordinates| Ok(library(coordinates)?.0)).collect::<Result<Vec<_>>>()?;
         let (classes, sources) = (bench.scratch.join("classes"), files::with_extension(folder, "java")?);
         files::fresh_folder(&classes)?;
         if !sources.is_empty() {
             let mut javac = java::tool("javac")?;
-            process::capture(javac.args(["-g", "-nowarn", "-cp"]).arg(process::class_path(&jars)?).arg("-d").arg(&classes).args(sources))?;
+            process::capture(
+                javac
+                    .args(["-g", "-nowarn", "-cp"])
+                    .arg(process::class_path(&jars)?)
+                    .arg("-d")
+                    .arg(&classes)
+                    .args(sources),
+            )?;
         }
-        let options = words("options.txt").into_iter().map(Into::into).chain(["--classpath".into(), process::class_path(&jars)?]);
+        let options =
+            words("options.txt").into_iter().map(Into::into).chain(["--classpath".into(), process::class_path(&jars)?]);
         Ok(Self { folder: folder.to_owned(), classes, options: options.collect() })
     }
 
     pub fn check(&self, bench: &Bench) -> Command {
         let mut check = bench.heapspec("check");
-        check.arg(&self.classes).args(&self.options).args(["--no-cache", "--no-replay", "--format", "json", "--properties"]).arg(&self.folder);
+        check
+            .arg(&self.classes)
+            .args(&self.options)
+            .args(["--no-cache", "--no-replay", "--format", "json", "--properties"])
+            .arg(&self.folder);
         check
     }
 
@@ -55,26 +74,38 @@ impl Case {
 fn cases_in(folder: &str) -> Result<Vec<(String, PathBuf)>> {
     let lists = files::below(&crate::root().join(folder))?.into_iter().filter(|file| file.ends_with("expected.txt"));
     let folders = lists.filter_map(|list| Some(list.parent()?.to_owned()));
-    folders.map(|folder| Ok((folder.strip_prefix(crate::root().join("tests"))?.display().to_string(), folder))).collect()
+    folders
+        .map(|folder| Ok((folder.strip_prefix(crate::root().join("tests"))?.display().to_string(), folder)))
+        .collect()
 }
 
 /// Each result's method, name and verdict.
 fn results(run: &Measured) -> Result<Vec<[String; 3]>> {
     let report: serde_json::Value = serde_json::from_str(&run.output)?;
-    let row = |result: &serde_json::Value| ["method", "name", "verdict"].map(|key| result[key].as_str().unwrap_or_default().to_owned());
+    let row = |result: &serde_json::Value| {
+        ["method", "name", "verdict"].map(|key| result[key].as_str().unwrap_or_default().to_owned())
+    };
     Ok(report["results"].as_array().into_iter().flatten().map(row).collect())
 }
 
 pub fn strategies(bench: &Bench) -> Result<()> {
-    println!("seconds for {}, then auto against the better of the others, then inline against refine", STRATEGIES.join(", "));
+    println!(
+        "seconds for {}, then auto against the better of the others, then inline against refine",
+        STRATEGIES.join(", ")
+    );
     let mut worst: f64 = 0.0;
     for group in ["tests/cases/first", "tests/cases/bounded", "tests/cases/released", "tests/bench"] {
         for (name, folder) in cases_in(group)?.into_iter().filter(|(_, folder)| !folder.ends_with(RED_BLACK)) {
             let case = Case::compile(bench, &folder)?;
-            let [inline, refine, auto] = STRATEGIES.map(|strategy| case.measure(bench, &["--strategy", strategy]).map(|run| run.seconds));
+            let [inline, refine, auto] =
+                STRATEGIES.map(|strategy| case.measure(bench, &["--strategy", strategy]).map(|run| run.seconds));
             let (inline, refine, auto) = (inline?, refine?, auto?);
             worst = worst.max(auto / inline.min(refine));
-            println!("{name:40} {inline:8.3} {refine:8.3} {auto:8.3} {:6.2} {:6.2}", auto / inline.min(refine), inline / refine);
+            println!(
+                "{name:40} {inline:8.3} {refine:8.3} {auto:8.3} {:6.2} {:6.2}",
+                auto / inline.min(refine),
+                inline / refine
+            );
         }
     }
     println!("auto takes at most {worst:.2} times as long as the better of the others");
@@ -102,7 +133,12 @@ pub fn proofs(bench: &Bench) -> Result<()> {
         let case = Case::compile(bench, &folder)?;
         for own in results(&once(case.check(bench), &[0, 1])?)?.chunk_by(|a, b| a[0] == b[0]) {
             let verdicts: Vec<String> = own.iter().map(|[_, name, verdict]| format!("{name} {verdict}")).collect();
-            println!("  {} {:.3} s: {}", own[0][0], case.measure(bench, &["--only", &own[0][0]])?.seconds, verdicts.join(", "));
+            println!(
+                "  {} {:.3} s: {}",
+                own[0][0],
+                case.measure(bench, &["--only", &own[0][0]])?.seconds,
+                verdicts.join(", ")
+            );
         }
     }
     Ok(())

@@ -57,7 +57,8 @@ pub fn run(names: &[String]) -> Result<()> {
 
 impl Bench {
     fn heapspec(&self, command: &str) -> Command {
-        let mut heapspec = Command::new(self.dist.join("bin").join(format!("heapspec{}", std::env::consts::EXE_SUFFIX)));
+        let mut heapspec =
+            Command::new(self.dist.join("bin").join(format!("heapspec{}", std::env::consts::EXE_SUFFIX)));
         heapspec.arg(command);
         heapspec
     }
@@ -67,7 +68,12 @@ impl Bench {
         let out = self.scratch.join(format!("specs{round}"));
         files::fresh_folder(&out)?;
         let mut infer = self.heapspec("infer");
-        infer.arg(input).args(["--no-cache", "--classpath"]).arg(process::class_path(class_path)?).arg("--out").arg(out);
+        infer
+            .arg(input)
+            .args(["--no-cache", "--classpath"])
+            .arg(process::class_path(class_path)?)
+            .arg("--out")
+            .arg(out);
         Ok(infer)
     }
 

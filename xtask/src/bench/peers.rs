@@ -98,18 +98,30 @@ pub fn alloy(bench: &Bench) -> Result<()> {
 /// What the plugin adds to a build in a warm daemon.
 pub fn gradle(bench: &Bench) -> Result<()> {
     let mut times = Vec::new();
-    for (name, plugin) in [("plain", String::new()), ("checked", format!("id 'dev.heapspec' version '{}'", crate::VERSION))] {
-        let sources = bench.unpacked(&library(&format!("{COLLECTIONS}:sources"))?.0, &format!("{name}/src/main/java"))?;
+    for (name, plugin) in
+        [("plain", String::new()), ("checked", format!("id 'dev.heapspec' version '{}'", crate::VERSION))]
+    {
+        let sources =
+            bench.unpacked(&library(&format!("{COLLECTIONS}:sources"))?.0, &format!("{name}/src/main/java"))?;
         let project = bench.scratch.join(name);
         let repository = bench.dist.join("repository").display().to_string().replace('\\', "/");
-        files::write(&project.join("settings.gradle"), format!("pluginManagement {{ repositories {{ maven {{ url = '{repository}' }} }} }}"))?;
+        files::write(
+            &project.join("settings.gradle"),
+            format!("pluginManagement {{ repositories {{ maven {{ url = '{repository}' }} }} }}"),
+        )?;
         let options = "compileJava.options.encoding = 'UTF-8'\ncompileJava.options.compilerArgs += ['--release', '17']";
         let lenient = if plugin.is_empty() { "" } else { "heapspec { warnOnly = true }" };
-        files::write(&project.join("build.gradle"), format!("plugins {{ id 'java'; {plugin} }}\n{options}\n{lenient}\n"))?;
+        files::write(
+            &project.join("build.gradle"),
+            format!("plugins {{ id 'java'; {plugin} }}\n{options}\n{lenient}\n"),
+        )?;
         let original = files::read(&sources.join(EDITED_FILE))?;
         let in_project = |argument: &str| {
             let mut gradle = gradle::debian()?;
-            gradle.args(["--offline", argument, "--gradle-user-home"]).arg(bench.scratch.join("home")).current_dir(&project);
+            gradle
+                .args(["--offline", argument, "--gradle-user-home"])
+                .arg(bench.scratch.join("home"))
+                .current_dir(&project);
             Ok(gradle)
         };
         let build = |round| edit_one_line(&sources, &original, round).and_then(|_| in_project("build"));
@@ -117,7 +129,10 @@ pub fn gradle(bench: &Bench) -> Result<()> {
         process::capture(&mut in_project("--stop")?)?;
         times.push(measured?.seconds);
     }
-    println!("a warm build of Commons Collections after an edit: {:.2} s, and {:.2} s with the plugin", times[0], times[1]);
+    println!(
+        "a warm build of Commons Collections after an edit: {:.2} s, and {:.2} s with the plugin",
+        times[0], times[1]
+    );
     println!("ratio: {:.2} times as long", times[1] / times[0]);
     Ok(())
 }

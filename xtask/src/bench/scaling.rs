@@ -30,15 +30,22 @@ pub fn copies(bench: &Bench) -> Result<()> {
     let (one, ten) = (bench.unpacked(&library(COLLECTIONS)?.0, "one")?, bench.scratch.join("ten"));
     for class in files::with_extension(&one.join("org"), "class")? {
         let mut bytes = std::fs::read(&class)?;
-        let ends: Vec<usize> = (PACKAGE.len()..=bytes.len()).filter(|&end| bytes[..end].ends_with(PACKAGE.as_bytes())).collect();
+        let ends: Vec<usize> =
+            (PACKAGE.len()..=bytes.len()).filter(|&end| bytes[..end].ends_with(PACKAGE.as_bytes())).collect();
         for digit in b'0'..=b'9' {
             ends.iter().for_each(|end| bytes[end - 1] = digit);
             let renamed = format!("{}{}", &PACKAGE[..PACKAGE.len() - 1], char::from(digit));
             files::write(&ten.join(class.strip_prefix(&one)?.to_string_lossy().replace(PACKAGE, &renamed)), &bytes)?;
         }
     }
-    let (one, ten) = (median(5, &[0], |round| bench.infer(&one, &[], round))?, median(3, &[0], |round| bench.infer(&ten, &[], round))?);
-    println!("infer of Commons Collections: {one}\nof ten copies: {ten}\nratio: {:.1} times as long", ten.seconds / one.seconds);
+    let (one, ten) = (
+        median(5, &[0], |round| bench.infer(&one, &[], round))?,
+        median(3, &[0], |round| bench.infer(&ten, &[], round))?,
+    );
+    println!(
+        "infer of Commons Collections: {one}\nof ten copies: {ten}\nratio: {:.1} times as long",
+        ten.seconds / one.seconds
+    );
     Ok(())
 }
 
@@ -58,7 +65,8 @@ pub fn shares(bench: &Bench) -> Result<()> {
         let run = once(infer, &[0])?;
         let report: serde_json::Value = serde_json::from_str(&run.output)?;
         let count = |key: &str| report["counts"][key].as_f64().unwrap_or(f64::NAN);
-        let shares = ["exact", "bounded", "frame", "opaque", "undecoded"].map(|key| format!("{:.1}% {key}", 100.0 * count(key) / count("methods")));
+        let shares = ["exact", "bounded", "frame", "opaque", "undecoded"]
+            .map(|key| format!("{:.1}% {key}", 100.0 * count(key) / count("methods")));
         println!("{name}: {} classes, {} methods: {} ({run})", count("classes"), count("methods"), shares.join(", "));
     }
     Ok(())
