@@ -60,9 +60,7 @@ fn declaration(vocabulary: &mut Vocabulary<'_>, location: Location, name: &str) 
             owner(location).into_iter().for_each(|class| _ = vocabulary.class(class));
             let is_plain = field.name == name && owner(location).is_some();
             let comment = if is_plain { String::new() } else { format!(" // {}", one_line(&field.to_string())) };
-            // Alloy takes no function, such as `true`, in a field's declaration.
-            let ty = if field.ty == Type::Boolean { "0 + 1".to_owned() } else { vocabulary.ty(field.ty) };
-            format!("var {name}: one {ty},{comment}")
+            format!("var {name}: one {},{comment}", vocabulary.ty(field.ty))
         }
         Location::Elements(ElementKind::Reference) => format!("var {name}: Int -> lone (Object + null),"),
         Location::Elements(_) => format!("var {name}: Int -> lone Int,"),
@@ -119,7 +117,7 @@ fn calls(out: &mut String, vocabulary: &Vocabulary<'_>) {
     );
     _ = writeln!(
         out,
-        "abstract sig Call {{ on{arguments}: lone Object + null + Int, object: one Object + null, number: one Int, threw: one 0 + 1 }}"
+        "abstract sig Call {{ on{arguments}: lone Object + null + Int, object: one Object + null, number: one Int, anyValue: one univ, threw: one true + false }}"
     );
     for (method, name) in &vocabulary.calls {
         _ = writeln!(out, "sig {name} extends Call {{}} // {}", one_line(&method.to_string()));
@@ -128,7 +126,10 @@ fn calls(out: &mut String, vocabulary: &Vocabulary<'_>) {
 
 /// Booleans, and the constants and operators that Alloy lacks, of which it knows only that they are functions.
 fn values(out: &mut String, vocabulary: &Vocabulary<'_>) {
-    out.push_str("\nfun true: Int { 1 }\nfun false: Int { 0 }\n");
+    out.push_str("\nlet true = 1\nlet false = 0\n");
+    if vocabulary.helpers.contains("cast") {
+        out.push_str("fun cast[x_: set univ]: set Object + null { x_ & (Object + null) }\n");
+    }
     if vocabulary.helpers.contains("range") {
         out.push_str("fun range[x_, y_: Int]: set Int { { i_: Int | i_ >= x_ and i_ < y_ } }\n");
     }

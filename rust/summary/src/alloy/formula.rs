@@ -170,7 +170,12 @@ impl Printer<'_, '_> {
             self.write(right, Level::Join, false);
             return self.function("", std::slice::from_ref(left));
         }
-        self.write(left, Level::Join, false);
+        if self.may_have(left, right) {
+            self.write(left, Level::Join, false);
+        } else {
+            self.vocabulary.helpers.insert("cast");
+            self.function("cast", std::slice::from_ref(left));
+        }
         self.text(".");
         // The type on the left tells a field `next` from the function on integers.
         match right.op() {
@@ -180,6 +185,33 @@ impl Printer<'_, '_> {
             _ => self.write(right, Level::Atom, false),
         }
         Level::Join
+    }
+
+    /// Whether Alloy's types let the object have the relation. In code that cannot be reached they may not.
+    fn may_have(&self, object: &Expr, relation: &Expr) -> bool {
+        let program = self.vocabulary.program;
+        let owner = match (relation.op(), relation.args()) {
+            (Op::Read(Location::Field(field), _), _) => Some(field.owner),
+            (Op::Read(Location::Elements(_), _) | Op::Length, _) => None,
+            (Op::Override | Op::Ite, [.., last]) if last.arity() > 1 => {
+                return self.may_have(object, &relation.args()[usize::from(relation.op() == Op::Ite)]);
+            }
+            _ => return true,
+        };
+        match (object.op(), object.args(), self.type_of(object).and_then(Type::class)) {
+            (Op::Const(Const::Null), ..) => false,
+            (Op::Ite | Op::Union, [.., a, b], _) => self.may_have(a, relation) || self.may_have(b, relation),
+            (.., Some(class)) if class.is_array() => owner.is_none(),
+            (.., Some(class))
+                if class != Name::object()
+                    && !program.try_class(class).is_some_and(|class| class.access.is_interface()) =>
+            {
+                owner.is_some_and(|owner| {
+                    program.supertypes(class).contains(&owner) || program.supertypes(owner).contains(&class)
+                })
+            }
+            _ => true,
+        }
     }
 
     /// Whether Alloy is sure to give `object.field` a type. Code behind an impossible cast can make a join with none.

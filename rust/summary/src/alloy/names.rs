@@ -14,7 +14,7 @@ const RESERVED: &str = "abstract after all always and as assert before but check
     add sub plus minus mul div rem negate eq gt lt gte lte zero pos neg nonpos nonneg signum int2elem elem2int max min nexts \
     prevs larger smaller totalOrder \
     null true false Object Live Array Static Java Call length getClass on number object threw result thrown throws modifies \
-    isNew range collections nonFinal anything text classNamed wide real i_ x_ y_";
+    isNew cast anyValue range collections nonFinal anything text classNamed wide real i_ x_ y_";
 
 /// Alloy has functions on integers of these names. A field may share them, but not a bare use of it.
 pub(super) const OVERLOADED: [&str; 2] = ["next", "prev"];

@@ -191,8 +191,13 @@ impl Writer<'_, '_> {
             let Op::Apply(Function::Method(method, _)) = part.op() else { continue };
             let name = self.local(&format!("{}Call", method.java_name().trim_matches(['<', '>'])));
             declared.push(format!("{name}: {}", self.printer.vocabulary.call(method)));
-            let is_object = method.descriptor.ends_with([';', 'V']) || method.descriptor.contains(")[");
-            self.printer.named.insert(part.clone(), format!("{name}.{}", if is_object { "object" } else { "number" }));
+            let answer = match method.descriptor.rsplit(')').next().and_then(Type::parse) {
+                // The methods of handles answer to every descriptor.
+                _ if method.owner.starts_with("java/lang/invoke/") => "anyValue",
+                Some(ty) if !ty.is_ref() => "number",
+                _ => "object",
+            };
+            self.printer.named.insert(part.clone(), format!("{name}.{answer}"));
             calls.push((name, method, part));
         }
         if !declared.is_empty() {

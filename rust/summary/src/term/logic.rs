@@ -325,6 +325,16 @@ impl Terms<'_> {
             let null = self.is_null(value);
             return self.not(null);
         }
+        let is_class =
+            |name: Name| !name.is_array() && self.program.class(name).is_some_and(|class| !class.access.is_interface());
+        if is_class(declared)
+            && is_class(class)
+            && [(declared, class), (class, declared)]
+                .iter()
+                .all(|&(sub, sup)| self.program.is_subtype(sub, sup) == Some(false))
+        {
+            return Term::FALSE;
+        }
         if self.has_plain_branch(value) {
             return self.in_branches(value, |terms, branch| terms.is(branch, class));
         }

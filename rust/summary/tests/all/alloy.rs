@@ -24,6 +24,10 @@ const AWKWARD: &str = r#"class set {
     Object texts(int k) { return k == 0 ? "" : k == 1 ? "\"\\\n\u00e9" : k == 2 ? int[].class : getClass(); }
     float numbers(long x, byte b) { String = -x * 1e300; next = (char) (b & 0x7fffffff); return x == Long.MIN_VALUE ? 0f / 0 : -b; }
     int[][] grid(int n) { return new int[n][n]; }
+    boolean on;
+    boolean flips(boolean b) { return on = !b; }
+    int unreachable() { return ((String) (Object) this).all + 1; }
+    int handles(java.lang.invoke.VarHandle h) { return (int) h.get(this) + 1; }
     void forever() { while (true) next++; }
 }"#;
 
