@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
-use heapspec_classes::{MethodRef, name};
+use heapspec_classes::{MethodRef, Type, name};
+use heapspec_ir::{Const, Op};
 
 use crate::facts::{Code, Facts};
 use crate::history::Line;
-use crate::machine::{End, Machine, Mode};
+use crate::machine::{Chosen, End, Machine, Mode};
 use crate::search::Suspicion;
 
 const MOST_PATHS: usize = 600;
+const MOST_OBJECTS: usize = 16;
 
 pub struct Confirmation {
     /// The method that was run.
@@ -27,17 +29,57 @@ pub enum Unconfirmed {
     Undecided,
 }
 
+/// The suspicion's arguments are left as those that confirm it.
 pub fn confirm<'p>(
     facts: &Facts<'p>,
-
     root: &Arc<Code<'p>>,
-    suspicion: &Suspicion,
+    suspicion: &mut Suspicion,
 ) -> Result<Confirmation, Unconfirmed> {
-    let guard = suspicion.blame.origin.field.unwrap_or(name!("[]"));
-    let attempt =
-        |skip_unless_writing| follow_every_path(facts, root, suspicion, Mode::Confirm { skip_unless_writing });
-    attempt(Some(guard))
-        .or_else(|why| if why == Unconfirmed::Refuted || !suspicion.is_credible { Err(why) } else { attempt(None) })
+    let guard = Some(suspicion.blame.origin.field.unwrap_or(name!("[]")));
+    let attempt = |suspicion: &Suspicion, skip_unless_writing| {
+        follow_every_path(facts, root, suspicion, Mode::Confirm { skip_unless_writing })
+    };
+    let first = attempt(suspicion, guard);
+    if !suspicion.is_credible || !matches!(first, Err(Unconfirmed::Undecided)) {
+        return first;
+    }
+    if let Ok(confirmation) = attempt(suspicion, None) {
+        return Ok(confirmation);
+    }
+    for chosen in objects_to_try(facts, root).into_iter().take(MOST_OBJECTS) {
+        suspicion.arguments.chosen = Some(chosen);
+        if let Ok(confirmation) = attempt(suspicion, guard) {
+            return Ok(confirmation);
+        }
+    }
+    suspicion.arguments.chosen = None;
+    first
+}
+
+/// For each parameter that is an enum, its constants; for each string, the empty one and those that the method names.
+fn objects_to_try(facts: &Facts<'_>, root: &Code<'_>) -> Vec<(usize, Chosen)> {
+    let literals = || {
+        root.body
+            .insts()
+            .filter_map(|inst| if let Op::Const(Const::String(text)) = inst.op { Some(text) } else { None })
+    };
+    let mut objects = Vec::new();
+    for (position, ty) in root.method.argument_types().enumerate() {
+        if ty == Type::string() {
+            objects.extend(
+                [name!("")]
+                    .into_iter()
+                    .chain(literals().take(MOST_OBJECTS / 2))
+                    .map(|text| (position, Chosen::Text(text))),
+            );
+        } else if let Some(class) = ty.class().and_then(|class| facts.program.class(class))
+            && !root.method.id.is_constructor()
+        {
+            let constants = class.fields.iter().filter(|field| field.access.is_enum());
+            objects.extend(constants.map(|field| (position, Chosen::Constant(field.id))));
+        }
+    }
+    objects
 }
 
 fn follow_every_path<'p>(

@@ -7,7 +7,7 @@ use heapspec_verdict::{
 
 use crate::confirm::Confirmation;
 use crate::history::{Line, OriginKind, Site};
-use crate::machine::{FaultKind, Subject};
+use crate::machine::{Chosen, FaultKind, Subject};
 use crate::search::{Finding, Suspicion};
 
 /// The most lines of a path that are shown. The last are kept.
@@ -141,10 +141,13 @@ fn counterexample(program: &Program, suspicion: &Suspicion, confirmation: &Confi
     let mut before = Heap::default();
     let mut value = |(position, ty): (usize, Type)| {
         let number = suspicion.arguments.numbers[position];
+        let chosen = suspicion.arguments.chosen.filter(|chosen| chosen.0 == position);
         match ty {
             _ if position == 0 && method.id.is_constructor() => Value::Null,
             Type::Ref(_) if suspicion.arguments.nulls[position] => Value::Null,
             Type::Ref(class) => Value::Ref(before.add(match Type::unboxed(class) {
+                _ if let Some((_, Chosen::Text(text))) = chosen => Object::string(text.as_str()),
+                _ if let Some((_, Chosen::Constant(field))) = chosen => Object::new(class, Contents::Constant(field)),
                 _ if ty == Type::string() => Object::string("text"),
                 _ if class.is_array() => Object::new(class, Contents::Array(Vec::new())),
                 Some(primitive) => Object::new(class, Contents::Boxed(Value::default_of(primitive))),

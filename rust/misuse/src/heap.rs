@@ -4,6 +4,7 @@ use std::ops::{Index, IndexMut};
 use std::rc::Rc;
 
 use heapspec_classes::{FieldRef, Name};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use crate::history::{OriginId, SiteId};
@@ -93,7 +94,7 @@ pub struct Object {
     pub fields: SmallVec<[((Name, Name), Cell); 2]>,
     pub length: Option<Val>,
     pub elements: Vec<Option<Cell>>,
-    /// A string's characters, when they are known.
+    /// A string's or a builder's characters, when they are known.
     pub text: Option<Rc<[u16]>>,
     /// For an exception, its index among the exploration's faults.
     pub fault: Option<u32>,
@@ -198,6 +199,16 @@ impl Heap {
     /// Notes that unseen code may have changed `val` and all that it reaches.
     pub fn scramble(&mut self, val: Val, now: Time) {
         self.mark(val, |object| object.scrambled == now, |object| (object.exposed, object.scrambled) = (true, now));
+    }
+
+    pub fn reachable(&self, val: Val) -> Vec<Id> {
+        let (mut found, mut next): (Vec<Id>, _) = (val.id().into_iter().collect(), 0);
+        let mut seen = FxHashSet::from_iter(val.id());
+        while let Some(&id) = found.get(next) {
+            next += 1;
+            found.extend(self[id].references().filter(|&other| seen.insert(other)));
+        }
+        found
     }
 
     fn mark(&mut self, val: Val, is_marked: impl Fn(&Object) -> bool, mark: impl Fn(&mut Object)) {

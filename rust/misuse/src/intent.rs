@@ -23,6 +23,9 @@ const EXHAUSTION: [&str; 8] = [
     "java/lang/IllegalArgumentException",
 ];
 
+const CHECKING_VERBS: [&str; 9] =
+    ["assert", "check", "ensure", "expect", "fail", "require", "throw", "validate", "verify"];
+
 fn is_among(program: &Program, exception: Name, classes: &[&str]) -> bool {
     program.supertypes(exception).iter().any(|class| classes.contains(&class.as_str()))
 }
@@ -52,6 +55,25 @@ pub fn is_unlisted_value(conditions: &[Condition]) -> bool {
     })
 }
 
+/// Whether the failing call is there to throw, as `orElseThrow` and `validate` are, or refuses the caller's arguments.
+pub fn is_deliberate(suspicion: &Suspicion) -> bool {
+    let call =
+        suspicion.failure.iter().find(|site| site.method == suspicion.blame.owner.0).and_then(|site| site.callee);
+    let Suspicion { fault, blame, arguments, .. } = suspicion;
+    // A constructor that hands its arguments to its own setters has them checked there.
+    let refuses_arguments = fault.exception == "java/lang/IllegalArgumentException"
+        || blame.origin.kind == OriginKind::Initial
+            && (arguments.nulls.contains(&true) || blame.owner.0.is_constructor());
+    let is_check = |name: Name| {
+        name.contains("Throw")
+            || CHECKING_VERBS
+                .iter()
+                .any(|verb| name.strip_prefix(verb).is_some_and(|rest| !rest.starts_with(char::is_lowercase)))
+    };
+    suspicion.blame.kind == FaultKind::Protocol
+        && (call.is_some_and(|call| is_check(call.name)) || suspicion.needs_arguments && refuses_arguments)
+}
+
 pub fn is_credible(program: &Program, suspicion: &Suspicion) -> bool {
     let Suspicion { fault, blame, .. } = suspicion;
     if blame.kind == FaultKind::Null {
@@ -59,9 +81,11 @@ pub fn is_credible(program: &Program, suspicion: &Suspicion) -> bool {
     }
     let has_run_out =
         is_among(program, fault.exception, &EXHAUSTION) && fault.exception != "java/lang/IllegalThreadStateException";
-    let is_plain = blame.origin.is_version || !blame.origin.is_conditional && !blame.is_guessed;
-    !blame.is_doubted
-        || (blame.origin.kind == OriginKind::Changed || blame.is_doubted_in_making) && !has_run_out && is_plain
+    let is_about_state = is_among(program, fault.exception, &["java/lang/IllegalStateException"]);
+    let is_unprepared = blame.is_doubted_in_making && is_about_state;
+    let is_plain = blame.origin.is_version
+        || !blame.origin.is_conditional && (!blame.is_guessed || is_about_state && !blame.origin.from_elsewhere);
+    !blame.is_doubted || (blame.origin.kind == OriginKind::Changed || is_unprepared) && !has_run_out && is_plain
 }
 
 /// Answering a null argument with a `NullPointerException` is no mistake, unless it is straight after a test for null.

@@ -139,6 +139,7 @@ fn suspect(
         arguments: Arguments {
             numbers,
             nulls,
+            chosen: None,
             have_declared_classes: !matches!(blame.origin.kind, OriginKind::NullLiteral(_)),
         },
         needs_arguments: path.tested_parameter || path.conditions.iter().any(is_on_input),
@@ -147,16 +148,17 @@ fn suspect(
         is_credible: false,
     };
     suspicion.is_credible = intent::is_credible(facts.program, &suspicion);
-    (suspicion.is_certain || !intent::is_internal(&suspicion)).then_some(suspicion)
+    let is_noise = intent::is_deliberate(&suspicion) || !suspicion.is_certain && intent::is_internal(&suspicion);
+    (!is_noise).then_some(suspicion)
 }
 
 fn judge<'p>(facts: &Facts<'p>, root: &Arc<Code<'p>>, paths: Vec<Suspicion>) -> Option<Finding> {
     let mut unconfirmed = None;
-    for suspicion in paths {
+    for mut suspicion in paths {
         if suspicion.blame.kind == FaultKind::Null && intent::needs_null_argument(&suspicion) {
             continue;
         }
-        let is_reported = match confirm(facts, root, &suspicion) {
+        let is_reported = match confirm(facts, root, &mut suspicion) {
             Ok(confirmation) if !suspicion.fault.is_wrapped && !suspicion.is_defensive => {
                 return Some(Finding { suspicion, confirmation: Some(confirmation) });
             }

@@ -27,6 +27,9 @@ struct TermInfo {
     is_input: bool,
 }
 
+/// Only this many of a path's latest conditions are consulted.
+const REMEMBERED: usize = 64;
+
 /// Both ends are included.
 type Range = (i128, i128);
 
@@ -172,7 +175,7 @@ impl Terms {
         if exact && !condition.cannot_wrap() && !(is_equality && asked.terms == (None, None)) {
             return None;
         }
-        let known: SmallVec<[Difference; 8]> = assumed
+        let known: SmallVec<[Difference; 8]> = assumed[assumed.len().saturating_sub(REMEMBERED)..]
             .iter()
             .filter(|fact| !exact || fact.cannot_wrap())
             .filter_map(|fact| fact.difference())

@@ -18,6 +18,8 @@ use crate::value::{Id, Slot, Val};
 const INPUT_VISITS: u32 = 48;
 const INPUT_VISITS_IN_DOUBT: u32 = 4;
 const OTHER_VISITS: u32 = 2;
+/// From this depth on, a call is also skipped whole.
+const DEEP: usize = 3;
 /// While confirming, a call that has branched on unknowns this often is skipped: it is probably in a loop.
 const FORKS_PER_FRAME: u32 = 12;
 
@@ -46,10 +48,11 @@ impl<'p> Machine<'_, 'p> {
         if let Some(holds) = decided {
             let edge = edges[usize::from(!holds)];
             // A guard counts if the state decides it, and not the arguments or what the path has assumed.
+            let is_guess = self.history.is_guess(left.origin) || self.history.is_guess(right.origin);
             let is_settled = match (left.val, right.val) {
                 (Val::Sym(a, _), Val::Sym(b, _)) => a == b,
                 (Val::Sym(..), _) | (_, Val::Sym(..)) => false,
-                _ => !self.history.is_guess(left.origin) && !self.history.is_guess(right.origin),
+                _ => !is_guess,
             };
             let mut origin = self.history.combine(left.origin, right.origin).filter(|_| is_settled);
             let code = &self.frame().code;
@@ -73,6 +76,9 @@ impl<'p> Machine<'_, 'p> {
             {
                 // The exception is nobody's misuse and nobody catches it.
                 return Err(Stop::End(End::Dropped));
+            }
+            if is_guess {
+                self.guess();
             }
             self.take(edge, origin);
             return Ok(());
@@ -173,6 +179,9 @@ impl<'p> Machine<'_, 'p> {
         if !is_on_input && let Some(depth) = self.frame_to_skip(survivors) {
             return Err(if depth == 0 { Stop::End(End::GaveUp) } else { self.abandon(depth) });
         }
+        if !is_on_input {
+            self.also_skip_the_call();
+        }
         self.frame_mut().forks += 1;
         let is_doubtful = |index: usize| !is_on_input && survivor != Some(index);
         let choices: SmallVec<[Option<Choice>; 2]> =
@@ -198,6 +207,22 @@ impl<'p> Machine<'_, 'p> {
         choices[first].into_iter().for_each(|choice| self.schedule.take(choice));
         self.enter_arm(&arms[first], is_doubtful(first));
         Ok(())
+    }
+
+    /// Paths can get lost in a call that has to be guessed through, so one goes round it.
+    fn also_skip_the_call(&mut self) {
+        let root = &self.path.frames[0];
+        let choice = Choice { key: FxBuildHasher.hash_one((root.block, root.position)), limit: 1 };
+        if self.is_searching() && self.depth() >= DEEP && self.schedule.times_taken(choice) < choice.limit {
+            self.schedule.take(choice);
+            let kept = self.path.clone();
+            self.assume_something();
+            let goes_on = matches!(self.abandon(1), Stop::Moved);
+            let skipped = std::mem::replace(&mut self.path, kept);
+            if goes_on {
+                self.schedule.add(skipped, Some(Choice { limit: 2, key: !choice.key }));
+            }
+        }
     }
 
     /// Every way on has been tried, but maybe no path has yet come out of the call to run what follows it.
@@ -243,10 +268,7 @@ impl<'p> Machine<'_, 'p> {
     fn enter_arm(&mut self, arm: &Arm<'_>, is_doubtful: bool) {
         if is_doubtful {
             self.assume_something();
-            if self.is_searching() && !self.is_routine_test() {
-                let frame = self.frame_mut();
-                (frame.is_guessing, frame.has_guessed) = (true, true);
-            }
+            self.guess();
         }
         match arm.assumption {
             Assumption::Numbers(ref conditions) => {
@@ -266,6 +288,14 @@ impl<'p> Machine<'_, 'p> {
         }
         // What is only assumed guards nothing.
         self.take(arm.edge, None);
+    }
+
+    /// Notes that the way out of the current branch is only a guess.
+    fn guess(&mut self) {
+        if self.is_searching() && !self.is_routine_test() {
+            let frame = self.frame_mut();
+            (frame.is_guessing, frame.has_guessed) = (true, true);
+        }
     }
 
     /// Whether the current branch only asks if the method's work is done already, as `if (closed) return` does in a

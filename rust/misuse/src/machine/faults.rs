@@ -1,6 +1,6 @@
 //! Exceptions: where each was raised, which state made it so, and whose code is to blame.
 
-use heapspec_classes::{MethodRef, Name};
+use heapspec_classes::{MethodRef, Name, name};
 use heapspec_ir::{BlockId, CallKind, Op, Terminator, Value};
 
 use super::{End, Machine, Stop};
@@ -137,7 +137,10 @@ impl Machine<'_, '_> {
         // A helper that always throws leaves the decision to its caller.
         let decider = (0..=thrower).rev().find(|&depth| !frames[depth].code.is_doomed(BlockId::ENTRY)).unwrap_or(0);
         let site = frames[decider].site;
-        let refusal = (decider < thrower).then(|| self.blame_class(decider + 1)).flatten();
+        let is_unsupported =
+            self.program.is_subtype(self.path.heap[exception].class, name!("java/lang/UnsupportedOperationException"))
+                == Some(true);
+        let refusal = (is_unsupported && decider < thrower).then(|| self.blame_class(decider + 1)).flatten();
         match refusal {
             Some(blame) => self.record(exception, Some(blame), frames[decider + 1].site, thrower),
             None => self.record(exception, self.blame_state(frames[decider].guard.flatten(), decider), site, thrower),
@@ -201,14 +204,14 @@ impl Machine<'_, '_> {
     }
 
     /// When the frame at `depth` began the step that set some state. A call sets it in one piece, whatever it assumed.
-    pub(super) fn set_at(&self, origin: Origin, depth: usize) -> Time {
+    fn set_at(&self, origin: Origin, depth: usize) -> Time {
         let entered = self.path.frames[depth].entered;
         let sites =
             std::iter::successors(self.history.sites.get(origin.site), |site| self.history.sites.get(site.caller));
         sites.map(|site| site.time).take_while(|&time| time > entered).last().unwrap_or(origin.written)
     }
 
-    fn blame(&self, kind: FaultKind, origin: Origin, subject: Option<Subject>) -> Blame {
+    pub(super) fn blame(&self, kind: FaultKind, origin: Origin, subject: Option<Subject>) -> Blame {
         let frames = &self.path.frames;
         let mut depth = frames.iter().rposition(|frame| frame.entered <= origin.born).unwrap_or(0);
         // The JDK is not to blame for what a client's callback did to an older object.
@@ -216,8 +219,21 @@ impl Machine<'_, '_> {
             depth = (0..=depth).rev().find(|&depth| self.is_client(depth)).unwrap_or(0);
         }
         let set = self.set_at(origin, depth);
-        let since =
-            if origin.kind == OriginKind::Initial && kind == FaultKind::Protocol { set.min(origin.born) } else { set };
+        let is_from_a_call = self
+            .history
+            .sites
+            .get(origin.site)
+            .is_some_and(|site| site.callee.is_some() || site.method != frames[depth].code.method.id);
+        let since = match origin.kind {
+            OriginKind::Initial => set.min(origin.born),
+            // Why a call gives null may go back to anything before it, unless some state is seen to decide.
+            OriginKind::NullLiteral(state) if is_from_a_call => {
+                self.history.origins.get(state).map_or(1, |state| state.born.min(set))
+            }
+            OriginKind::Changed if origin.field.is_none() => origin.born,
+            _ => set,
+        }
+        .max(1);
         let is_doubted_in_making = origin.kind == OriginKind::Initial && self.path.doubted_call == Some(since);
         let is_doubted =
             if origin.kind == OriginKind::NullTest { self.path.doubt > since } else { self.path.doubt >= since };

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::{End, Machine, Mode, Step, Stop};
 use crate::facts::{Code, Facts, Frozen, FrozenObject, Image, TOP_TIER};
-use crate::heap::{Cell, Interned, Object, Source};
+use crate::heap::{Cell, Interned, Object, Source, Writer};
 use crate::value::{Id, Val};
 
 impl<'m, 'p> Machine<'m, 'p> {
@@ -62,7 +62,14 @@ impl<'m, 'p> Machine<'m, 'p> {
     pub(super) fn frozen_field(&mut self, id: Id, key: (Name, Name)) -> Option<Cell> {
         let cell =
             self.frozen_part(id, |object| object.fields.iter().find(|(own, _)| *own == key).map(|field| field.1))?;
-        self.path.heap[id].set_field(key, cell);
+        let object = &mut self.path.heap[id];
+        // A shared empty value is as empty as a new one.
+        let cell = if cell.val == Val::Null {
+            Cell { written: object.born, site: object.site, writer: Writer::Constructor, ..cell }
+        } else {
+            cell
+        };
+        object.set_field(key, cell);
         Some(cell)
     }
 

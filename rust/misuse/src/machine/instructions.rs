@@ -1,5 +1,7 @@
 //! The instructions that neither branch nor call.
 
+use std::rc::Rc;
+
 use heapspec_classes::{Name, Type, name};
 use heapspec_ir::{BinaryOp, Check, Comparison, Const, Inst, Op, Value};
 use smallvec::smallvec;
@@ -71,7 +73,7 @@ impl<'p> Machine<'_, 'p> {
                 Slot { origin: read.origin.or(self.get(*object).origin), ..read }
             }
             Op::PutField(object, field, value) => {
-                self.store(self.object(*object)?, *field, self.get(*value));
+                self.store(self.object(*object)?, *field, *value);
                 return Ok(None);
             }
             Op::GetStatic(field) => self.read_static(*field)?,
@@ -243,23 +245,8 @@ impl<'p> Machine<'_, 'p> {
     }
 
     fn concatenate(&mut self, parts: &[(Value, Type)]) -> Val {
-        let mut text = Vec::new();
-        for &(part, ty) in parts {
-            match (self.get(part).val, ty) {
-                (Val::Int(unit), Type::Char) => text.push(unit as u16),
-                (Val::Int(truth), Type::Boolean) => text.extend((truth != 0).to_string().encode_utf16()),
-                (Val::Int(number), _) => text.extend(number.to_string().encode_utf16()),
-                (Val::Long(number), _) => text.extend(number.to_string().encode_utf16()),
-                (Val::Null, _) => text.extend("null".encode_utf16()),
-                (other, _) => match self.text_of(other) {
-                    Some(known) if text.len() + known.len() <= super::memory::MOST_ELEMENTS => text.extend(&*known),
-                    _ => return self.unknown_present(Type::string()),
-                },
-            }
-        }
-        let string = self.allocate(Name::string());
-        let object = &mut self.path.heap[string];
-        (object.text, object.built) = (Some(text.into()), true);
-        Val::Ref(string)
+        let text =
+            parts.iter().try_fold(Rc::from([]), |text, &(part, ty)| self.appended(&text, self.get(part).val, ty));
+        self.new_string(text)
     }
 }

@@ -3,9 +3,9 @@
 use std::rc::Rc;
 
 use heapspec_classes::{FieldRef, MethodRef, Name, Type, name};
-use heapspec_ir::Const;
+use heapspec_ir::{Const, Value};
 
-use super::{Machine, Mode, Step};
+use super::{FaultKind, Machine, Mode, Step};
 use crate::heap::{Cell, Identity, Object, Source, Writer, is_value_class};
 use crate::history::{Origin, OriginKind};
 use crate::value::{Id, Slot, Time, Val};
@@ -143,15 +143,20 @@ impl Machine<'_, '_> {
         let object = &self.path.heap[id];
         let found = object.field(key);
         if object.is_value() {
-            return match found {
+            return match found.or_else(|| self.frozen_field(id, key)) {
                 Some(cell) => cell.val.into(),
                 None => self.field_of_value(id, field).into(),
             };
         }
         let is_final = self.program.field(field).is_some_and(|field| field.access.is_final());
         let kept = match found {
-            Some(cell) if is_final || self.is_latched(id, field, cell) || self.is_current(id, cell.written) => {
-                Some(cell)
+            Some(cell) if is_final || self.is_latched(id, field, cell) => Some(cell),
+            Some(cell) if self.is_current(id, cell.written) => {
+                // That unseen code has left it alone is one more guess.
+                let is_stale = cell.writer == Writer::Method
+                    && self.path.heap[id].exposed
+                    && cell.written < self.path.interference;
+                Some(if is_stale { Cell { writer: Writer::Guess, ..cell } } else { cell })
             }
             Some(_) => None,
             None => self.frozen_field(id, key).or_else(|| self.default_cell(id, field.ty)),
@@ -197,7 +202,7 @@ impl Machine<'_, '_> {
     pub(super) fn text_of(&self, val: Val) -> Option<Rc<[u16]>> {
         let string = &self.path.heap[val.id()?];
         if string.text.is_some() || string.class != Name::string() || string.source != Source::New {
-            return string.text.clone();
+            return string.text.clone().filter(|_| string.class == Name::string());
         }
         let bytes = &self.path.heap[string.field((string.class, name!("value")))?.val.id()?];
         let is_latin = string.field((string.class, name!("coder")))?.val == Val::Int(0);
@@ -207,9 +212,11 @@ impl Machine<'_, '_> {
     }
 
     /// Stores a value from a register. A value that the path only assumed stays one that nobody is to blame for.
-    pub(super) fn store(&mut self, id: Id, field: FieldRef, slot: Slot) {
+    pub(super) fn store(&mut self, id: Id, field: FieldRef, value: Value) {
+        let slot = self.get(value);
         self.write_field(id, field, slot.val);
-        if (self.is_assumed_null(slot) || self.history.is_guess(slot.origin))
+        if self.frame().code.body.constant(value).is_none()
+            && (self.is_assumed_null(slot) || self.history.is_guess(slot.origin))
             && let Some(cell) = self.path.heap[id].field((field.owner, field.name))
         {
             self.path.heap[id].set_field((field.owner, field.name), Cell { writer: Writer::Nobody, ..cell });
@@ -220,7 +227,7 @@ impl Machine<'_, '_> {
         slot.val == Val::Null
             && self.is_searching()
             && self.history.origins.get(slot.origin).is_none_or(|origin| {
-                origin.kind == OriginKind::NullTest || self.path.doubt >= self.set_at(origin, self.depth())
+                origin.kind == OriginKind::NullTest || self.blame(FaultKind::Null, origin, None).is_doubted
             })
     }
 

@@ -10,6 +10,7 @@ mod instructions;
 mod memory;
 mod natives;
 mod schedule;
+mod text;
 mod unseen;
 
 use std::sync::Arc;
@@ -20,7 +21,7 @@ use heapspec_ir::{BlockId, Body, Edge, Inst, Terminator, Value};
 use schedule::Schedule;
 
 use crate::facts::{Code, Facts};
-use crate::heap::{Cell, Heap, Identity, Object, Source};
+use crate::heap::{Cell, Heap, Identity, Interned, Object, Source};
 use crate::history::{History, Line, LineId, OriginId, Site, SiteId};
 use crate::terms::{Condition, Definition, Terms};
 use crate::value::{Id, Slot, Time, Val};
@@ -126,8 +127,16 @@ pub struct Machine<'m, 'p> {
 pub struct Arguments {
     pub numbers: Vec<i64>,
     pub nulls: Vec<bool>,
+    /// One parameter that is a string or an enum constant, which is otherwise left unknown.
+    pub chosen: Option<(usize, Chosen)>,
     /// Each object is of exactly its declared class, where such an object can be made.
     pub have_declared_classes: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Chosen {
+    Text(Name),
+    Constant(FieldRef),
 }
 
 impl<'m, 'p> Machine<'m, 'p> {
@@ -146,7 +155,14 @@ impl<'m, 'p> Machine<'m, 'p> {
         };
         let types = root.method.argument_types().enumerate();
         let values: Vec<Slot> = types.map(|(position, ty)| machine.parameter(position, ty, arguments)).collect();
-        machine.push_frame(root, &values, None);
+        machine.push_frame(Arc::clone(&root), &values, None);
+        if let Some((position, chosen)) = arguments.and_then(|given| given.chosen) {
+            let val = match chosen {
+                Chosen::Text(text) => Some(machine.intern(Interned::String(text))),
+                Chosen::Constant(field) => machine.frozen_static(field).ok().flatten(),
+            };
+            machine.path.registers[root.body.params()[position].index()] = val.map_or(values[position], Slot::from);
+        }
         machine
     }
 
@@ -351,6 +367,9 @@ impl<'m, 'p> Machine<'m, 'p> {
     }
 
     fn assume_something(&mut self) {
+        if self.path.doubt < self.path.call_started {
+            self.path.call_started = self.path.clock;
+        }
         self.path.doubt = self.path.clock;
         self.path.doubted_call = self.path.frames.get(1).map(|frame| frame.entered);
     }

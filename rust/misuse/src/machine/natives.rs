@@ -57,8 +57,8 @@ impl Machine<'_, '_> {
             ("java/lang/StringBuilder" | "java/lang/StringBuffer" | "java/lang/AbstractStringBuilder", _) => {
                 self.build_text(method, arguments, result)
             }
-            ("java/io/PrintStream", "print" | "println" | "printf" | "format" | "flush") if self.is_console(first) => {
-                Some(Ok(self.answer(method.name, &[], result)))
+            ("java/io/PrintStream", "print" | "println" | "printf" | "format" | "flush") => {
+                self.print(method, arguments, result)
             }
             ("jdk/internal/access/JavaLangAccess", "getEnumConstantsShared") => {
                 let class = self.class_of(arguments[1].val)?;
@@ -85,7 +85,7 @@ impl Machine<'_, '_> {
         }
     }
 
-    fn built(&mut self, method: MethodRef, arguments: &[Slot]) -> Modelled {
+    pub(super) fn built(&mut self, method: MethodRef, arguments: &[Slot]) -> Modelled {
         if let Some(id) = self.being_built(method, arguments) {
             self.path.heap[id].built = true;
         }
@@ -97,10 +97,6 @@ impl Machine<'_, '_> {
             Interned::Class(class) => Some(class),
             _ => None,
         }
-    }
-
-    fn is_console(&self, stream: Val) -> bool {
-        stream.id().and_then(|id| self.path.heap[id].holder).is_some_and(|field| field.owner == "java/lang/System")
     }
 
     fn reflect(&mut self, method: MethodRef, arguments: &[Slot], result: Option<Type>) -> Modelled {
@@ -143,26 +139,7 @@ impl Machine<'_, '_> {
         }
     }
 
-    /// What a builder of text holds is never known.
-    fn build_text(&mut self, method: MethodRef, arguments: &[Slot], result: Option<Type>) -> Modelled {
-        let builder = arguments.first()?.val;
-        match method.name.as_str() {
-            "<init>" => {
-                self.path.heap[builder.id()?].scrambled = self.path.clock;
-                self.built(method, arguments)
-            }
-            "append" | "appendCodePoint" | "insert" | "delete" | "deleteCharAt" | "replace" | "reverse" => {
-                gives(builder)
-            }
-            _ => {
-                self.forget_primitive_arrays(arguments);
-                self.may_throw();
-                Some(Ok(result.map(|ty| self.unknown_present(ty).into())))
-            }
-        }
-    }
-
-    fn forget_primitive_arrays(&mut self, arguments: &[Slot]) {
+    pub(super) fn forget_primitive_arrays(&mut self, arguments: &[Slot]) {
         for id in arguments.iter().filter_map(|argument| argument.val.id()) {
             if self.path.heap[id].class.len() == 2 && self.path.heap[id].class.is_array() {
                 self.forget_elements(id);
@@ -186,6 +163,10 @@ impl Machine<'_, '_> {
             ("valueOf", [number], _) if !is_string && !matches!(number.val, Val::Ref(_) | Val::Null) => {
                 return self.boxed(method.owner, number.val);
             }
+            ("doubleToRawLongBits", [Slot { val: Val::Double(bits), .. }], _) => return gives(Val::Long(*bits as i64)),
+            ("longBitsToDouble", [Slot { val: Val::Long(bits), .. }], _) => return gives(Val::Double(*bits as u64)),
+            ("floatToRawIntBits", [Slot { val: Val::Float(bits), .. }], _) => return gives(Val::Int(*bits as i32)),
+            ("intBitsToFloat", [Slot { val: Val::Int(bits), .. }], _) => return gives(Val::Float(*bits as u32)),
             ("transform" | "chars" | "codePoints" | "lines" | "getInteger" | "getLong", ..) => return None,
             _ => {}
         }
@@ -217,7 +198,8 @@ impl Machine<'_, '_> {
             self.path.heap[id].scrambled = self.path.clock;
             return self.built(method, arguments);
         }
-        if method.name.starts_with("get") {
+        arguments.iter().for_each(|argument| self.show(argument.val));
+        if method.name.starts_with("get") || method.name == "toChars" {
             self.forget_primitive_arrays(arguments);
         }
         self.may_throw();
@@ -276,6 +258,12 @@ impl Machine<'_, '_> {
             && !(fits(source, from, count) && fits(target, to, count))
         {
             return Some(Err(self.raise(name!("java/lang/ArrayIndexOutOfBoundsException"), None)));
+        }
+        if numbers.is_none()
+            || self.path.heap[source].class != self.path.heap[target].class
+                && self.path.heap[target].class != "[Ljava/lang/Object;"
+        {
+            self.may_throw();
         }
         let object = &self.path.heap[source];
         let most = if object.is_unknown() || object.scrambled > 0 { FEW_ELEMENTS } else { MOST_ELEMENTS as i64 };

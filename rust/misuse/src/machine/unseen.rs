@@ -25,6 +25,7 @@ impl Machine<'_, '_> {
         // The search also takes a question such as `isReady()` to change nothing.
         let is_question = self.is_searching() && method.descriptor == "()Z" && method.name.starts_with("is");
         if has_contract(method) || is_question {
+            arguments.iter().for_each(|argument| self.show(argument.val));
             self.may_throw();
             self.path.touches_the_world = true;
             return match (method.name.as_str(), arguments) {

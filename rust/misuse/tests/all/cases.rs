@@ -2,7 +2,7 @@
 
 use heapspec_classes::Program;
 use heapspec_misuse::Checker;
-use heapspec_testkit::{Case, jdk_homes};
+use heapspec_testkit::{Case, Expectation, compile_with, jdk_homes};
 use heapspec_verdict::{Outcome, Verdict};
 
 pub fn findings(program: &Program) -> Vec<Outcome> {
@@ -10,23 +10,47 @@ pub fn findings(program: &Program) -> Vec<Outcome> {
     program.input_methods().flat_map(|method| checker.check(method.id)).collect()
 }
 
+/// The expectations of `case` that `program` does not meet.
+pub fn misses(case: &Case, program: &Program) -> Vec<String> {
+    let found = findings(program);
+    let miss = |wanted: &Expectation| {
+        program.lookup_methods(&wanted.method).expect("an expectation names a method");
+        let about = found.iter().filter(|finding| wanted.is_about(&finding.method.to_string(), &finding.name));
+        let got = about.map(|finding| finding.verdict).max().map_or("absent", Verdict::word);
+        let release = program.jdk_release();
+        (!wanted.accepts(got))
+            .then(|| format!("{} on {release}: {} is {got}, not {}", case.name, wanted.method, wanted.wanted))
+    };
+    case.expectations().iter().filter_map(miss).collect()
+}
+
 #[test]
 fn every_expectation_is_met_on_every_jdk() {
-    let mut misses = Vec::new();
+    let mut missed = Vec::new();
     for case in Case::in_group("protocols") {
         let mut compiled = case.compile();
         for jdk in jdk_homes() {
             compiled.jdk = jdk;
-            let found = findings(&compiled.program());
-            for expectation in case.expectations() {
-                let about =
-                    found.iter().filter(|finding| expectation.is_about(&finding.method.to_string(), &finding.name));
-                let got = about.map(|finding| finding.verdict).max().map_or("absent", Verdict::word);
-                if !expectation.accepts(got) {
-                    misses.push(format!("{} on {}: {expectation:?}: got {got}", case.name, compiled.jdk.display()));
-                }
-            }
+            missed.extend(misses(&case, &compiled.program()));
         }
     }
-    assert!(misses.is_empty(), "{}", misses.join("\n"));
+    assert!(missed.is_empty(), "{}", missed.join("\n"));
+}
+
+/// The JVM agrees with the case's name, and with each `violated` among the everyday mistakes that needs no argument.
+#[test]
+fn the_cases_do_on_a_jvm_what_they_say() {
+    for name in ["protocols/cannot-throw", "protocols/everyday"] {
+        let case = Case::named(name);
+        let compiled = case.compile();
+        let runner = [("Outcomes.java", include_str!("Outcomes.java"))];
+        let runner = compile_with(&compiled.jdk, &[], std::slice::from_ref(&compiled.classes), &runner);
+        let runs = runner.run("Outcomes", &[]);
+        assert!(runs.lines().count() > 15, "{runs}");
+        for (method, outcome) in runs.lines().filter_map(|line| line.strip_prefix("outcome ")?.split_once(' ')) {
+            let expectations = case.expectations();
+            let wanted = expectations.iter().find(|own| own.method == format!("demo.Clients#{method}")).expect(method);
+            assert_eq!(outcome == "returned", wanted.accepts("absent"), "{method} {outcome}");
+        }
+    }
 }

@@ -1,3 +1,5 @@
 mod cases;
+mod compilers;
 mod generated;
 mod generator;
+mod reports;

@@ -13,6 +13,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.NoSuchElementException;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.Executor;
 
 public class Clients {
@@ -26,6 +27,16 @@ public class Clients {
     }
 
     public enum Side { LEFT, RIGHT }
+
+    static final class Complaints {
+        int count;
+
+        void throwIfAny() {
+            if (count > 0) {
+                throw new IllegalStateException();
+            }
+        }
+    }
 
     private static boolean tracing;
 
@@ -82,6 +93,19 @@ public class Clients {
     public static void ownThrow() {
         Iterator<String> each = new ArrayList<String>().iterator();
         require(each.hasNext());
+    }
+
+    public static String absenceIsRefused(boolean known) {
+        Optional<String> name = known ? Optional.of("oak") : Optional.empty();
+        return name.orElseThrow(() -> new IllegalStateException("unknown"));
+    }
+
+    public static void complaintsAreThrown(int age) {
+        Complaints complaints = new Complaints();
+        if (age < 0) {
+            complaints.count++;
+        }
+        complaints.throwIfAny();
     }
 
     public static void argumentIsRefused() {
