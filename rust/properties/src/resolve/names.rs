@@ -121,7 +121,13 @@ impl<'a> Resolver<'a> {
         {
             return Ok(found);
         }
-        let owner = self.relation_term(left, hint)?;
+        let mut owner = self.relation_term(left, hint)?;
+        if let [sort] = &mut owner.columns[..]
+            && sort.types.is_empty()
+        {
+            // `null.next` is empty, whichever `next` is meant.
+            *sort = Type::object().into();
+        }
         if let Some((name, primed)) = named {
             if let Some(found) = self.primed(primed, span, |resolver| resolver.member(&owner, name, span))? {
                 return Ok(found);

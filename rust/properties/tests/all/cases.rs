@@ -1,6 +1,6 @@
-//! Every property file of the end-to-end cases resolves, and so do the bundled models.
+//! Every property file of the end-to-end cases resolves.
 
-use heapspec_properties::{Library, Properties, PropertyFile, resolve};
+use heapspec_properties::{Properties, PropertyFile, resolve};
 use heapspec_testkit::Case;
 
 #[test]
@@ -22,11 +22,4 @@ fn every_case_resolves_and_has_the_results_that_it_expects() {
             assert!(found, "{}: nothing checks {expected:?}", case.name);
         }
     }
-}
-
-#[test]
-fn the_bundled_models_resolve() {
-    let program = heapspec_testkit::open_program(&[] as &[&str], &[]);
-    let library = Library::try_load(&program).unwrap();
-    assert_eq!(library.stand_in("java/util/Map".into()), Some("java/util/HashMap".into()));
 }

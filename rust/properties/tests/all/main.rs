@@ -1,1 +1,7 @@
 mod cases;
+mod encodings;
+mod errors;
+mod fixture;
+mod fuzz;
+mod meaning;
+mod models;
