@@ -45,7 +45,7 @@ pub enum Allocation {
 pub struct Assignment {
     /// A model field or array contents.
     pub location: Location,
-    /// One object.
+    /// One object, or none.
     pub target: Expr,
     /// For a model field, all of its new tuples. For an array, `index -> value` for just the slots that are written.
     pub value: Expr,

@@ -1,2 +1,3 @@
 mod cases;
+mod library;
 mod support;

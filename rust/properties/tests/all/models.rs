@@ -115,9 +115,9 @@ impl Machine<'_> {
         };
         let result = effect.result.as_ref().map(&mut one);
         let passed: Vec<Value> = effect.then.iter().flat_map(|call| &call.arguments).map(&mut one).collect();
-        let targets: Vec<Value> = effect.assignments.iter().map(|assignment| one(&assignment.target)).collect();
         let mut after = before.clone();
-        for (assignment, target) in effect.assignments.iter().zip(targets) {
+        for assignment in &effect.assignments {
+            let Some(target) = evaluator.relation(&assignment.target).unwrap().only().map(value) else { continue };
             let new = evaluator.relation(&assignment.value).unwrap();
             let object = &mut after.objects[target.object()?.0 as usize];
             if let Location::Model(field) = assignment.location {
@@ -162,7 +162,9 @@ impl Machine<'_> {
                 }
                 (Ok(result), ("n", "ew")) => {
                     pool.extend(result);
-                    result.and_then(Value::object).is_some_and(|id| id.0 as usize >= world.heap.objects.len())
+                    result
+                        .and_then(Value::object)
+                        .is_some_and(|id| self.library.class(self.program, heap.objects[id.0 as usize].class).is_some())
                 }
                 (Ok(result), _) => result == Some(read(real)),
             };

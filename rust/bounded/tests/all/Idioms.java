@@ -1,0 +1,183 @@
+import java.util.*;
+import java.util.function.*;
+
+/** Everyday uses of the JDK. Each method is run for x = 0, 1 and 2, and none depends on a hash order. */
+public class Idioms {
+    record Point(int x, int y) {}
+    enum Colour { RED, GREEN, BLUE }
+    static final class Id {
+        final int n;
+        Id(int n) { this.n = n; }
+        @Override public boolean equals(Object o) { return o instanceof Id other && other.n == n; }
+        @Override public int hashCode() { return Objects.hash(n); }
+    }
+    static final class Names extends ArrayList<String> {
+        int twice() { return 2 * size(); }
+    }
+
+    static int digits(Iterable<Integer> all) { int n = 0; for (int it : all) { n = 10 * n + it; } return n; }
+    static int sum(Iterable<Integer> all) { int n = 0; for (int it : all) { n += it; } return n; }
+    static int bit(boolean b) { return b ? 1 : 0; }
+
+    public static int counting(int x) {
+        Map<String, Integer> counts = new HashMap<>();
+        for (String word : new String[] {"a", "b", x == 0 ? "a" : "c"}) { counts.merge(word, 1, Integer::sum); }
+        return 10 * counts.get("a") + counts.getOrDefault("c", 7);
+    }
+    public static int grouping(int x) {
+        Map<Integer, List<Integer>> groups = new HashMap<>();
+        for (int i = 1; i <= 3; i++) { groups.computeIfAbsent((i + x) % 2, k -> new ArrayList<>()).add(i); }
+        return digits(groups.get(0));
+    }
+    public static int entries(int x) {
+        Map<Integer, Integer> map = new HashMap<>(Map.of(1, 10, 2, 20));
+        map.put(x, 5);
+        int n = 0;
+        for (Map.Entry<Integer, Integer> e : map.entrySet()) { n += e.getKey() * e.getValue(); e.setValue(1); }
+        return n + sum(map.values());
+    }
+    public static int viewsWriteThrough(int x) {
+        Map<Integer, Integer> map = new LinkedHashMap<>();
+        map.put(3, 1); map.put(1, 2); map.put(2, 3);
+        map.keySet().remove(x); map.values().removeIf(v -> v == x); map.entrySet().removeIf(e -> e.getKey() == 9);
+        return digits(map.keySet());
+    }
+    public static int mapForEach(int x) {
+        Map<Integer, Integer> map = new HashMap<>();
+        map.putIfAbsent(x, 1); map.putIfAbsent(1, 2); map.replaceAll((k, v) -> k + v); map.compute(2, (k, v) -> null);
+        int[] n = {0};
+        map.forEach((k, v) -> n[0] += v);
+        return n[0];
+    }
+    public static int sameOrderTwice(int x) {
+        Set<Integer> set = new HashSet<>(List.of(x, 5, 7));
+        return bit(digits(set) == digits(set));
+    }
+    public static int setAlgebra(int x) {
+        Set<Integer> a = new HashSet<>(Arrays.asList(1, 2, 3)), b = new HashSet<>(Set.of(x, 3));
+        a.retainAll(b);
+        return 100 * sum(a) + 10 * bit(a.equals(b)) + bit(b.containsAll(a));
+    }
+    public static int recordKeys(int x) {
+        Set<Point> seen = new HashSet<>();
+        seen.add(new Point(1, 2));
+        return 10 * bit(seen.add(new Point(x, 2))) + seen.size();
+    }
+    public static int ownEquals(int x) {
+        Map<Id, Integer> map = new HashMap<>();
+        map.put(new Id(1), 4);
+        return map.getOrDefault(new Id(x), 0) + new ArrayList<>(map.keySet()).indexOf(new Id(x));
+    }
+    public static int enumKeys(int x) {
+        Map<Colour, Integer> map = new HashMap<>();
+        map.put(Colour.GREEN, 4);
+        return map.getOrDefault(Colour.values()[x], 0);
+    }
+    public static int enumMap(int x) {
+        Map<Colour, Integer> map = new EnumMap<>(Colour.class);
+        map.put(Colour.GREEN, 4);
+        return map.getOrDefault(Colour.values()[x], 0);
+    }
+    public static int enumSet(int x) { return bit(EnumSet.of(Colour.RED).contains(Colour.values()[x])); }
+    public static int changedWhileIterated(int x) {
+        List<Integer> list = new ArrayList<>(List.of(0, 1, 2));
+        try { for (Integer it : list) { if (it == x) { list.remove(it); } } } catch (ConcurrentModificationException e) { return -1; }
+        return digits(list);
+    }
+    public static int sorted(int x) {
+        List<Integer> list = new ArrayList<>(List.of(3, x, 1));
+        Collections.sort(list);
+        return digits(list);
+    }
+    public static int sortedBy(int x) {
+        List<Integer> list = new ArrayList<>(List.of(3, x, 1));
+        list.sort(Comparator.comparingInt(it -> -it));
+        return digits(list);
+    }
+    public static int collectionsHelpers(int x) {
+        List<Integer> list = new ArrayList<>();
+        Collections.addAll(list, 3, x, 1); Collections.reverse(list); Collections.swap(list, 0, 1);
+        return 100 * digits(list) + 10 * Collections.max(list) + Collections.frequency(list, 1);
+    }
+    public static int unmodifiable(int x) {
+        List<Integer> list = x == 0 ? Collections.emptyList() : x == 1 ? Collections.singletonList(4) : Collections.unmodifiableList(new ArrayList<>(List.of(5)));
+        try { list.add(1); return -1; } catch (UnsupportedOperationException e) { return digits(list); }
+    }
+    public static int copies(int x) {
+        List<Integer> list = new ArrayList<>(List.of(1, x));
+        return 100 * digits(List.copyOf(list)) + 10 * Set.copyOf(list).size() + Map.copyOf(Map.of(x, 2)).get(x);
+    }
+    public static int manyConstants(int x) {
+        return List.of(1, 2, 3, 4, 5, 6, 7).get(x) + bit(Set.of(1, 2, 3, 4, 5, 6).contains(x)) + Map.of(0, 1, 1, 2, 2, 3, 3, 4, 4, 5).get(x);
+    }
+    public static int constantMapViews(int x) { Map<Integer, Integer> map = Map.of(x, 1, 7, 2); return sum(map.keySet()) + sum(map.values()); }
+    public static int arraysOut(int x) {
+        List<String> list = new ArrayList<>(List.of("a", "b"));
+        return list.toArray(new String[x]).length + list.toArray(String[]::new).length + new HashSet<>(list).toArray().length;
+    }
+    public static int subList(int x) { return digits(new ArrayList<>(List.of(1, 2, 3)).subList(x, 3)); }
+    public static int listEquality(int x) { return bit(new ArrayList<>(List.of(1, x)).equals(new LinkedList<>(List.of(1, 2)))); }
+    public static int queue(int x) {
+        Deque<Integer> work = new ArrayDeque<>();
+        work.push(1); work.offer(x); work.push(3);
+        int n = 0;
+        while (!work.isEmpty()) { n = 10 * n + work.poll(); }
+        return n;
+    }
+    public static int stack(int x) {
+        Stack<Integer> stack = new Stack<>();
+        stack.push(1); stack.push(x);
+        return 10 * stack.pop() + stack.peek();
+    }
+    public static int priorityQueue(int x) {
+        Queue<Integer> queue = new PriorityQueue<>();
+        queue.add(3); queue.add(x); queue.add(1);
+        return 10 * queue.poll() + queue.peek();
+    }
+    public static int treeMap(int x) {
+        TreeMap<Integer, Integer> map = new TreeMap<>();
+        map.put(3, 1); map.put(x, 2); map.put(1, 3);
+        return 10 * digits(map.values()) + map.firstKey();
+    }
+    public static int concurrentMap(int x) {
+        Map<Integer, Integer> map = new java.util.concurrent.ConcurrentHashMap<>();
+        map.put(1, 4); map.merge(x, 1, Integer::sum);
+        return map.get(1) + sum(map.keySet());
+    }
+    public static int copyOnWrite(int x) {
+        List<Integer> list = new java.util.concurrent.CopyOnWriteArrayList<>();
+        list.add(1); list.add(x);
+        for (int it : list) { list.remove((Integer) it); }
+        return list.size();
+    }
+    public static int atomics(int x) {
+        java.util.concurrent.atomic.AtomicInteger n = new java.util.concurrent.atomic.AtomicInteger(x);
+        n.compareAndSet(1, 5);
+        return n.incrementAndGet();
+    }
+    public static int subclass(int x) { Names names = new Names(); names.add("a"); if (x == 1) { names.add("b"); } return names.twice(); }
+    public static int optional(int x) {
+        return Optional.ofNullable(x == 0 ? null : (Integer) x).filter(it -> it > 1).map(it -> it * 2).orElseGet(() -> -1);
+    }
+    public static int objects(int x) {
+        Integer n = x == 0 ? null : (Integer) x;
+        return bit(Objects.equals(n, 1)) + Objects.requireNonNullElse(n, 7) + Objects.hashCode(n) + Objects.checkIndex(x, 3);
+    }
+    public static int math(int x) {
+        return Math.max(x, 1) + Math.abs(x - 2) + Math.floorMod(-x, 3) + Math.addExact(x, 1) + Math.toIntExact(x) + Integer.compare(x, 1) + Integer.bitCount(x);
+    }
+    public static int arrays(int x) {
+        int[] a = Arrays.copyOf(new int[] {3, x}, 3), b = a.clone();
+        Arrays.fill(b, 1, 2, 1); System.arraycopy(a, 0, a, 1, 1);
+        return 100 * bit(Arrays.equals(a, b)) + 10 * Arrays.copyOfRange(b, x, 3)[0] + Arrays.hashCode(a);
+    }
+    public static int arraysSorted(int x) { int[] a = {3, x, 1}; Arrays.sort(a); return 10 * a[0] + Arrays.binarySearch(a, 3); }
+    public static int strings(int x) {
+        String s = x == 0 ? "" : "ab";
+        return s.length() + bit(s.isEmpty()) + bit("ab".equals(s)) + bit(s.startsWith("a")) + bit(s.isBlank());
+    }
+    public static int stream(int x) { return List.of(1, x, 3).stream().filter(it -> it > 0).mapToInt(it -> it).sum(); }
+    public static int collected(int x) {
+        return digits(new ArrayList<>(List.of(1, x)).stream().map(it -> it + 1).collect(java.util.stream.Collectors.toList()));
+    }
+}
