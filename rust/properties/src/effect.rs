@@ -43,11 +43,11 @@ pub enum Allocation {
 /// `target.location = value`
 #[derive(Clone, Debug, PartialEq)]
 pub struct Assignment {
-    /// A model field or array contents.
+    /// A field, a model field or array contents.
     pub location: Location,
     /// One object, or none.
     pub target: Expr,
-    /// For a model field, all of its new tuples. For an array, `index -> value` for just the slots that are written.
+    /// For a field, all of its new tuples. For an array, `index -> value` for just the slots that are written.
     pub value: Expr,
 }
 

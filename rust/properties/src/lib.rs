@@ -14,5 +14,5 @@ pub use contract::{
 };
 pub use effect::{Allocation, Assignment, Call, Effect};
 pub use library::{Library, Lookup, ModelClass};
-pub use resolve::{class_names, resolve, resolve_present};
+pub use resolve::{class_names, is_keyword, resolve, resolve_present};
 pub use text::{PropertyError, PropertyErrors, PropertyFile};

@@ -140,6 +140,12 @@ impl Machine<'_> {
     }
 
     pub fn get(&mut self, heap: &Heap, object: ObjectId, key: Key) -> Value {
+        if let Key::Field(field) = key
+            && let Some(mirror) = self.checker.library.mirror(field).filter(|_| self.is_behind_model(object, field))
+        {
+            let held = self.contents(heap, object).model(mirror);
+            return self.algebra.value(held.atoms());
+        }
         match heap.get(object).and_then(|contents| contents.get(key)) {
             Some(value) => value.clone(),
             None => self.initial(object, key),

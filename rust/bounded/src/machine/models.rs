@@ -8,7 +8,7 @@ use heapspec_properties::{Allocation, Effect, Shape};
 
 use super::{Exits, Flow, Machine, State};
 use crate::formula::{Scene, Translator};
-use crate::symbolic::{Atom, Heap, ObjectId, Relation, Value};
+use crate::symbolic::{Atom, Heap, Key, ObjectId, Relation, Value};
 
 impl Machine<'_> {
     pub(super) fn call_model(&mut self, effect: &Effect, is_static: bool, state: State, arguments: &[Value]) -> Exits {
@@ -121,6 +121,12 @@ impl Machine<'_> {
             if let Location::Model(field) = location {
                 tuples.functional |= self.shape_of(field).is_some_and(|shape| shape != Shape::Set);
                 self.store_model(heap, object, guard, field, &tuples);
+                continue;
+            }
+            if let Location::Field(field) = location {
+                let (object, value) =
+                    (self.algebra.value([(Atom::Object(object), guard)]), self.algebra.value(tuples.atoms()));
+                self.store(heap, &object, Key::Field(field), &value);
                 continue;
             }
             for (tuple, present) in &tuples.tuples {

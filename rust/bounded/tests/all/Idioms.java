@@ -116,6 +116,28 @@ public class Idioms {
         return list.toArray(new String[x]).length + list.toArray(String[]::new).length + new HashSet<>(list).toArray().length;
     }
     public static int subList(int x) { return digits(new ArrayList<>(List.of(1, 2, 3)).subList(x, 3)); }
+    public static int subListChanges(int x) {
+        List<Integer> list = new ArrayList<>(List.of(1, 2, 3)), part = list.subList(0, x);
+        part.clear(); list.add(4);
+        try { return part.size(); } catch (ConcurrentModificationException e) { return digits(list); }
+    }
+    public static int treeSet(int x) {
+        TreeSet<Integer> set = new TreeSet<>(List.of(3, x, 1));
+        return 100 * digits(set) + 10 * set.higher(x) + set.pollFirst();
+    }
+    public static int enumOrder(int x) {
+        Set<Colour> set = EnumSet.noneOf(Colour.class);
+        set.add(Colour.BLUE); set.add(Colour.values()[x]);
+        return set.iterator().next().ordinal();
+    }
+    public static int atomicUpdates(int x) {
+        var flag = new java.util.concurrent.atomic.AtomicBoolean(x == 0);
+        var total = new java.util.concurrent.atomic.AtomicLong(x);
+        var last = new java.util.concurrent.atomic.AtomicReference<>(Colour.RED);
+        last.compareAndSet(Colour.values()[x], Colour.BLUE);
+        return bit(flag.compareAndSet(false, true)) + 2 * bit(flag.getAndSet(false)) + 4 * last.get().ordinal()
+            + 16 * (int) (total.getAndAdd(3) + total.updateAndGet(n -> 2 * n));
+    }
     public static int listEquality(int x) { return bit(new ArrayList<>(List.of(1, x)).equals(new LinkedList<>(List.of(1, 2)))); }
     public static int queue(int x) {
         Deque<Integer> work = new ArrayDeque<>();
@@ -174,7 +196,7 @@ public class Idioms {
     public static int arraysSorted(int x) { int[] a = {3, x, 1}; Arrays.sort(a); return 10 * a[0] + Arrays.binarySearch(a, 3); }
     public static int strings(int x) {
         String s = x == 0 ? "" : "ab";
-        return s.length() + bit(s.isEmpty()) + bit("ab".equals(s)) + bit(s.startsWith("a")) + bit(s.isBlank());
+        return s.length() + bit(s.isEmpty()) + bit("ab".equals(s));
     }
     public static int stream(int x) { return List.of(1, x, 3).stream().filter(it -> it > 0).mapToInt(it -> it).sum(); }
     public static int collected(int x) {

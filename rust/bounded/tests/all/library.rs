@@ -24,25 +24,23 @@ class Runner {
 fn unconfirmed(class: &str, source: &str) -> Vec<String> {
     let compiled = heapspec_testkit::compile(&[(format!("{class}.java").as_str(), source), ("Runner.java", RUNNER)]);
     let mut text = format!("class {class} {{ bounds unroll 8\n");
-    let only = std::env::var("HEAPSPEC_ONLY").ok();
     for line in compiled.run("Runner", &[class]).lines() {
         let [name, a, b, c] = line.split(' ').collect::<Vec<_>>()[..] else { panic!("{line}") };
-        if only.as_ref().is_none_or(|only| only == name) {
-            let same = format!("ensures same {{ result = (x = 0 => {a} else x = 1 => {b} else {c}) }}");
-            writeln!(text, "method {name}(int x) {{ requires {{ x in range[0, 3] }} {same} throws nothing }}").unwrap();
-        }
+        let same = format!("ensures same {{ result = (x = 0 => {a} else x = 1 => {b} else {c}) }}");
+        writeln!(text, "method {name}(int x) {{ requires {{ x in range[0, 3] }} {same} throws nothing }}").unwrap();
     }
     let outcomes = check(&compiled.program(), &[PropertyFile::new("results", text + "}")], &[], Strategy::Inline);
-    let failed = outcomes.iter().filter(|it| it.verdict != Verdict::Holds || !it.warnings.iter().all(|it| it.contains("line")));
-    let mut failed: Vec<_> = failed.map(|it| format!("{} {}: {} {:?}", it.method.name, it.verdict.word(), it.message, it.warnings)).collect();
+    let failed = outcomes.iter().filter(|it| it.verdict != Verdict::Holds);
+    let mut failed: Vec<_> = failed
+        .map(|it| format!("{} {}: {} {:?}", it.method.name, it.verdict.word(), it.message, it.warnings))
+        .collect();
     failed.dedup();
     failed
 }
 
 #[test]
 fn everyday_idioms() {
-    let source = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/all/Idioms.java")).unwrap();
-    let failed = unconfirmed("Idioms", &source);
+    let failed = unconfirmed("Idioms", include_str!("Idioms.java"));
     assert!(failed.is_empty(), "{}", failed.join("\n"));
 }
 

@@ -12,7 +12,7 @@ use crate::resolve::context::{ClassContext, Declarations, Resolver, View};
 use crate::resolve::{Block, Faults, blocks, declare_models, parse_all};
 use crate::syntax::{Dialect, ast};
 use crate::text::{Fallible, Fault};
-use crate::{PropertyErrors, PropertyFile};
+use crate::{Effect, PropertyErrors, PropertyFile};
 
 /// A later block's method replaces an earlier one's.
 static FILES: LazyLock<Vec<PropertyFile>> = LazyLock::new(|| {
@@ -24,6 +24,10 @@ static FILES: LazyLock<Vec<PropertyFile>> = LazyLock::new(|| {
         ("maps.heapspec", include_str!("../../models/maps.heapspec")),
         ("hash-iterators.heapspec", include_str!("../../models/hash-iterators.heapspec")),
         ("immutable.heapspec", include_str!("../../models/immutable.heapspec")),
+        ("sorted.heapspec", include_str!("../../models/sorted.heapspec")),
+        ("synchronised.heapspec", include_str!("../../models/synchronised.heapspec")),
+        ("atomics.heapspec", include_str!("../../models/atomics.heapspec")),
+        ("arrays.heapspec", include_str!("../../models/arrays.heapspec")),
     ]
     .map(|(name, text)| PropertyFile::new(name, text))
     .into()
@@ -57,14 +61,19 @@ pub(crate) fn declarations(program: &Program) -> Declarations<'_> {
 }
 
 impl Library {
-    /// Where the JDK does not fit the models, there are none, and collections run from their bytecode.
+    /// A model that does not fit the program's JDK is left out.
     pub fn load(program: &Program) -> Self {
-        Self::try_load(program).unwrap_or_default()
+        Self::read(program).0
     }
 
     /// Fails if a model names something that this JDK lacks.
     pub fn try_load(program: &Program) -> Result<Self, PropertyErrors> {
         PARSED.as_ref().map_err(Clone::clone)?;
+        let (library, mut faults) = Self::read(program);
+        faults.finish(&FILES).map(|()| library)
+    }
+
+    fn read(program: &Program) -> (Self, Faults) {
         let mut faults = Faults::default();
         let blocks = present_blocks(program);
         let declarations = declare(&blocks, &mut faults);
@@ -74,27 +83,30 @@ impl Library {
         for block in &blocks {
             let (class, funs, nearby) = (block.class, funs.clone(), OnceCell::new());
             let context = ClassContext { program, declarations: &declarations, class, funs, is_library: true, nearby };
-            faults.note(loader.add(block, &Resolver::new(&context, block.scope)));
+            let added = loader.add(block, &Resolver::new(&context, block.scope), &mut faults);
+            faults.note(added);
         }
-        faults.finish(&FILES)?;
-        Ok(Self {
+        let library = Self {
+            excluded: Vec::new(),
+            checked: None,
             classes: loader.classes.into_iter().map(|(name, class)| (name, Arc::new(class))).collect(),
-            statics: Arc::new(loader.statics),
+            single: Arc::new(loader.single),
             stand_ins: Arc::new(loader.stand_ins),
             models: declarations.models.into(),
-        })
+        };
+        (library, faults)
     }
 }
 
 #[derive(Default)]
 struct Loader {
     classes: FxHashMap<Name, ModelClass>,
-    statics: FxHashMap<(Name, super::Key), Arc<crate::Effect>>,
+    single: FxHashMap<(Name, super::Key), Arc<Effect>>,
     stand_ins: FxHashMap<Name, Vec<Name>>,
 }
 
 impl Loader {
-    fn add(&mut self, block: &Block, resolver: &Resolver) -> Fallible<()> {
+    fn add(&mut self, block: &Block, resolver: &Resolver, faults: &mut Faults) -> Fallible<()> {
         let (members, owner) = (&block.syntax.library, block.class.name);
         let mut shared = blank(owner);
         for name in &members.carries {
@@ -112,15 +124,7 @@ impl Loader {
         }
         let covered = covered(block);
         for written in &block.syntax.methods {
-            let params = written.parameters.iter().map(|(ty, _)| block.scope.ty(ty)).collect::<Fallible<_>>()?;
-            let name = Name::new(if written.name.text == "new" { "<init>" } else { &written.name.text });
-            let id = MethodRef { owner, name, descriptor: Signature { params, result: None }.descriptor() };
-            let effect = Arc::new(resolver.clone().effect(id, written)?);
-            if members.covers.is_empty() {
-                self.statics.insert((owner, key(id)), effect);
-            } else {
-                shared.methods.insert(key(id), effect);
-            }
+            faults.note(self.add_method(block, resolver, written, &covered));
         }
         for declared in &members.stands_for {
             self.stand_ins.entry(block.scope.class(declared)?.name).or_default().push(owner);
@@ -129,11 +133,48 @@ impl Loader {
             let class = self.classes.entry(name).or_insert_with(|| blank(name));
             class.fields.extend(shared.fields.iter().cloned());
             class.invariant = class.invariant.and(&shared.invariant);
-            class.methods.extend(shared.methods.clone());
             class.runs.extend(&shared.runs);
         }
         Ok(())
     }
+
+    fn add_method(
+        &mut self,
+        block: &Block,
+        resolver: &Resolver,
+        written: &ast::Method,
+        covered: &[Name],
+    ) -> Fallible<()> {
+        let types: Vec<_> = written.parameters.iter().map(|(ty, _)| block.scope.ty(ty)).collect::<Fallible<_>>()?;
+        let name = Name::new(if written.name.text == "new" { "<init>" } else { &written.name.text });
+        for times in if written.has(|step| matches!(step, ast::Step::Repeats)) { 0..=10 } else { 1..=1 } {
+            let descriptor = Signature { params: types.repeat(times), result: None }.descriptor();
+            let id = MethodRef { owner: block.class.name, name, descriptor };
+            let own = resolver.clone().effect(id, written).map(Arc::new);
+            for &class in covered {
+                let methods = &mut self.classes.entry(class).or_insert_with(|| blank(class)).methods;
+                let earlier =
+                    methods.remove(&key(id)).filter(|_| written.has(|step| matches!(step, ast::Step::Inherits)));
+                let effect =
+                    own.as_ref().map(|own| earlier.map_or_else(|| own.clone(), |earlier| guarded(own, &earlier)));
+                methods.extend(effect.map(|effect| (key(id), effect)));
+            }
+            let own = own?;
+            if block.syntax.library.covers.is_empty() {
+                self.single.insert((id.owner, key(id)), own);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn guarded(guards: &Effect, earlier: &Effect) -> Arc<Effect> {
+    Arc::new(Effect {
+        name: guards.name.clone(),
+        supported: guards.supported.and(&earlier.supported),
+        throws: [&guards.throws[..], &earlier.throws].concat(),
+        ..earlier.clone()
+    })
 }
 
 fn blank(name: Name) -> ModelClass {

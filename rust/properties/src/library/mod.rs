@@ -23,7 +23,12 @@ fn key(method: MethodRef) -> Key {
 #[derive(Clone, Debug, Default)]
 pub struct Library {
     classes: FxHashMap<Name, Arc<ModelClass>>,
-    statics: Arc<FxHashMap<(Name, Key), Arc<Effect>>>,
+    /// The modelled classes that run from their bytecode for now.
+    excluded: Vec<Name>,
+    /// The JDK class under check.
+    checked: Option<Name>,
+    /// The models of single methods, whose classes otherwise run from their bytecode.
+    single: Arc<FxHashMap<(Name, Key), Arc<Effect>>>,
     stand_ins: Arc<FxHashMap<Name, Vec<Name>>>,
     models: Arc<[ModelDecl]>,
 }
@@ -63,7 +68,10 @@ impl Library {
             let top = |name: Name| Name::new(name.split('$').next().unwrap_or_default());
             let extends = |sub, sup| program.superclasses(sub).any(|it| it.name == sup && it.is_concrete());
             let own = top(class);
-            library.classes.retain(|&name, _| top(name) != own && !extends(own, top(name)) && !extends(top(name), own));
+            let is_involved =
+                |&name: &Name, _: &mut _| top(name) == own || extends(own, top(name)) || extends(top(name), own);
+            library.excluded.extend(library.classes.extract_if(is_involved).map(|(name, _)| name));
+            library.checked = Some(own);
         }
         library
     }
@@ -88,6 +96,12 @@ impl Library {
         self.class(program, class).is_some_and(|model| program.supertypes(model.name).contains(&field.owner))
     }
 
+    /// The model field that answers for a hidden field of the JDK's: sublists compare `modCount`s.
+    pub fn mirror(&self, field: FieldRef) -> Option<ModelField> {
+        let version = || self.models.iter().map(|decl| decl.field).find(|model| model.name == "version");
+        (field.name == "modCount" && field.owner == "java/util/AbstractList").then(version)?
+    }
+
     /// The class of the object in a field or parameter of this declared type before the call.
     pub fn stand_in(&self, declared: Name) -> Option<Name> {
         self.stand_ins(declared).next()
@@ -101,9 +115,12 @@ impl Library {
     /// `target` is the method that would run, after dispatch; `receiver` is the exact class of the object, or for a
     /// static method its owner.
     pub fn lookup(&self, program: &Program, receiver: Name, target: MethodRef) -> Lookup<'_> {
+        if let Some(effect) = self.single.get(&(target.owner, key(target))) {
+            let applies = self.checked != Some(target.owner) && self.can_run(effect);
+            return if applies { Lookup::Model(effect) } else { Lookup::NotLibrary };
+        }
         if program.method(target).is_some_and(|method| method.access.is_static()) {
-            let effect = self.statics.get(&(target.owner, key(target))).filter(|effect| self.can_run(effect));
-            return effect.map_or(Lookup::NotLibrary, |effect| Lookup::Model(effect));
+            return Lookup::NotLibrary;
         }
         let Some(model) = self.class(program, receiver) else { return Lookup::NotLibrary };
         if target.owner == Name::object() || !program.supertypes(model.name).contains(&target.owner) {
@@ -136,7 +153,7 @@ impl Library {
 
     fn can_run(&self, effect: &Effect) -> bool {
         effect.fresh.iter().all(|(_, allocation)| match allocation {
-            Allocation::Instance(Type::Ref(class)) => self.classes.contains_key(class),
+            Allocation::Instance(Type::Ref(class)) => !self.excluded.contains(class),
             _ => true,
         })
     }

@@ -1,7 +1,7 @@
 //! From the clauses of a modelled method to its [`Effect`].
 
 use heapspec_classes::{MethodRef, Type};
-use heapspec_logic::{Expr, Location, Op};
+use heapspec_logic::{Expr, Op};
 
 use crate::resolve::context::Resolver;
 use crate::resolve::contracts::exception;
@@ -10,10 +10,26 @@ use crate::syntax::ast::{self, Clause, Ident, Step, Term, TypeName};
 use crate::text::{Fallible, Fault};
 use crate::{Allocation, Assignment, Call, Effect};
 
+impl ast::Method {
+    pub(super) fn has(&self, is_wanted: impl Fn(&Step) -> bool) -> bool {
+        self.clauses.iter().any(|clause| matches!(clause, Clause::Step(step, _) if is_wanted(step)))
+    }
+}
+
 impl Resolver<'_> {
     pub(crate) fn effect(&mut self, method: MethodRef, written: &ast::Method) -> Fallible<Effect> {
-        for (position, ((_, name), ty)) in (0..).zip(written.parameters.iter().zip(method.signature().params)) {
-            self.bind(&name.text, Typed::one(Expr::param(position), ty));
+        let types = method.signature().params;
+        if let Some((_, name)) =
+            written.parameters.first().filter(|_| written.has(|step| matches!(step, Step::Repeats)))
+        {
+            let slots =
+                (0..types.len() as u16).map(|position| Expr::int(position.into()).product(&Expr::param(position)));
+            let expr = slots.fold(Expr::empty(2), |all, slot| all.union(&slot));
+            self.bind(&name.text, Typed { expr, columns: vec![Type::Int.into(), Type::object().into()], single: true });
+        } else {
+            for (position, ((_, name), ty)) in (0..).zip(written.parameters.iter().zip(types)) {
+                self.bind(&name.text, Typed::one(Expr::param(position), ty));
+            }
         }
         let mut effect = Effect {
             name: method.to_string(),
@@ -45,6 +61,7 @@ impl Resolver<'_> {
 
     fn step(&mut self, effect: &mut Effect, step: &Step) -> Fallible<()> {
         match step {
+            Step::Inherits | Step::Repeats => {}
             Step::Let(name, value) => {
                 let local = self.named(&name.text, value)?;
                 self.locals.push(local);
@@ -86,11 +103,10 @@ impl Resolver<'_> {
             name => self.member(&target, name, field.span)?,
         };
         let location = read.and_then(|read| match read.expr.args().last()?.op() {
-            Op::Read(location @ (Location::Model(_) | Location::Elements(_)), _) => Some(location),
+            Op::Read(location, _) => Some(location),
             _ => None,
         });
-        let location =
-            location.ok_or_else(|| Fault::new(field.span, "expected one model field, or an array's `elems`"))?;
+        let location = location.ok_or_else(|| Fault::new(field.span, "expected one field, or an array's `elems`"))?;
         let arity = location.arity() - 1;
         match self.relation_term(value, None)?.expr {
             assigned if assigned.is_empty() => {

@@ -24,10 +24,11 @@ enum Builtin {
     Same,
     Instance,
     ClassOf,
+    ByValue,
 }
 
 /// Each with its number of arguments.
-const BUILTINS: [(&str, usize, Builtin); 32] = [
+const BUILTINS: [(&str, usize, Builtin); 33] = [
     ("plus", 2, Builtin::Arith(Arith::Add)),
     ("minus", 2, Builtin::Arith(Arith::Sub)),
     ("mul", 2, Builtin::Arith(Arith::Mul)),
@@ -60,6 +61,7 @@ const BUILTINS: [(&str, usize, Builtin); 32] = [
     ("same", 2, Builtin::Same),
     ("instance", 2, Builtin::Instance),
     ("classOf", 1, Builtin::ClassOf),
+    ("byValue", 1, Builtin::ByValue),
 ];
 
 pub fn names() -> impl Iterator<Item = &'static str> {
@@ -144,6 +146,10 @@ impl Resolver<'_> {
                 &self.unary_term(first)?.expr,
                 &self.unary_term(last)?.expr,
             )),
+            Builtin::ByValue => {
+                let value = self.relation_term(first, None)?;
+                Typed { expr: Expr::unary(Op::ByValue, &value.expr), ..value }
+            }
             Builtin::Same => Typed::formula(self.object(first)?.equals(&self.object(last)?)),
             Builtin::Instance => {
                 let ty = self.spelled_type(last).filter(|ty| ty.is_ref());

@@ -52,8 +52,10 @@ impl<'a> ClassContext<'a> {
 
     /// Whether a model stands in for objects of this class, so that they have none of the JDK's fields.
     pub fn is_modelled(&self, class: Name) -> bool {
-        let stands_in = |it: &Name| self.declarations.covered.contains(it) && !(self.class.is_jdk && self.is_own(*it));
-        self.program.supertypes(class).iter().any(stands_in) || self.is_library
+        let stands_in = |it: &Name| {
+            self.declarations.covered.contains(it) && (self.is_library || !self.class.is_jdk || !self.is_own(*it))
+        };
+        self.program.supertypes(class).iter().any(stands_in)
     }
 
     /// The classes whose fields a bare name can mean: those that the class's fields and methods lead to.

@@ -15,7 +15,7 @@ use crate::text::{Fallible, Fault, Span};
 use crate::{Bounds, Clause, Contract, Invariant, Modifies, PropertyFile, Source, Throws, limits};
 
 /// The names of the results that are not the user's to give.
-const RESULT_NAMES: [&str; 6] = ["requires", "throws", "modifies", "assert", "protocol", "null"];
+pub const RESULT_NAMES: [&str; 6] = ["requires", "throws", "modifies", "assert", "protocol", "null"];
 
 pub struct Contracts<'a> {
     pub context: &'a ClassContext<'a>,

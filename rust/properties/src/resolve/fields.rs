@@ -61,7 +61,7 @@ impl<'a> Resolver<'a> {
     pub fn members_of(&self, class: Name) -> Vec<Member<'a>> {
         let program = self.program();
         let supertypes = program.supertypes(class);
-        let is_modelled = self.in_library || self.context.is_modelled(class);
+        let is_modelled = self.context.is_modelled(class);
         let runs_own_code = !is_modelled && program.try_class(class).is_some_and(Class::is_concrete);
         let fields = supertypes.iter().filter_map(|&name| program.try_class(name)).flat_map(|owner| {
             let hidden = owner.is_jdk && (is_modelled || is_value_class(class));

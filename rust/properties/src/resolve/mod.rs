@@ -19,6 +19,7 @@ use heapspec_logic::ModelField;
 
 use self::context::{ClassContext, Declarations};
 use self::contracts::{Contracts, twice};
+pub use self::names::is_keyword;
 use self::scope::Scope;
 use crate::syntax::{Dialect, ast, parse};
 use crate::text::{Fallible, Fault};

@@ -12,6 +12,12 @@ use crate::text::{Fallible, Fault, Span};
 
 const RESERVED: [&str; 8] = ["this", "result", "null", "true", "false", "none", "univ", "iden"];
 
+/// Whether the word cannot name a parameter or a result.
+pub fn is_keyword(word: &str) -> bool {
+    let operators = ["in", "and", "or", "not", "implies", "iff", "else", "no", "some", "lone", "one", "let"];
+    RESERVED.contains(&word) || operators.contains(&word) || super::contracts::RESULT_NAMES.contains(&word)
+}
+
 pub fn refuse_reserved(name: &Ident) -> Fallible<()> {
     if RESERVED.contains(&&*name.text) {
         return Err(Fault::new(name.span, format!("`{}` already has a meaning", name.text)).help("choose another name"));

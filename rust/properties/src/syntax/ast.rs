@@ -104,12 +104,33 @@ pub enum Clause {
 #[derive(Debug)]
 pub enum Step {
     Let(Ident, Term),
-    Fresh { name: Ident, ty: TypeName, length: Option<Term> },
-    FreshLike { name: Ident, array: Term, length: Term },
+    Fresh {
+        name: Ident,
+        ty: TypeName,
+        length: Option<Term>,
+    },
+    FreshLike {
+        name: Ident,
+        array: Term,
+        length: Term,
+    },
     Choose(Ident, Term),
-    Sets { target: Term, field: Ident, value: Term },
+    Sets {
+        target: Term,
+        field: Ident,
+        value: Term,
+    },
     Returns(Term),
-    Calls { method: Ident, parameters: Vec<TypeName>, arguments: Vec<Term>, dispatch: bool },
+    /// After this method's own `requires` and `throws`, it does what an earlier block says.
+    Inherits,
+    /// The parameters come any number of times up to ten, and the first one names them all, as `index -> value`.
+    Repeats,
+    Calls {
+        method: Ident,
+        parameters: Vec<TypeName>,
+        arguments: Vec<Term>,
+        dispatch: bool,
+    },
 }
 
 #[derive(Debug)]

@@ -190,6 +190,8 @@ impl Parser<'_> {
                 let field = Ident { text: field.name().ok_or(unplaced)?.to_owned(), span: field.span };
                 Step::Sets { target, field, value: self.enclosed()? }
             }
+            "inherits" => Step::Inherits,
+            "repeats" => Step::Repeats,
             "returns" => Step::Returns(self.enclosed()?),
             "calls" => {
                 let dispatch = !self.eat("exactly");

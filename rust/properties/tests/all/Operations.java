@@ -5,19 +5,23 @@ import java.util.*;
 class Operations {
     /** Two equal strings, two equal boxes, and so on. The reader has the same list. */
     static final Object[] VALUES = {
-        null, new String("a"), new String("a"), "b", Integer.valueOf(1000), Integer.valueOf(1000), 1000L, new Object()
+        null, new String("a"), new String("a"), "b", Integer.valueOf(1000), Integer.valueOf(1000), 1000L, new Object(),
+        Integer.valueOf(-500), Integer.valueOf(2000)
     };
     static final Class<?>[] ROOTS = {
         ArrayList.class, LinkedList.class, ArrayDeque.class, HashSet.class, LinkedHashSet.class, HashMap.class,
-        LinkedHashMap.class, List.class, Set.class, Map.class
+        LinkedHashMap.class, TreeSet.class, TreeMap.class, Vector.class, Stack.class,
+        java.util.concurrent.ConcurrentHashMap.class, List.class, Set.class, Map.class
     };
     static final Class<?>[] INTERFACES = {
         List.class, Deque.class, Collection.class, Map.class, ListIterator.class, Iterator.class, Map.Entry.class,
-        ArrayList.class, LinkedList.class, ArrayDeque.class, HashSet.class, HashMap.class
+        ArrayList.class, LinkedList.class, ArrayDeque.class, HashSet.class, HashMap.class, Stack.class,
+        NavigableSet.class, SortedSet.class, NavigableMap.class, SortedMap.class
     };
     static final Set<String> LEFT_OUT = Set.of(
         "equals", "hashCode", "toString", "stream", "parallelStream", "spliterator", "subList", "reversed",
-        "ensureCapacity", "putIfAbsent", "replace");
+        "ensureCapacity", "putIfAbsent", "replace", "comparator", "search", "descendingSet", "descendingMap", "headSet",
+        "tailSet", "subSet", "headMap", "tailMap", "subMap", "navigableKeySet", "descendingKeySet");
     static final Random RANDOM = new Random(4);
     static final List<Object> POOL = new ArrayList<>();
     static final StringBuilder OUT = new StringBuilder();
@@ -64,6 +68,12 @@ class Operations {
         return "new";
     }
 
+    /** A tree needs keys that it can compare. */
+    static Object value() {
+        boolean sorted = !POOL.isEmpty() && (POOL.get(0) instanceof SortedSet || POOL.get(0) instanceof SortedMap);
+        return VALUES[sorted ? new int[] {0, 4, 5, 8, 8, 9, 9}[RANDOM.nextInt(7)] : RANDOM.nextInt(VALUES.length)];
+    }
+
     static void call(int receiver, List<Executable> choices) throws Exception {
         Executable it = choices.get(RANDOM.nextInt(choices.size()));
         Class<?>[] types = it.getParameterTypes();
@@ -73,7 +83,7 @@ class Operations {
             + java.lang.invoke.MethodType.methodType(result, types).toMethodDescriptorString());
         Object[] arguments = new Object[types.length];
         for (int i = 0; i < types.length; i++) {
-            arguments[i] = types[i] == Object.class ? VALUES[RANDOM.nextInt(VALUES.length)] : (Object) (RANDOM.nextInt(5) - 1);
+            arguments[i] = types[i] == Object.class ? value() : (Object) (RANDOM.nextInt(5) - 1);
             OUT.append(" " + (types[i] == float.class ? "f" : "") + show(arguments[i], types[i]));
         }
         try {

@@ -48,6 +48,7 @@ impl Machine<'_> {
         let mut objects = ["a", "a", "b"].map(Object::string).to_vec();
         objects.extend([(); 2].map(|()| boxed("java/lang/Integer", Value::Int(1000))));
         objects.extend([boxed("java/lang/Long", Value::Long(1000)), Object::new(Name::object(), Contents::Plain)]);
+        objects.extend([-500, 2000].map(|number| boxed("java/lang/Integer", Value::Int(number))));
         let models =
             self.library.models().iter().map(|decl| ((decl.field.owner, decl.field.name), Vec::new())).collect();
         World { heap: Heap { objects, statics: Vec::new(), models }, pool: Vec::new() }
@@ -67,7 +68,7 @@ impl Machine<'_> {
     ) -> Option<Vec<(Heap, Outcome)>> {
         let class = this.map_or(method.owner, |this| heap.get(this.object().unwrap()).unwrap().class);
         let is_virtual = this.is_some() && !method.is_constructor();
-        let target = if is_virtual { self.program.dispatch(class, method).unwrap().id } else { method };
+        let target = if is_virtual { self.program.dispatch(class, method)?.id } else { method };
         let Lookup::Model(effect) = self.library.lookup(self.program, class, target) else { return None };
         let mut before = heap.clone();
         let mut given = Vec::new();
@@ -129,6 +130,8 @@ impl Machine<'_> {
                     new.tuples().map(|tuple| [target].into_iter().chain(tuple.iter().copied().map(value)).collect()),
                 );
                 tuples.sort();
+            } else if let Location::Field(field) = assignment.location {
+                object.fields.push((field, value(new.only()?)));
             } else if let Contents::Array(slots) = &mut object.contents {
                 new.tuples().for_each(|slot| slots[slot[0].integer().unwrap() as usize] = value(slot[1]));
             }
@@ -162,15 +165,15 @@ impl Machine<'_> {
                 }
                 (Ok(result), ("n", "ew")) => {
                     pool.extend(result);
-                    result
-                        .and_then(Value::object)
-                        .is_some_and(|id| self.library.class(self.program, heap.objects[id.0 as usize].class).is_some())
+                    result.and_then(Value::object).is_some_and(|id| id.0 as usize >= self.start().heap.objects.len())
                 }
                 (Ok(result), _) => result == Some(read(real)),
             };
             if agrees {
                 for &object in &pool {
-                    let model = self.library.class(self.program, heap.get(object.object()?)?.class).unwrap();
+                    let Some(model) = self.library.class(self.program, heap.get(object.object()?)?.class) else {
+                        continue;
+                    };
                     assert_eq!(self.evaluator(&heap, Some(object), &[]).holds(&model.invariant), Ok(true), "{words:?}");
                 }
                 worlds.push(World { heap, pool });
@@ -185,7 +188,7 @@ impl Machine<'_> {
         for (at, line) in log.lines().enumerate() {
             let words: Vec<&str> = line.split(' ').collect();
             let only_reads = ["isEmpty", "toArray", "contains"].contains(&words[2]) && !line.contains("new");
-            let changes_nothing = only_reads || line.contains('!');
+            let changes_nothing = only_reads || line.ends_with("UnsupportedOperationException");
             match worlds.iter().map(|world| self.step(world, &words)).collect::<Option<Vec<_>>>() {
                 Some(next) => worlds = next.concat(),
                 None if changes_nothing => {}
@@ -208,7 +211,7 @@ impl Machine<'_> {
 
 #[test]
 fn the_models_do_what_each_installed_jdk_does() {
-    let rounds = std::env::var("HEAPSPEC_FUZZ").unwrap_or_else(|_| "600".to_owned());
+    let rounds = std::env::var("HEAPSPEC_FUZZ").unwrap_or_else(|_| "900".to_owned());
     let mut compiled = compile(&[("Operations.java", include_str!("Operations.java"))]);
     for jdk in jdk_homes() {
         let mut java = std::process::Command::new(jdk_tool(&jdk, "java"));
@@ -225,8 +228,12 @@ fn the_models_do_what_each_installed_jdk_does() {
                 branched.insert(log.split(' ').nth(1).unwrap());
             }
         }
-        assert_eq!(branched, ["java/util/HashMap"].into(), "only a hash order is left open");
+        assert_eq!(
+            branched,
+            ["java/util/HashMap", "java/util/Map", "java/util/concurrent/ConcurrentHashMap"].into(),
+            "only a hash order is left open"
+        );
         println!("{} pairs of a class's method and its kind of exit", machine.exercised.len());
-        assert!(machine.exercised.len() > 220);
+        assert!(machine.exercised.len() > 380);
     }
 }
