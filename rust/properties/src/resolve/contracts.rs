@@ -77,6 +77,9 @@ impl<'a> Contracts<'a> {
     fn check_funs(&mut self) -> bool {
         let mut all_good = true;
         for (position, &(fun, scope)) in self.context.funs.iter().enumerate() {
+            if self.faults.is_full() {
+                return false;
+            }
             let mut resolver = Resolver { single_state: None, ..Resolver::new(self.context, scope) };
             resolver.result = Err("a `fun` or `pred` gets `result` only as an argument");
             let checked = if self.context.funs[..position].iter().any(|(other, _)| other.name.text == fun.name.text) {

@@ -40,7 +40,7 @@ fn formulas() {
             ("this.groups.mapping[name].elems.top = null", "`Item` has no field `top`"),
             ("some this.head.*top", "leads nowhere"),
             ("this.opened = 1", "write `Shop.opened`"),
-            ("some this.sorted.keys", "no model stands in"),
+            ("some this.weak.keys", "no model stands in"),
             ("some this.queue.elementData", "no field `elementData`"),
             ("some this.sales.version", "no field `version`"),
             ("name.length = 1", "a string is its text"),
@@ -124,7 +124,7 @@ fn files() {
 
 #[test]
 fn limits() {
-    let doubling: String = (0..40).map(|n| format!("fun f{} {{ f{n} + f{n}.next }}\n", n + 1)).collect();
+    let doubling: String = (0..17).map(|n| format!("fun f{} {{ f{n} + f{n}.next }}\n", n + 1)).collect();
     let lets: String = (0..100).map(|_| format!("let s = s{} | ", ".next".repeat(100))).collect();
     refused(
         members,

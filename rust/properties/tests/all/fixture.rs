@@ -16,7 +16,7 @@ public class Shop {
     static class Gift extends Item { int ribbons; }
     static class Shelf { Shelf next; Item top; }
     Item head; Shelf shelf; int size, one, größe; long total; double rate; boolean open; Object tag;
-    int[] counts; List<Integer> sales; ArrayList<Item> queue; Map<String, Set<Item>> groups; TreeMap<String, Item> sorted;
+    int[] counts; List<Integer> sales; ArrayList<Item> queue; Map<String, Set<Item>> groups; WeakHashMap<String, Item> weak;
     public Shop() {}
     int sell(int price, Item next, String name) { return 0; }
     void close() {}
