@@ -217,6 +217,7 @@ impl Encoder<'_> {
             (Op::Comprehension(var), [domain, body]) if body.is_formula() => {
                 [self.member(domain, tuple, scope), self.truth(body, &scope.with(var, tuple[0]))]
             }
+            (Op::Domain, [inner]) => return Some(self.starts_with(inner, tuple[0], scope)),
             (Op::Transpose, [inner]) => return Some(self.member(inner, &[tuple[1], tuple[0]], scope)),
             (Op::ReflexiveClosure, [step]) => {
                 let either = [self.atoms.same(tuple[0], tuple[1]), self.member(&step.closure(), tuple, scope)];

@@ -73,7 +73,7 @@ fn nothing_proved_fails_on_the_jvm() {
         .unwrap();
         write!(methods, "Cell a = cells[0], b = cells[other], olda = old[0], oldb = old[other]; m{method}(a, b, n);")
             .unwrap();
-        write!(properties, "method m{method}(Cell a, Cell b, int n) {{ requires {{ null !in Cell.next }}").unwrap();
+        write!(properties, "method m{method}(Cell a, Cell b, int n) {{ requires {{ null !in a + b + (a + b).next + (a + b).next.next }}").unwrap();
         for number in 0..CLAIMS {
             let (formula, java) = claim(&mut random);
             write!(properties, " ensures c{number} {{ {formula} }}").unwrap();
