@@ -6,35 +6,45 @@ use crate::heap::Value;
 use crate::machine::{self, Exit, Machine};
 use crate::problem::{Goal, Problem};
 use crate::start;
-use heapspec_classes::Program;
+use heapspec_classes::{MethodRef, Program};
 use heapspec_logic::{Location, State};
 use heapspec_polyhedra::{Domain, Polyhedron, Zone};
+use std::collections::BTreeSet;
 
-/// Whether each goal is proved, and the work that this took.
-pub(crate) fn decide(program: &Program, problem: &Problem, budget: u64) -> (Vec<bool>, u64) {
+pub(crate) struct Decision {
+    /// For each goal.
+    pub proved: Vec<bool>,
+    /// The methods that the proofs take to change nothing.
+    pub trusted: BTreeSet<MethodRef>,
+    pub work: u64,
+}
+
+pub(crate) fn decide(program: &Program, problem: &Problem, budget: u64) -> Decision {
     let layouts = problem.layouts(program);
-    let mut proved = vec![false; problem.goals.len()];
+    let mut decision = Decision { proved: vec![false; problem.goals.len()], trusted: BTreeSet::new(), work: 0 };
     let cheap = Context::new(program, &layouts, problem.counts(), budget);
-    attempt::<Zone>(&cheap, problem, &mut proved);
+    attempt::<Zone>(&cheap, problem, &mut decision);
     let is_open = |(goal, proved): (&Goal, &bool)| !proved && matches!(goal, Goal::Holds { .. });
     let may_help = cheap.beyond_zones.get() && !matches!(cheap.stop(), Some(Stop::Unsupported(_)));
     let exact = Context::new(program, &layouts, problem.counts(), cheap.budget_left());
-    if may_help && problem.goals.iter().zip(&proved).any(is_open) {
-        attempt::<Polyhedron>(&exact, problem, &mut proved);
+    if may_help && problem.goals.iter().zip(&decision.proved).any(is_open) {
+        attempt::<Polyhedron>(&exact, problem, &mut decision);
     }
-    let work = budget - exact.budget_left();
-    log::debug!("{}: {proved:?} after {work} units; stopped by {:?}", problem.method.id, cheap.stop().or(exact.stop()));
-    (proved, work)
+    decision.work = budget - exact.budget_left();
+    let stop = cheap.stop().or(exact.stop());
+    log::debug!("{}: {:?} after {} units; stopped by {stop:?}", problem.method.id, decision.proved, decision.work);
+    decision
 }
 
-fn attempt<'a, D: Domain>(cx: &'a Context<'a>, problem: &'a Problem, proved: &mut [bool]) {
+fn attempt<'a, D: Domain>(cx: &'a Context<'a>, problem: &'a Problem, decision: &mut Decision) {
     let run = Machine::<D>::run(cx, problem, start::states(cx, problem));
     // With no way to end, everything holds; that is for the bounded checker to report as vacuous.
     if run.exits.is_empty() {
         return;
     }
+    decision.trusted.extend(&run.trusted);
     let summarised = machine::summarised(&run.exits);
-    for (goal, proved) in problem.goals.iter().zip(proved).filter(|pair| !*pair.1) {
+    for (goal, proved) in problem.goals.iter().zip(&mut decision.proved).filter(|pair| !*pair.1) {
         let holds = match goal {
             Goal::Holds { formula, on_throw } => {
                 let holds_at = |exit: &Exit<D>| {

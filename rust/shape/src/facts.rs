@@ -1,6 +1,6 @@
 //! What is true of the list that a method returns, found with no property given.
 
-use crate::decide::decide;
+use crate::decide::{Decision, decide};
 use crate::formula::Translator;
 use crate::layout::Layout;
 use crate::problem::{Problem, nearby_bodies};
@@ -120,7 +120,10 @@ fn search(program: &Program, method: &Method, layout: &Layout) -> Vec<Expr> {
         if open.is_empty() {
             break;
         }
-        let (proved, work) = decide(program, &problem, budget / (conditions.len() - tried) as u64);
+        let Decision { proved, trusted, work } = decide(program, &problem, budget / (conditions.len() - tried) as u64);
+        if !trusted.is_empty() {
+            break;
+        }
         budget -= work;
         let found: Vec<_> = open.iter().zip(proved).filter(|pair| pair.1).map(|pair| *pair.0).collect();
         open.retain(|quality| !found.contains(quality));

@@ -15,25 +15,31 @@ mod start;
 
 pub use facts::facts;
 
+use decide::Decision;
 use formula::Translator;
-use heapspec_classes::Program;
+use heapspec_classes::{MethodRef, Program};
 use heapspec_properties::{Contract, Exits, Properties};
 use problem::{Goal, Problem};
 
 /// The work that one contract may cost.
-const BUDGET: u64 = 400_000_000;
+const BUDGET: u64 = 300_000_000;
 
-/// The names, among those that are `wanted`, of the contract's obligations that hold for heaps of every size: its
-/// invariants, each `ensures`, `throws`, `modifies` and `assert`. Nothing is claimed of the others.
+/// What holds of a method for heaps of every size.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Proof {
+    /// Of invariants, of `ensures` clauses, and `throws`, `modifies` and `assert`. Nothing is claimed of the others.
+    pub names: Vec<String>,
+    /// The methods, such as `Object.equals`, that are taken to change nothing.
+    pub trusted: Vec<MethodRef>,
+}
+
+/// Proves what it can of the contract's obligations whose names are `wanted`.
 ///
 /// `properties` tells which callees are `assumed`. A method that is shown never to end has nothing proved.
-pub fn prove(
-    program: &Program,
-    properties: &Properties,
-    contract: &Contract,
-    wanted: impl Fn(&str) -> bool,
-) -> Vec<String> {
-    let Some(method) = program.method(contract.method).filter(|method| method.has_code()) else { return Vec::new() };
+pub fn prove(program: &Program, properties: &Properties, contract: &Contract, wanted: impl Fn(&str) -> bool) -> Proof {
+    let Some(method) = program.method(contract.method).filter(|method| method.has_code()) else {
+        return Proof::default();
+    };
     let translator = Translator::new(program, method);
     let mut problem = Problem::new(&translator, method, &contract.assumptions());
     problem.replaced = properties.assumed().map(|assumed| assumed.method).collect();
@@ -53,11 +59,11 @@ pub fn prove(
         names.push("assert".to_owned());
     }
     if names.is_empty() {
-        return names;
+        return Proof::default();
     }
-    let (proved, _) = decide::decide(program, &problem, BUDGET);
+    let Decision { proved, trusted, .. } = decide::decide(program, &problem, BUDGET);
     // Two clauses may share a name, and then both must hold.
     open.extend(names.iter().zip(proved).filter(|pair| !pair.1).map(|pair| pair.0.clone()));
     names.retain(|name| !open.contains(name));
-    names
+    Proof { names, trusted: trusted.into_iter().collect() }
 }

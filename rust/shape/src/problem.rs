@@ -80,14 +80,24 @@ impl<'a> Problem<'a> {
     }
 
     fn save_in(&mut self, formula: Formula) -> Formula {
-        if formula.reads(State::Pre) && !formula.reads(State::Post) && formula.is_closed() {
-            let (inner, value) = if let Formula::Not(inner) = formula { (*inner, 0) } else { (formula, 1) };
-            let flag = self.slot_of(Saved::Formula(inner), Type::Boolean);
-            return Formula::Compare(flag, Relation::Equal, Term::Integer(value));
+        let is_old = formula.reads(State::Pre) && !formula.reads(State::Post) && formula.is_closed();
+        if !is_old || matches!(formula, Formula::Not(_)) {
+            return self.save_parts(formula, Self::save_in);
         }
+        let flag = self.slot_of(Saved::Formula(formula.clone()), Type::Boolean);
+        let flag = Formula::Compare(flag, Relation::Equal, Term::Integer(1));
+        // A graph cannot keep that some object had a property, but the exit may still name that object.
+        if formula.is_quantified() { Formula::Alike(vec![flag, self.save_terms(formula)]) } else { flag }
+    }
+
+    fn save_terms(&mut self, formula: Formula) -> Formula {
+        self.save_parts(formula, Self::save_terms)
+    }
+
+    fn save_parts(&mut self, formula: Formula, save: fn(&mut Self, Formula) -> Formula) -> Formula {
         match formula {
-            Formula::Not(inner) => self.save_in(*inner).not(),
-            Formula::And(parts) => Formula::And(parts.into_iter().map(|part| self.save_in(part)).collect()),
+            Formula::Not(inner) => save(self, *inner).not(),
+            Formula::And(parts) => Formula::And(parts.into_iter().map(|part| save(self, part)).collect()),
             Formula::Same(a, b) => Formula::Same(self.save_term(&a), self.save_term(&b)),
             Formula::Compare(a, relation, b) => Formula::Compare(self.save_term(&a), relation, self.save_term(&b)),
             Formula::Instance(x, class, state) => Formula::Instance(self.save_term(&x), class, state),
@@ -95,9 +105,9 @@ impl<'a> Problem<'a> {
             Formula::All(var, range, body) => {
                 let range =
                     if let Range::Reached(walk) = &range { Range::Reached(self.save_walk(walk)) } else { range };
-                Formula::All(var, range, Box::new(self.save_in(*body)))
+                Formula::All(var, range, Box::new(save(self, *body)))
             }
-            Formula::Truth(_) | Formula::Opaque => formula,
+            Formula::Truth(_) | Formula::Opaque | Formula::Alike(_) => formula,
         }
     }
 

@@ -48,6 +48,7 @@ impl<'e> Evaluator<'e> {
             Formula::And(parts) if truth => {
                 parts.iter().fold(vec![heap], |heaps, part| self.in_each(heaps, part, true))
             }
+            Formula::Alike(parts) => parts.iter().fold(vec![heap], |heaps, part| self.in_each(heaps, part, truth)),
             Formula::And(parts) if parts.contains(&Formula::Opaque) => vec![heap],
             Formula::And(parts) => {
                 let (mut heaps, mut cases) = (vec![heap], Vec::new());

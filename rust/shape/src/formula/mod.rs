@@ -63,6 +63,8 @@ pub(crate) enum Formula {
     Opaque,
     Not(Box<Formula>),
     And(Vec<Formula>),
+    /// Formulas that all mean the same, each of which may tell something that the others do not.
+    Alike(Vec<Formula>),
     Same(Term, Term),
     Compare(Term, Relation, Term),
     /// An instance of the class, and in `State::Pre` one that existed before the call.
@@ -174,7 +176,7 @@ impl Formula {
     pub fn parts(&self) -> &[Formula] {
         match self {
             Formula::Not(inner) | Formula::All(_, _, inner) => std::slice::from_ref(inner),
-            Formula::And(parts) => parts,
+            Formula::And(parts) | Formula::Alike(parts) => parts,
             _ => &[],
         }
     }

@@ -1,6 +1,7 @@
 //! One numbering for heaps of one shape, and their join and widening, edge by edge.
 
 use super::segment::FIRST_FREE_VAR;
+use super::unequal::Unequal;
 use super::{Edge, Fill, Heap, Id, Kind, Node, Traits, Value, WEB, Width};
 use heapspec_polyhedra::{Domain, Var};
 use std::rc::Rc;
@@ -82,10 +83,7 @@ impl<D: Domain> Heap<'_, D> {
             nodes.push(Rc::new(node));
         }
 
-        let (in_roots, in_nodes) = numbering.copies.split_at(root_vars);
-        let pairs = in_roots.iter().flat_map(|a| in_nodes.iter().map(move |b| (a, b)));
-        self.unequal = pairs.filter(|(a, b)| self.are_unequal(a.1, b.1)).map(|(a, b)| (a.0, b.0)).collect();
-
+        let unequal = self.renumbered_differences(&numbering, root_vars);
         let new = |id: Id| numbering.nodes.iter().position(|&seen| seen == id);
         let mut edges: Vec<_> = self.edges.keys().filter(|key| key.0 == WEB).map(|&key| (key, key)).collect();
         for (at, &id) in numbering.nodes.iter().enumerate() {
@@ -102,7 +100,25 @@ impl<D: Domain> Heap<'_, D> {
         };
         let edges = edges.into_iter().map(|(key, (id, edge))| (key, project(self.whole_edge(id, edge)))).collect();
         (self.values, self.edges, self.nodes) = (project(self.values.clone()), edges, nodes);
+        self.unequal = unequal;
         self.next_var = FIRST_FREE_VAR + numbering.copies.len() as u32;
+    }
+
+    /// What differs from the first `root_vars` variables, in the new numbering.
+    fn renumbered_differences(&mut self, numbering: &Numbering, root_vars: usize) -> Unequal {
+        let (in_roots, in_nodes) = numbering.copies.split_at(root_vars);
+        let pairs = in_roots.iter().flat_map(|a| in_nodes.iter().map(move |b| (a, b)));
+        let pairs = pairs.filter(|(a, b)| self.are_unequal(a.1, b.1)).map(|(a, b)| (a.0, b.0)).collect();
+        self.unequal.probes = in_roots.iter().map(|copy| copy.1).collect();
+        let mut avoided = Vec::new();
+        for (at, &id) in numbering.nodes.iter().enumerate() {
+            for (field, probe) in self.avoided_by(&[id], None) {
+                avoided.extend(in_roots.iter().filter(|copy| copy.1 == probe).map(|copy| (at, field, copy.0)));
+            }
+        }
+        avoided.sort_unstable();
+        avoided.dedup();
+        Unequal { pairs, avoided, probes: Vec::new() }
     }
 
     pub fn outline(&self) -> Outline {
@@ -125,8 +141,7 @@ impl<D: Domain> Heap<'_, D> {
     pub fn include(&mut self, other: &Self, thresholds: Option<&[i64]>) -> bool {
         let mut changed = (other.leaked && !self.leaked) || other.lost & !self.lost != 0;
         self.lost |= other.lost;
-        changed |= self.unequal.extract_if(.., |pair| !other.unequal.contains(pair)).count() > 0;
-        self.leaked |= other.leaked;
+        changed |= self.unequal.intersect(&other.unequal);
         for &location in other.written.iter() {
             changed |= !self.written.contains(&location);
             self.note_write(location);

@@ -47,6 +47,8 @@ impl<D: Domain> Heap<'_, D> {
         let segment =
             Segment { layout: family, first, hole, length, backs, payloads, suspended: false, bare_path: false };
 
+        let avoided = self.avoided_by(&sides().collect::<Vec<_>>(), Some(&segment.first));
+        self.set_avoided(id, &avoided);
         let mut joined = self.empty_edges(id, &segment);
         let itself = End::Source.fixed(layout, self.values.clone(), &segment.first);
         joined.add(id, Edge::Each, itself.clone());
@@ -87,6 +89,8 @@ impl<D: Domain> Heap<'_, D> {
         let (Some(front), Some(back)) = (self.segment(id).cloned(), self.segment(next).cloned()) else { return };
         let Some(seam) = &front.hole else { return };
         let layout = self.layout(&front);
+        let avoided = self.avoided_by(&[id, next], None);
+        self.set_avoided(id, &avoided);
         let mut joined = self.empty_edges(id, &back);
         self.add_own_edges(&mut joined, id, id, false);
         self.add_own_edges(&mut joined, id, next, true);

@@ -165,6 +165,7 @@ impl<D: Domain> Heap<'_, D> {
         };
         let inherited: Vec<_> = self.edges.iter().filter_map(inherit).collect();
         self.edges.extend(inherited);
+        self.set_avoided(part, &self.listed_as_avoided(id));
         let (first, length) = (self.fresh_numbers(layout), self.fresh_length());
         self.learn(&End::Target.at(layout, &End::Source.at(layout, &step, parent.1), &first));
         self.strengthen(part, Edge::Each, &End::Source.opposite(layout, &below, parent.1));

@@ -10,6 +10,7 @@ mod numbers;
 mod reach;
 mod segment;
 mod summarise;
+mod unequal;
 mod unknown;
 mod web;
 
@@ -42,6 +43,10 @@ pub(crate) enum Value {
 }
 
 impl Value {
+    pub fn var(self) -> Option<Var> {
+        if let Value::Var(var) = self { Some(var) } else { None }
+    }
+
     pub fn id(self) -> Option<Id> {
         match self {
             Value::Node(id) | Value::Last(id) => Some(id),
@@ -147,8 +152,7 @@ pub(crate) struct Heap<'a, D> {
     nodes: Vec<Rc<Node>>,
     /// The numbers in variables, in cells, and in the first and last objects of segments.
     pub values: D,
-    /// Pairs of those numbers that differ, which a join of convex sets would forget.
-    unequal: Vec<(Var, Var)>,
+    unequal: unequal::Unequal,
     /// Each holds together with `values`. A missing one says nothing.
     edges: BTreeMap<(Id, Edge), D>,
     /// The layout of the web, if there is one.
@@ -230,6 +234,12 @@ impl<'a, D: Domain> Heap<'a, D> {
     pub fn foreign(&mut self, class: Name) -> Value {
         self.leaked = true;
         self.unknown(class, false)
+    }
+
+    /// Any value of a type that a call gives, which may be a new object.
+    pub fn supplied(&mut self, ty: Type) -> Value {
+        self.leaked |= ty.is_ref();
+        self.arbitrary(ty)
     }
 
     pub fn allocate(&mut self, class: Name, traits: Traits) -> Id {
@@ -336,6 +346,7 @@ impl<'a, D: Domain> Heap<'a, D> {
     /// Removes a node that nothing points to, and its edges.
     fn remove(&mut self, id: Id) {
         if self.segment(id).is_some() {
+            self.set_avoided(id, &[]);
             self.edges.retain(|&(owner, edge), _| owner != id && !matches!(edge, Edge::Across(_, to) if to == id));
         }
         self.node_mut(id).kind = Kind::Same(Value::Null);

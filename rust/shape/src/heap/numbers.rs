@@ -200,17 +200,8 @@ impl<D: Domain> Heap<'_, D> {
                 return cases;
             }
         }
-        for difference in self.unequal.iter().flat_map(|&(a, b)| [Linear::from(a) - b, Linear::from(b) - a]) {
-            if self.values.upper(&difference) == Some(0) {
-                self.values.assume(&(difference + 1));
-            }
-        }
+        self.sharpen();
         self.in_range(&e).into_iter().collect()
-    }
-
-    pub(super) fn are_unequal(&self, a: Var, b: Var) -> bool {
-        let is_less = |a: Var, b: Var| self.values.upper(&(Linear::from(a) - b)).is_some_and(|bound| bound < 0);
-        self.unequal.contains(&(a, b)) || self.unequal.contains(&(b, a)) || is_less(a, b) || is_less(b, a)
     }
 
     /// The cases of the JVM's `a op b`, where a divisor is not zero.

@@ -276,6 +276,8 @@ impl<'a, D: Domain> Heap<'a, D> {
             .collect();
         for numbers in [&segment.first].into_iter().chain(last) {
             self.learn(&End::Source.at(layout, &self.edge(id, Edge::Each), numbers));
+            let avoided = self.listed_as_avoided(id).into_iter();
+            self.unequal.pairs.extend(avoided.map(|(field, probe)| (probe, numbers[field])));
             for (from, field, state) in &incoming {
                 self.strengthen(*from, Edge::Toward(*field), &End::Target.at(layout, state, numbers));
             }

@@ -28,6 +28,7 @@ impl Uses {
 impl<D: Domain> Heap<'_, D> {
     /// Merges and forgets nodes. The cells among `roots` stay cells.
     pub fn summarise(&mut self, roots: &[Value]) {
+        self.unequal.probes = roots.iter().filter_map(|root| root.var()).collect();
         self.weave(roots);
         self.collect_garbage(roots);
         self.forget_strays(roots);

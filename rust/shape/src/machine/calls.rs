@@ -9,10 +9,31 @@ use heapspec_ir::{Call, CallKind, Const, Liveness, Terminator};
 use heapspec_polyhedra::Domain;
 
 const MAX_DEPTH: usize = 14;
+/// A recursion that has this many stack entries is not being folded.
+const MAX_ENTRIES_OF_ONE_METHOD: usize = 5;
 const MAX_RECEIVER_CLASSES: usize = 12;
 
 /// The constructors of `Throwable` that call nothing but `fillInStackTrace`.
 const PLAIN_THROWABLES: [&str; 3] = ["()V", "(Ljava/lang/String;)V", "(Ljava/lang/String;Ljava/lang/Throwable;)V"];
+
+/// Methods whose overrides are trusted to change nothing, where they cannot all be followed.
+const OBSERVERS: [(&str, &str); 5] = [
+    ("java/lang/Object", "equals"),
+    ("java/lang/Object", "hashCode"),
+    ("java/lang/Object", "toString"),
+    ("java/lang/Comparable", "compareTo"),
+    ("java/util/Comparator", "compare"),
+];
+
+const TOTAL_TEXT_METHODS: [&str; 4] = ["equals", "hashCode", "isEmpty", "length"];
+
+/// A method of `String` that is handed nothing that it could change or call.
+fn is_pure_text_method(method: MethodRef) -> bool {
+    let is_inert = |ty: &Type| !ty.is_ref() || *ty == Type::string();
+    method.owner == Name::string()
+        && !method.is_constructor()
+        && (method.name == "equals" || method.signature().params.iter().all(is_inert))
+}
 
 impl<'a, D: Domain> Machine<'a, D> {
     /// The number of a method's code.
@@ -41,17 +62,41 @@ impl<'a, D: Domain> Machine<'a, D> {
         if self.replaced.iter().any(is_like) {
             return self.cx.give_up("a method is described by `assumed`");
         }
+        if is_pure_text_method(call.method) {
+            return self.observe(
+                state,
+                call.method,
+                &arguments,
+                !TOTAL_TEXT_METHODS.contains(&call.method.name.as_str()),
+            );
+        }
         if call.kind != CallKind::Virtual {
             return self.enter(state, call.method, &arguments);
         }
         let Some(targets) = self.targets(&state.heap, call, arguments[0]) else {
-            return self.cx.give_up("a virtual call may run unknown code");
+            if !OBSERVERS.iter().any(|&(owner, name)| call.method.owner == owner && call.method.name == name) {
+                return self.cx.give_up("a virtual call may run unknown code");
+            }
+            self.run.trusted.insert(call.method);
+            return self.observe(state, call.method, &arguments, true);
         };
         for target in targets {
             if let Some(heap) = state.heap.clone().test_instance(arguments[0], target.owner, true) {
                 self.enter(State { heap, control: state.control.clone() }, target, &arguments);
             }
         }
+    }
+
+    /// A call that changes nothing and may return anything.
+    fn observe(&mut self, mut state: State<'a, D>, method: MethodRef, arguments: &[Value], may_throw: bool) {
+        arguments.iter().for_each(|&argument| state.heap.expose(argument));
+        if may_throw {
+            let mut failed = state.clone();
+            failed.control.flow = Flow::Throwing(failed.heap.foreign(Name::throwable()));
+            self.paths.push(failed);
+        }
+        let result = method.signature().result.map_or(Value::Any, |ty| state.heap.supplied(ty));
+        self.advance(state, result);
     }
 
     /// Every method that a virtual call can run.
@@ -82,11 +127,11 @@ impl<'a, D: Domain> Machine<'a, D> {
             return self.advance(state, value);
         }
         let Some(code) = self.code(method) else { return };
-        let is_recursive = state.control.is_active(code);
+        let entries = state.control.entries_of(code);
         state.control.stack.push(Entry::Frame(Frame::new(code, self.codes[code].body, arguments)));
-        if state.control.stack.len() > MAX_DEPTH {
+        if state.control.stack.len() > MAX_DEPTH || entries >= MAX_ENTRIES_OF_ONE_METHOD {
             self.cx.give_up("calls nest too deeply, or a recursion follows no list or tree");
-        } else if is_recursive {
+        } else if entries > 0 {
             self.keep(state);
         } else {
             self.paths.push(state);
@@ -121,7 +166,7 @@ impl<'a, D: Domain> Machine<'a, D> {
         let code = state.control.top().code;
         state.control.stack.pop();
         state.control.flow = flow;
-        if state.control.is_active(code) {
+        if state.control.entries_of(code) > 0 {
             self.keep(state);
         } else {
             self.paths.push(state);

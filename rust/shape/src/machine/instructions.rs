@@ -4,10 +4,10 @@ use super::state::{Control, Flow, State};
 use super::{MAX_PATHS, Machine};
 use crate::formula::slot;
 use crate::heap::{Age, Heap, Kind, Relation, Traits, Value, Width};
-use heapspec_classes::{Name, Type, name};
+use heapspec_classes::{FieldRef, Name, Type, name};
 use heapspec_ir::{self as ir, ArrayKind, BinaryOp, Body, Check, Comparison, Const, Inst, Op, Terminator};
 use heapspec_logic::{Arith, ElementKind, Location};
-use heapspec_polyhedra::{Domain, Linear};
+use heapspec_polyhedra::Domain;
 
 type Cases<'a, D> = Vec<(Heap<'a, D>, Value)>;
 
@@ -56,7 +56,18 @@ fn elements(kind: ArrayKind) -> Location {
     })
 }
 
-/// Whether a checked instruction passes, or fails.
+/// An array is a cell with this one field.
+fn length_field() -> FieldRef {
+    FieldRef { owner: name!("["), name: name!("length"), ty: Type::Int }
+}
+
+fn length_of<D: Domain>(heap: Heap<D>, array: Value) -> Cases<D> {
+    let natural =
+        |(heap, length)| Some((Heap::compare(heap, length, Relation::AtLeast, Value::Const(0)).pop()?, length));
+    heap.read(array, length_field()).into_iter().filter_map(natural).collect()
+}
+
+/// The cases in which a checked instruction passes, or fails.
 fn checked<'a, D: Domain>(
     heap: Heap<'a, D>,
     op: &Op,
@@ -80,7 +91,18 @@ fn checked<'a, D: Domain>(
             .and_then(|heap| heap.test_instance(get(object), class, false))
             .into_iter()
             .collect(),
-        // Nothing is known of arrays.
+        Op::Check(Check::InBounds { array, index }) => {
+            let test = |(heap, length): (Heap<'a, D>, Value)| {
+                let mut cases =
+                    if passes { Vec::new() } else { heap.clone().compare(get(index), Relation::Less, Value::Const(0)) };
+                for heap in heap.compare(get(index), Relation::AtLeast, Value::Const(0)) {
+                    cases.extend(heap.compare(get(index), Relation::Less.when(passes), length));
+                }
+                cases
+            };
+            length_of(heap, get(array)).into_iter().flat_map(test).collect()
+        }
+        // Nothing is known of the elements of arrays.
         _ => vec![heap],
     }
 }
@@ -152,7 +174,7 @@ impl<'a, D: Domain> Machine<'a, D> {
                 Value::Node(heap.allocate(class, Traits::NEW))
             }
             Op::NewArray { class, ref lengths } if lengths.len() == 1 => {
-                Value::Node(heap.add(class, Traits::NEW, Kind::Cell(Vec::new())))
+                Value::Node(heap.add(class, Traits::NEW, Kind::Cell(vec![(length_field(), get(lengths[0]))])))
             }
             Op::NewArray { class, .. } => heap.foreign(class),
             Op::Concat(_) => heap.foreign(Name::string()),
@@ -163,11 +185,7 @@ impl<'a, D: Domain> Machine<'a, D> {
                 return heap.read(statics, field);
             }
             Op::PutStatic(field, value) => return with(heap.write(statics, field, get(value)), Value::Any),
-            Op::ArrayLength(_) => {
-                let length = heap.fresh(Width::Int);
-                heap.values.assume(&Linear::from(length).scaled(-1));
-                Value::Var(length)
-            }
+            Op::ArrayLength(array) => return length_of(heap, get(array)),
             Op::ArrayLoad { .. } => heap.arbitrary(ty),
             Op::ArrayStore { array, value, kind, .. } => {
                 heap.expose(get(value));

@@ -50,6 +50,8 @@ pub(crate) struct Exit<'a, D> {
 
 pub(crate) struct Run<'a, D> {
     pub exits: Vec<Exit<'a, D>>,
+    /// The methods that were taken to change nothing.
+    pub trusted: BTreeSet<MethodRef>,
     pub reaches_assertion: bool,
     pub fails_assertion: bool,
 }
@@ -84,7 +86,7 @@ impl<'a, D: Domain> Machine<'a, D> {
             changed: BTreeSet::new(),
             paths: Vec::new(),
             arrivals: FxHashMap::default(),
-            run: Run { exits: Vec::new(), reaches_assertion: false, fails_assertion: false },
+            run: Run { exits: Vec::new(), trusted: BTreeSet::new(), reaches_assertion: false, fails_assertion: false },
         };
         for term in problem.terms() {
             if let crate::formula::Term::Integer(constant) = term {

@@ -114,9 +114,9 @@ impl Control {
         self.stack.iter().flat_map(Entry::frames).map(|frame| (frame.block, frame.position)).collect()
     }
 
-    /// Whether a frame of this code is on the stack.
-    pub fn is_active(&self, code: usize) -> bool {
-        self.stack.iter().flat_map(Entry::frames).any(|frame| frame.code == code)
+    /// How many entries of the stack have a frame of this code.
+    pub fn entries_of(&self, code: usize) -> usize {
+        self.stack.iter().filter(|entry| entry.frames().iter().any(|frame| frame.code == code)).count()
     }
 
     /// The frame on top. Only [`Flow::Running`] is sure to have one.

@@ -9,7 +9,7 @@ use crate::heap::{Age, Heap, Kind, Traits, Value};
 use crate::problem::{Problem, Saved};
 use heapspec_classes::Name;
 use heapspec_logic::State;
-use heapspec_polyhedra::Domain;
+use heapspec_polyhedra::{Domain, Var};
 
 /// Heaps that cover every state in which the assumptions hold, each with the values of the slots.
 pub(crate) fn states<'a, D: Domain>(cx: &'a Context<'a>, problem: &Problem) -> Vec<(Heap<'a, D>, Vec<Value>)> {
@@ -85,6 +85,8 @@ fn save<'a, D: Domain>(
 
 struct Assumption<'e> {
     evaluator: Evaluator<'e>,
+    /// The numeric arguments.
+    probes: Vec<Var>,
     plain: Formula,
     quantified: Formula,
 }
@@ -94,6 +96,7 @@ impl<'e> Assumption<'e> {
         let (quantified, plain): (Vec<_>, Vec<_>) = spread(formula).into_iter().partition(Formula::is_quantified);
         Self {
             evaluator: Evaluator::new(State::Pre, slots),
+            probes: slots.iter().filter_map(|slot| slot.var()).collect(),
             plain: Formula::all(plain),
             quantified: Formula::all(quantified),
         }

@@ -14,6 +14,8 @@ struct Findings<D> {
     edges: BTreeMap<Edge, D>,
     backs: Vec<Fill>,
     payloads: Vec<Fill>,
+    /// The numeric fields that differ from an argument in every object.
+    avoided: Vec<(usize, Var)>,
     /// The variables from this one on belong to single cases.
     first_private: Var,
 }
@@ -55,6 +57,9 @@ impl Assumption<'_> {
             edges: BTreeMap::new(),
             backs: vec![Fill::Absent; layout.backs.len()],
             payloads: vec![Fill::Absent; layout.payloads.len()],
+            avoided: (0..layout.numbers.len())
+                .flat_map(|field| self.probes.iter().map(move |&probe| (field, probe)))
+                .collect(),
             first_private: heap.fresh(Width::Int),
         };
         for (case, member) in heap.clone().inner_objects(id).into_iter().chain([(heap.clone(), id)]) {
@@ -78,6 +83,7 @@ impl Assumption<'_> {
         let segment = heap.segment_mut(id)?;
         segment.backs.iter_mut().zip(findings.backs).for_each(|(back, fill)| back.1 = fill);
         segment.payloads = findings.payloads;
+        heap.set_avoided(id, &findings.avoided);
         heap.relate_ends(id);
         heap.feasible()
     }
@@ -90,7 +96,13 @@ impl Assumption<'_> {
         members: [(Heap<D>, Id); 2],
         first_private: Var,
     ) {
-        let mut findings = Findings { edges: BTreeMap::new(), backs: Vec::new(), payloads: Vec::new(), first_private };
+        let mut findings = Findings {
+            edges: BTreeMap::new(),
+            backs: Vec::new(),
+            payloads: Vec::new(),
+            avoided: Vec::new(),
+            first_private,
+        };
         for (case, member) in members {
             let mut examine = |edge, case, focus: &[Id]| {
                 for mut case in self.evaluator.focused(focus).cases(case, &self.quantified, true) {
@@ -117,6 +129,8 @@ impl Assumption<'_> {
         let children: Vec<_> = layout.spine.iter().map(|&field| heap.peek(member, field)).collect();
         for mut case in assume(heap.clone(), &[member]) {
             findings.add(Edge::Each, &mut case, layout, &[member]);
+            let numbers = case.numbers(member, layout);
+            findings.avoided.retain(|&(field, probe)| case.are_unequal(numbers[field], probe));
             for field in (0..children.len()).filter(|&field| children[field] == Some(Value::Null)) {
                 findings.add(Edge::Nil(field), &mut case, layout, &[member]);
             }

@@ -31,6 +31,7 @@ cases! {
     doubly_linked "proofs/doubly-linked",
     search_tree "proofs/search-tree",
     sorted_list "proofs/sorted-list",
+    algorithms "shapes/algorithms",
     aliasing "shapes/aliasing",
     arithmetic "shapes/arithmetic",
     containers "shapes/containers",

@@ -40,6 +40,7 @@ public class Edges {
     }
     static boolean comparesLambdas() { return stateless() == stateless(); }
     static boolean comparesBoxes() { return Integer.valueOf(1) == Integer.valueOf(1); }
+    static boolean comparesTexts() { String text = new String(); return text.toString() == text; }
     static void neverEnds(Node head) { while (true) { } }
 
     static Node staysPrivate() { Node node = positive(); shelf[1].val = 0; return node; }
@@ -49,6 +50,9 @@ public class Edges {
     static void usesLambda(Node head, int val) {
         Consumer<Node> action = node -> node.val = val > 0 ? val : 1;
         for (Node node = head; node != null; node = node.next) action.accept(node);
+    }
+    static void callsEquals(Node head, Object note) {
+        for (Node node = head; node != null; node = node.next) { if (note.equals(node.note)) node.val = 1; }
     }
     static void switches(Node head) {
         for (Node node = head; node != null; node = node.next) {
@@ -63,8 +67,13 @@ fn properties() -> String {
     };
     let broken = "callsNative callsAssumed callsOverride throwsLoudly writesStatic writesElement writesNote narrows rounds neverEnds";
     let broken: String = broken.split(' ').map(|name| on_list("broken", &format!("{name}(Node head)"))).collect();
-    let kept =
-        ["catches(Node head)", "usesLambda(Node head, int val)", "switches(Node head)"].map(|m| on_list("kept", m));
+    let kept = [
+        "catches(Node head)",
+        "usesLambda(Node head, int val)",
+        "switches(Node head)",
+        "callsEquals(Node head, Object note)",
+    ]
+    .map(|m| on_list("kept", m));
     format!(
         "import java.util.function.Consumer
          class Edges {{
@@ -74,6 +83,7 @@ fn properties() -> String {
            method escapesByForgottenObject(int turns) {{ ensures broken {{ positive[result]' }} }}
            method comparesLambdas() {{ ensures broken {{ result = false }} }}
            method comparesBoxes() {{ ensures broken {{ result = false }} }}
+           method comparesTexts() {{ ensures broken {{ result = false }} }}
            method staysPrivate() {{ ensures kept {{ positive[result]' }} }}
            {broken} {} {}
          }}",
@@ -86,9 +96,12 @@ fn properties() -> String {
 fn only_what_is_true_and_followed_is_proved() {
     let program = heapspec_testkit::compile(&[("Edges.java", SOURCE)]).program();
     let properties = crate::resolve(&program, &properties());
-    assert_eq!(properties.checked().count(), 19);
+    assert_eq!(properties.checked().count(), 21);
     for contract in properties.checked() {
         let is_kept = contract.ensures[0].name == "kept";
-        assert_eq!(!crate::proved(&program, &properties, contract).is_empty(), is_kept, "{}", contract.method);
+        let proof = heapspec_shape::prove(&program, &properties, contract, |_| true);
+        assert_eq!(!proof.names.is_empty(), is_kept, "{}", contract.method);
+        let trusted: Vec<_> = proof.trusted.iter().map(|method| method.name.as_str()).collect();
+        assert_eq!(trusted == ["equals"], contract.method.name == "callsEquals", "{}", contract.method);
     }
 }

@@ -13,5 +13,5 @@ fn resolve(program: &Program, text: &str) -> Properties {
 }
 
 fn proved(program: &Program, properties: &Properties, contract: &Contract) -> Vec<String> {
-    heapspec_shape::prove(program, properties, contract, |_| true)
+    heapspec_shape::prove(program, properties, contract, |_| true).names
 }

@@ -60,11 +60,12 @@ public final class Judge {
         List<String> broken = new ArrayList<>();
         fuel = 3 * size + 1000;
         try {
-            Node result = (Node) method.invoke(null, head, other, number(size));
+            int key = number(size);
+            Node result = (Node) method.invoke(null, head, other, key);
             if (kind.equals("tree") || kind.equals("graph")) {
-                checkTree(result, broken);
+                checkTree(result, key, broken);
             } else {
-                checkList(result, nodes, broken);
+                checkList(result, key, nodes, broken);
             }
         } catch (InvocationTargetException thrown) {
             if (thrown.getCause() == OUT_OF_FUEL) {
@@ -143,11 +144,12 @@ public final class Judge {
         }
     }
 
-    private static void checkList(Node first, List<Node> before, List<String> broken) {
+    private static void checkList(Node first, int key, List<Node> before, List<String> broken) {
         Set<Node> seen = new HashSet<>();
         Node node = first;
         for (; node != null && seen.add(node); node = node.next) {
             expect(node.val > 0, "positive", broken);
+            expect(node.val != key, "gone", broken);
             expect(node.next == null || node.val <= node.next.val, "sorted", broken);
             expect(node.next == null || node.next.prev == node, "backLinks", broken);
         }
@@ -172,7 +174,7 @@ public final class Judge {
         return seen;
     }
 
-    private static void checkTree(Node root, List<String> broken) {
+    private static void checkTree(Node root, int key, List<String> broken) {
         for (Node node : below(root)) {
             Set<Node> left = below(node.left);
             Set<Node> right = below(node.right);
@@ -181,6 +183,7 @@ public final class Judge {
             expect(!left.contains(node) && !right.contains(node), "ends", broken);
             expect(left.stream().noneMatch(right::contains), "unshared", broken);
             expect(node.val > 0, "allPositive", broken);
+            expect(node.val != key, "gone", broken);
             expect(node.left == null || node.val <= node.left.val, "heapOrdered", broken);
             expect(node.right == null || node.val <= node.right.val, "heapOrdered", broken);
         }

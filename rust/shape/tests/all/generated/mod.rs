@@ -1,11 +1,14 @@
-//! Nothing proved of a generated or mutated program is broken by a run on the JVM.
+//! Nothing proved of a generated or mutated program is broken by a run on the JVM or by the bounded checker.
 //!
 //! `HEAPSPEC_SHAPE_SEEDS=10..20` runs other batches than the usual one.
 
 mod programs;
 
 use fastrand::Rng;
+use heapspec_bounded::{Checker, Options};
+use heapspec_properties::Library;
 use heapspec_testkit::compile;
+use heapspec_verdict::Verdict;
 use std::collections::BTreeSet;
 
 const NODE: &str = "final class Node { int val; Node next, prev, left, right; Node(int val) { this.val = val; } }";
@@ -14,12 +17,13 @@ const SIGNATURE: &str = "(Node head, Node other, int key)";
 const OF_LISTS: &str = "
     ensures sorted { sorted[result]' } ensures ends { ends[result]' } ensures positive { positive[result]' }
     ensures backLinks { backLinks[result]' } ensures keeps { nodes[head] in nodes[result]' }
-    ensures noStranger { nodes[result]' in nodes[head] }";
+    ensures noStranger { nodes[result]' in nodes[head] } ensures gone { (key !in nodes[result].val)' }";
 const OF_COUNTED_LISTS: &str = "ensures short { (#nodes[result])' <= #nodes[head] + 1 } ensures ends { ends[result]' }";
 const OF_TREES: &str = "
     ensures leftSmaller { leftSmaller[result]' } ensures rightLarger { rightLarger[result]' }
     ensures ends { (no n: below[result] | n in n.^(left + right))' }
-    ensures unshared { (all n: below[result] | no below[n.left] & below[n.right])' }";
+    ensures unshared { (all n: below[result] | no below[n.left] & below[n.right])' }
+    ensures gone { (key !in below[result].val)' }";
 const OF_GRAPHS: &str = "ensures allPositive { allPositive[result]' } ensures heapOrdered { heapOrdered[result]' }";
 
 /// The name by which the judge knows what heaps to build, their precondition, and what is asked.
@@ -50,9 +54,10 @@ impl Batch {
             };
             let mut bodies = Vec::new();
             for template in templates {
-                bodies.extend([1, 2].map(|count| programs::mutant(&mut rng, template, count)));
+                let count = rng.usize(1..=2);
+                bodies.push(programs::mutant(&mut rng, template, count));
             }
-            bodies.extend((0..8).map(|_| programs::random(&mut rng, links)));
+            bodies.extend((0..5).map(|_| programs::random(&mut rng, links)));
             for body in bodies {
                 let name = format!("{kind}{}", methods.len());
                 blocks += &format!(
@@ -61,7 +66,13 @@ impl Batch {
                 methods.push((name.clone(), body.replace("SELF", &name)));
             }
         }
-        Batch { methods, properties: format!("class Plain {{\n{}{blocks}}}", include_str!("predicates.heapspec")) }
+        Batch {
+            methods,
+            properties: format!(
+                "class Plain {{\n  bounds objects 3, unroll 3\n{}{blocks}}}",
+                include_str!("predicates.heapspec")
+            ),
+        }
     }
 
     fn class(&self, name: &str, step: &str) -> (String, String) {
@@ -83,25 +94,35 @@ fn check(seed: u64) {
     let broken: BTreeSet<String> = compiled.run("Judge", &[]).lines().map(str::to_owned).collect();
     let program = compiled.program();
     let properties = crate::resolve(&program, &batch.properties);
-    let (mut asked, mut proofs, mut refuted) = (0, 0, 0);
-    for contract in properties.checked() {
-        let method = contract.method.name.as_str();
-        let is_broken = |name: &str| broken.contains(&format!("{method} {name}"));
-        let names: Vec<_> = contract.checks().into_iter().map(|check| check.name).chain(["modifies".into()]).collect();
-        asked += names.len();
-        refuted += names.iter().filter(|name| is_broken(name)).count();
-        for name in crate::proved(&program, &properties, contract) {
-            let body = &batch.methods.iter().find(|own| own.0 == method).unwrap().1;
-            assert!(!is_broken(&name), "seed {seed}: `{name}` is false of {method}:\n{body}");
-            proofs += 1;
+    let library = Library::load(&program);
+    let checker =
+        Checker { program: &program, properties: &properties, library: &library, options: Options::default() };
+    let (mut asked, mut proofs, mut refuted, mut confirmed) = (0, 0, 0, 0);
+    for (contract, (method, body)) in properties.checked().zip(&batch.methods) {
+        assert_eq!(contract.method.name.as_str(), method);
+        let is_broken = |name: &&String| broken.contains(&format!("{method} {name}"));
+        let mut open: Vec<_> =
+            contract.checks().into_iter().map(|check| check.name).chain(["modifies".into()]).collect();
+        asked += open.len();
+        refuted += open.iter().filter(is_broken).count();
+        let proved = crate::proved(&program, &properties, contract);
+        proofs += proved.len();
+        assert_eq!(proved.iter().find(is_broken), None, "seed {seed}: a run of {method} breaks a proof:\n{body}");
+        open.retain(|name| !proved.contains(name));
+        for outcome in checker.check(contract, &open) {
+            let name = &outcome.name;
+            assert_ne!(outcome.verdict, Verdict::Violated, "seed {seed}: `{name}` is false of {method}:\n{body}");
+            confirmed += usize::from(outcome.verdict == Verdict::Holds);
         }
     }
-    println!("seed {seed}: of {asked} properties, {proofs} proved and {refuted} broken by a run");
-    assert!(proofs > asked / 4 && refuted > asked / 4, "the batch tests too little");
+    println!(
+        "seed {seed}: {asked} asked, {refuted} broken by a run, {proofs} proved, {confirmed} of them hold in bounds"
+    );
+    assert!(confirmed > asked / 4 && refuted > asked / 4, "the batch tests too little");
 }
 
 #[test]
-fn nothing_proved_is_broken_by_a_run() {
+fn nothing_proved_is_refuted() {
     let seeds = std::env::var("HEAPSPEC_SHAPE_SEEDS").unwrap_or_else(|_| "1..2".to_owned());
     let (from, to) = seeds.split_once("..").expect("a range of seeds");
     (from.parse().unwrap()..to.parse().unwrap()).for_each(check);

@@ -4,7 +4,12 @@
 
 use fastrand::Rng;
 
-pub const LISTS: [&str; 7] = [
+pub const LISTS: [&str; 8] = [
+    "Node guard = new Node(1), at = guard; guard.next = head;
+     while (at.next != null) { @
+       if (at.next.val «==¦<¦>=» key) { at.next = at.next.next; «¦if (at.next != null) at = at.next;¦break;» } else at = at.next;
+     }
+     return «guard.next¦head¦guard»;",
     "Node node = new Node(«key¦key + 1¦0»);
      if (head == null || key «<=¦<¦>=» head.val) { node.next = «head¦other¦null»; «if (head != null) head.prev = node;¦» return «node¦head»; }
      Node at = «head¦other¦head.next»;
