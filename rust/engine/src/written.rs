@@ -150,8 +150,13 @@ impl Written {
                 &assumptions,
             );
         }
-        let proved = heapspec_shape::prove(program, &self.properties, contract, |name| is_standing(&outcomes, name));
-        mark_proved(&mut outcomes, &proved, "shown by shape analysis, for heaps of every size", &[]);
+        let proof = heapspec_shape::prove(program, &self.properties, contract, |name| is_standing(&outcomes, name));
+        mark_proved(
+            &mut outcomes,
+            &proof.names,
+            "shown by shape analysis, for heaps of every size",
+            &proof.assumptions,
+        );
         outcomes
     }
 }

@@ -17,7 +17,7 @@ pub use facts::facts;
 
 use decide::Decision;
 use formula::Translator;
-use heapspec_classes::{MethodRef, Program};
+use heapspec_classes::Program;
 use heapspec_properties::{Contract, Exits, Properties};
 use problem::{Goal, Problem};
 
@@ -29,8 +29,8 @@ const BUDGET: u64 = 300_000_000;
 pub struct Proof {
     /// Of invariants, of `ensures` clauses, and `throws`, `modifies` and `assert`. Nothing is claimed of the others.
     pub names: Vec<String>,
-    /// The methods, such as `Object.equals`, that are taken to change nothing.
-    pub trusted: Vec<MethodRef>,
+    /// What the proofs rest on beyond the contract, in words for the user.
+    pub assumptions: Vec<String>,
 }
 
 /// Proves what it can of the contract's obligations whose names are `wanted`.
@@ -65,5 +65,7 @@ pub fn prove(program: &Program, properties: &Properties, contract: &Contract, wa
     // Two clauses may share a name, and then both must hold.
     open.extend(names.iter().zip(proved).filter(|pair| !pair.1).map(|pair| pair.0.clone()));
     names.retain(|name| !open.contains(name));
-    Proof { names, trusted: trusted.into_iter().collect() }
+    let trusted = trusted.iter().map(|method| format!("{method} does only what its documentation says"));
+    let counted = problem.counts().then(|| "the lists and trees hold at most two billion objects".to_owned());
+    Proof { names, assumptions: trusted.chain(counted).collect() }
 }

@@ -101,7 +101,7 @@ fn only_what_is_true_and_followed_is_proved() {
         let is_kept = contract.ensures[0].name == "kept";
         let proof = heapspec_shape::prove(&program, &properties, contract, |_| true);
         assert_eq!(!proof.names.is_empty(), is_kept, "{}", contract.method);
-        let trusted: Vec<_> = proof.trusted.iter().map(|method| method.name.as_str()).collect();
-        assert_eq!(trusted == ["equals"], contract.method.name == "callsEquals", "{}", contract.method);
+        let trusts_equals = proof.assumptions.iter().any(|text| text.contains("Object#equals"));
+        assert_eq!(trusts_equals, contract.method.name == "callsEquals", "{}", contract.method);
     }
 }
