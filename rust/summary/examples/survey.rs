@@ -1,7 +1,7 @@
 //! Prints the share of each precision in a jar or module, and the commonest reasons for imprecision.
 //!
-//! `survey INPUT [--out DIR] [--show TEXT]`: `--out` writes the `.als` files, and `--show` prints the specs of the
-//! methods whose names contain the text.
+//! `survey INPUT [--classpath CP] [--package java/util] [--top LINES] [--out DIR] [--show TEXT]`: `--out` writes the
+//! `.als` files, and `--show` prints the specs of the methods whose names contain the text.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -68,8 +68,9 @@ fn labels(spec: &Spec) -> Vec<String> {
         .flat_map(|bounds| bounds.formulas())
         .any(|formula| formula.mentions_apply());
     if spec.precision == Precision::Exact {
-        labels.extend((!spec.assumptions.is_empty()).then(|| "exact, under assumptions".to_owned()));
-        labels.extend(names_call.then(|| "exact, in terms of named calls".to_owned()));
+        labels.extend(
+            (names_call || !spec.assumptions.is_empty()).then(|| "exact, given contracts or named calls".to_owned()),
+        );
     }
     let is_open = spec.precision == Precision::Frame && spec.exits.iter().any(|exit| exit.others == Reach::NonFinal);
     labels.extend(is_open.then(|| "frame, with a call that may change any field that is not final".to_owned()));
