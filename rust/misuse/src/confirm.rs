@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use heapspec_classes::{MethodRef, Type, name};
-use heapspec_ir::{Const, Op};
+use heapspec_classes::{MethodRef, Name, Type, name};
+use heapspec_ir::{Body, Const, Op, Value};
 
 use crate::facts::{Code, Facts};
 use crate::history::Line;
@@ -56,6 +56,11 @@ pub fn confirm<'p>(
     first
 }
 
+/// Text that is handed on is data, and code that refuses some data is not misused.
+fn is_only_tested(body: &Body, text: Value) -> bool {
+    body.insts().all(|inst| !matches!(&inst.op, Op::Call(call) if call.arguments.contains(&text) && call.method.owner != Name::string()))
+}
+
 /// For each parameter that is an enum, its constants; for each string, the empty one and those that the method names.
 fn objects_to_try(facts: &Facts<'_>, root: &Code<'_>) -> Vec<(usize, Chosen)> {
     let literals = || {
@@ -65,7 +70,7 @@ fn objects_to_try(facts: &Facts<'_>, root: &Code<'_>) -> Vec<(usize, Chosen)> {
     };
     let mut objects = Vec::new();
     for (position, ty) in root.method.argument_types().enumerate() {
-        if ty == Type::string() {
+        if ty == Type::string() && is_only_tested(root.body, root.body.params()[position]) {
             objects.extend(
                 [name!("")]
                     .into_iter()

@@ -65,7 +65,7 @@ fn on_line(site: &Site) -> String {
 }
 
 fn misused(suspicion: &Suspicion, failure: &[Site], cause: &[Site]) -> String {
-    let call = failure.first().and_then(|site| site.callee).map_or("the call".to_owned(), short);
+    let call = failure.first().and_then(|site| site.callee).map_or("an array access".to_owned(), short);
     let throws = format!("{call} throws {}", suspicion.fault.exception.simple_name());
     if suspicion.blame.origin.kind == OriginKind::Class {
         let maker = cause.first().and_then(|site| Some(format!(" from {}{}", short(site.callee?), on_line(site))));

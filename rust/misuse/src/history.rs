@@ -15,6 +15,8 @@ pub type LineId = Option<NonZeroU32>;
 pub struct Origin {
     pub kind: OriginKind,
     pub field: Option<Name>,
+    /// The class that declares the field.
+    pub class: Option<Name>,
     /// Where it was written.
     pub site: SiteId,
     pub written: Time,
@@ -22,7 +24,7 @@ pub struct Origin {
     /// When its object was made; for an object from elsewhere, when it was written.
     pub born: Time,
     pub from_elsewhere: bool,
-    /// A call wrote it only because of something that the path guessed.
+    /// It was written only because of something that the path guessed.
     pub is_conditional: bool,
     /// It was compared with a copy of itself, as a modification count is with the one that an iterator expects.
     pub is_version: bool,
@@ -33,6 +35,7 @@ impl Origin {
         Self {
             kind,
             field: None,
+            class: None,
             site,
             written: time,
             read: time,

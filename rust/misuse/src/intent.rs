@@ -3,7 +3,7 @@
 use heapspec_classes::{Constant, Method, Name, Program, name};
 use heapspec_ir::{Body, Comparison, Const, Op};
 
-use crate::history::OriginKind;
+use crate::history::{OriginKind, Site};
 use crate::machine::{Blame, Fault, FaultKind};
 use crate::search::Suspicion;
 use crate::terms::Condition;
@@ -38,10 +38,14 @@ pub fn is_misuse(program: &Program, fault: &Fault, blame: &Blame) -> bool {
 
 /// Whether one call both set the state and failed on it, so that its caller did nothing in between.
 pub fn is_internal(suspicion: &Suspicion) -> bool {
-    let parting = suspicion.failure.iter().zip(&suspicion.cause).find(|(failure, cause)| failure.time != cause.time);
-    parting.map_or(suspicion.cause.len() == suspicion.failure.len(), |(failure, _)| {
-        failure.callee.is_none() && suspicion.blame.kind == FaultKind::Protocol
-    })
+    let Blame { kind, origin, owner, .. } = suspicion.blame;
+    let from_owner =
+        |sites: &'_ [Site]| sites.iter().copied().skip_while(|site| site.method != owner.0).collect::<Vec<_>>();
+    let (failure, cause) = (from_owner(&suspicion.failure), from_owner(&suspicion.cause));
+    // A helper or a callback that uses the object is a client too.
+    let is_own_work = |site: &Site| kind == FaultKind::Protocol && Some(site.method.owner) == origin.class;
+    failure.first().zip(cause.first()).is_some_and(|(failure, cause)| failure.time == cause.time)
+        && cause[1..].iter().all(is_own_work)
 }
 
 /// Whether an argument is none of the several values that the code tests for, as in the `default` of a `switch`.
@@ -81,11 +85,14 @@ pub fn is_credible(program: &Program, suspicion: &Suspicion) -> bool {
     }
     let has_run_out =
         is_among(program, fault.exception, &EXHAUSTION) && fault.exception != "java/lang/IllegalThreadStateException";
+    if has_run_out {
+        return !blame.is_history_doubted;
+    }
     let is_about_state = is_among(program, fault.exception, &["java/lang/IllegalStateException"]);
     let is_unprepared = blame.is_doubted_in_making && is_about_state;
     let is_plain = blame.origin.is_version
         || !blame.origin.is_conditional && (!blame.is_guessed || is_about_state && !blame.origin.from_elsewhere);
-    !blame.is_doubted || (blame.origin.kind == OriginKind::Changed || is_unprepared) && !has_run_out && is_plain
+    !blame.is_doubted || (blame.origin.kind == OriginKind::Changed || is_unprepared) && is_plain
 }
 
 /// Answering a null argument with a `NullPointerException` is no mistake, unless it is straight after a test for null.

@@ -148,7 +148,9 @@ fn suspect(
         is_credible: false,
     };
     suspicion.is_credible = intent::is_credible(facts.program, &suspicion);
-    let is_noise = intent::is_deliberate(&suspicion) || !suspicion.is_certain && intent::is_internal(&suspicion);
+    let is_noise = intent::is_deliberate(&suspicion)
+        || (!suspicion.is_certain || suspicion.needs_arguments && blame.kind == FaultKind::Protocol)
+            && intent::is_internal(&suspicion);
     (!is_noise).then_some(suspicion)
 }
 

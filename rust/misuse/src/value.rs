@@ -84,6 +84,13 @@ pub struct Slot {
     pub origin: crate::history::OriginId,
 }
 
+impl Slot {
+    /// A value that is no state itself depends on what it was reached through. That does not explain a null.
+    pub fn inheriting(self, through: Self) -> Self {
+        Self { origin: self.origin.or(through.origin.filter(|_| self.val != Val::Null)), ..self }
+    }
+}
+
 impl From<Val> for Slot {
     fn from(val: Val) -> Self {
         Self { val, origin: None }

@@ -175,6 +175,11 @@ impl<'p> Machine<'_, 'p> {
             self.enter_arm(&arms[passing], false);
             return Ok(());
         }
+        let present = arms.iter().find(|arm| matches!(arm.assumption, Assumption::Null(_, false)));
+        if let Some(arm) = present.filter(|_| self.is_searching() && self.depth() > 0 && self.is_beside_the_point()) {
+            self.enter_arm(arm, !is_on_input);
+            return Ok(());
+        }
         let survivor = arms.iter().position(survives).filter(|_| is_validation);
         if !is_on_input && let Some(depth) = self.frame_to_skip(survivors) {
             return Err(if depth == 0 { Stop::End(End::GaveUp) } else { self.abandon(depth) });

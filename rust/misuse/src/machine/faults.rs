@@ -40,6 +40,8 @@ pub struct Blame {
     pub owner: (MethodRef, usize),
     /// The path has assumed something since the state was set.
     pub is_doubted: bool,
+    /// The same, since the objects were made.
+    pub is_history_doubted: bool,
     /// It has done so only in the very call that made the objects.
     pub is_doubted_in_making: bool,
     /// The failing call has guessed its way to the failure.
@@ -226,11 +228,9 @@ impl Machine<'_, '_> {
             .is_some_and(|site| site.callee.is_some() || site.method != frames[depth].code.method.id);
         let since = match origin.kind {
             OriginKind::Initial => set.min(origin.born),
-            // Why a call gives null may go back to anything before it, unless some state is seen to decide.
-            OriginKind::NullLiteral(state) if is_from_a_call => {
-                self.history.origins.get(state).map_or(1, |state| state.born.min(set))
-            }
-            OriginKind::Changed if origin.field.is_none() => origin.born,
+            // Why a call gives null, or what an array holds, may go back to anything before.
+            OriginKind::NullLiteral(_) if is_from_a_call || origin.is_conditional => 1,
+            OriginKind::Changed if origin.field.is_none() => 1,
             _ => set,
         }
         .max(1);
@@ -242,6 +242,7 @@ impl Machine<'_, '_> {
             origin,
             owner: (frames[depth].code.method.id, depth),
             is_doubted,
+            is_history_doubted: origin.from_elsewhere || self.path.doubt >= origin.born.max(1),
             is_doubted_in_making,
             is_guessed: frames[depth + 1..].iter().any(|frame| frame.has_guessed),
             subject,

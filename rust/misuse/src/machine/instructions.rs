@@ -70,7 +70,7 @@ impl<'p> Machine<'_, 'p> {
             }
             Op::GetField(object, field) => {
                 let read = self.read_field(self.object(*object)?, *field);
-                Slot { origin: read.origin.or(self.get(*object).origin), ..read }
+                read.inheriting(self.get(*object))
             }
             Op::PutField(object, field, value) => {
                 self.store(self.object(*object)?, *field, *value);
@@ -85,7 +85,7 @@ impl<'p> Machine<'_, 'p> {
             Op::ArrayLoad { array, index, kind } => {
                 let index = self.get(*index);
                 let read = self.read_element(self.object(*array)?, index.val, kind.element());
-                Slot { origin: read.origin.or(index.origin), ..read }
+                read.inheriting(index)
             }
             Op::ArrayStore { array, index, value, kind } => {
                 let value = self.get(*value).val;
@@ -118,7 +118,10 @@ impl<'p> Machine<'_, 'p> {
 
     fn null_literal(&mut self) -> Slot {
         let origin = Origin::new(OriginKind::NullLiteral(None), self.site(None), self.path.clock);
-        Slot { val: Val::Null, origin: self.history.origins.add(origin) }
+        Slot {
+            val: Val::Null,
+            origin: self.history.origins.add(Origin { is_conditional: self.frame().is_guessing, ..origin }),
+        }
     }
 
     pub(super) fn constant(&mut self, constant: Const) -> Val {

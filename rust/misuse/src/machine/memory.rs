@@ -93,7 +93,7 @@ impl Machine<'_, '_> {
         .then_some(cell)
     }
 
-    fn slot_of(&mut self, cell: Cell, owner: Option<Id>, field: Option<Name>, is_state: bool) -> Slot {
+    fn slot_of(&mut self, cell: Cell, owner: Option<Id>, field: Option<FieldRef>, is_state: bool) -> Slot {
         let mut val = cell.val;
         while let Val::Ref(id) = val {
             match self.path.heap[id].identity {
@@ -110,7 +110,8 @@ impl Machine<'_, '_> {
         let made = owner.map(|id| &self.path.heap[id]).filter(|object| object.source == Source::New);
         let origin = Origin {
             kind,
-            field,
+            field: field.map(|field| field.name),
+            class: field.map(|field| field.owner),
             site: cell.site,
             written: cell.written,
             read: self.path.clock,
@@ -166,7 +167,7 @@ impl Machine<'_, '_> {
             self.path.heap[id].set_field(key, cell);
             cell
         });
-        self.slot_of(cell, Some(id), Some(field.name), !is_final)
+        self.slot_of(cell, Some(id), Some(field), !is_final)
     }
 
     fn is_latched(&mut self, id: Id, field: FieldRef, cell: Cell) -> bool {
@@ -370,7 +371,7 @@ impl Machine<'_, '_> {
         let is_final = declared.is_some_and(|field| field.access.is_final());
         let found = self.path.statics.iter().find(|(own, _)| *own == field).map(|(_, cell)| *cell);
         if let Some(cell) = found.filter(|cell| is_final || self.outlasts_interference(cell.written)) {
-            return Ok(self.slot_of(cell, None, Some(field.name), !is_final));
+            return Ok(self.slot_of(cell, None, Some(field), !is_final));
         }
         if field.name == name!("$assertionsDisabled") {
             return Ok(Val::Int(1).into());

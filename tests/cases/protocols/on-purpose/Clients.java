@@ -38,6 +38,29 @@ public class Clients {
         }
     }
 
+    static final class Parser {
+        private int left;
+
+        Parser(int length) {
+            left = length;
+        }
+
+        void parse() {
+            skip();
+            take();
+        }
+
+        private void skip() {
+            left--;
+        }
+
+        private void take() {
+            if (left < 0) {
+                throw new IllegalStateException("the text ends early");
+            }
+        }
+    }
+
     private static boolean tracing;
 
     public static void expectedInLambda() {
@@ -106,6 +129,14 @@ public class Clients {
             complaints.count++;
         }
         complaints.throwIfAny();
+    }
+
+    public static void badTextIsRefused(String text) {
+        new Parser(text.length()).parse();
+    }
+
+    public static void badLengthIsRefused(int length) {
+        new Parser(length > 0 ? 2 : 0).parse();
     }
 
     public static void argumentIsRefused() {
