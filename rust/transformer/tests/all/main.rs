@@ -1,0 +1,6 @@
+mod exactness;
+mod framework;
+mod generated;
+mod jvm;
+mod papers;
+mod reanalysis;
