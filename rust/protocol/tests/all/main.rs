@@ -1,0 +1,6 @@
+mod clients;
+mod drivers;
+mod fixture;
+mod formats;
+mod machines;
+mod walks;
