@@ -43,6 +43,18 @@ pub enum Command {
         /// Print its 3-address code instead
         #[arg(long)]
         ir: bool,
+        /// Print instead exactly what it does to nulls and constants, in any caller
+        #[arg(long, conflicts_with = "ir")]
+        transformers: bool,
+    },
+    /// Print a class's derived state machine
+    #[command(override_usage = "heapspec protocol [OPTIONS] [INPUT]... <CLASS>")]
+    Protocol {
+        #[command(flatten)]
+        subject: Subject,
+        /// List instead the calls in the inputs that may break it
+        #[arg(long)]
+        clients: bool,
     },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
@@ -121,7 +133,7 @@ pub struct Shared {
     /// Neither read nor write a cache
     #[arg(long, global = true)]
     no_cache: bool,
-    /// text or json; check also has sarif, and protocol has dot and svg
+    /// text or json; check also has sarif, and protocol has dot, svg and junit
     #[arg(long, global = true, value_enum, default_value_t = Format::Text, hide_possible_values = true)]
     pub format: Format,
     /// Analyse only the classes that match; * matches dots too
@@ -142,6 +154,7 @@ pub enum Format {
     Sarif,
     Dot,
     Svg,
+    Junit,
 }
 
 fn limit(text: &str) -> Result<(String, u32), String> {

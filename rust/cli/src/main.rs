@@ -8,7 +8,7 @@ use std::process::ExitCode;
 
 use arguments::{Arguments, Command, Format};
 use clap::{CommandFactory, Parser, ValueEnum};
-use heapspec_engine::{Request, Status, show_ir, show_spec};
+use heapspec_engine::{ProtocolView, Request, Status, show_ir, show_protocol, show_spec, show_transformers};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -35,7 +35,12 @@ fn execute(Arguments { command, shared }: Arguments) -> Ending {
             require_format(format, &[Format::Text, Format::Json, Format::Sarif])?;
             analyse(check.request(&shared), format)
         }
-        Command::Show { subject, ir } => {
+        Command::Show { subject, transformers: true, .. } => {
+            require_format(format, &[Format::Text])?;
+            let (request, method) = subject.split(&shared);
+            print(&show_transformers(&request, &method)?)
+        }
+        Command::Show { subject, ir, .. } => {
             require_format(format, &[Format::Text, Format::Json])?;
             let (request, method) = subject.split(&shared);
             print(&match (ir, format) {
@@ -46,6 +51,20 @@ fn execute(Arguments { command, shared }: Arguments) -> Ending {
                 (false, Format::Json) => serde_json::to_string_pretty(&show_spec(&request, &method)?)?,
                 (false, _) => show_spec(&request, &method)?.spec,
             })
+        }
+        Command::Protocol { subject, clients } => {
+            let offered = [Format::Text, Format::Json, Format::Dot, Format::Svg, Format::Junit];
+            require_format(format, if clients { &offered[..1] } else { &offered })?;
+            let view = match format {
+                Format::Json => ProtocolView::Json,
+                Format::Dot => ProtocolView::Dot,
+                Format::Svg => ProtocolView::Svg,
+                Format::Junit => ProtocolView::Driver,
+                _ if clients => ProtocolView::Clients,
+                _ => ProtocolView::Text,
+            };
+            let (request, class) = subject.split(&shared);
+            print(&show_protocol(&request, &class, view)?)
         }
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -28,7 +28,7 @@ fn respond(session: &Session<'_>) -> Result<Response, Error> {
     let outcomes = check.map_or(Ok(Vec::new()), |check| check.run(session, &summaries))?;
 
     let mut report = Report::new(session.program, outcomes, &policy, &|file| request.source(file));
-    (report.counts, report.specs) = (inferred.counts, inferred.specs);
+    (report.counts, report.specs, report.diagrams) = (inferred.counts, inferred.specs, inferred.diagrams);
     report.warnings.splice(..0, session.warnings());
     if let Some(path) = &request.write_baseline {
         files::write(path, &report.baseline())?;

@@ -21,6 +21,13 @@ pub fn show_ir(request: &Request, method: &str) -> Result<String, Error> {
     with_session(request, Vec::new(), &Silent, |session| Ok(find(session, method)?.1.to_string()))
 }
 
+/// The exact summaries of a method such as `demo.IntList#insert`: what it does to nulls and to constants.
+pub fn show_transformers(request: &Request, method: &str) -> Result<String, Error> {
+    with_session(request, Vec::new(), &Silent, |session| {
+        Ok(heapspec_transformer::explain(session.program, find(session, method)?.0.id))
+    })
+}
+
 /// The spec of a method such as `demo.IntList#insert`.
 pub fn show_spec(request: &Request, method: &str) -> Result<ShownSpec, Error> {
     with_session(request, Vec::new(), &Silent, |session| {

@@ -2,11 +2,11 @@
 
 use heapspec_classes::{Class, Method, MethodRef, Origin};
 use heapspec_logic::Printer;
-use heapspec_report::{Counts, Spec};
+use heapspec_report::{Counts, Diagram, Spec};
 use heapspec_summary::{Limits, Precision, Summaries, alloy};
 
 use crate::session::Session;
-use crate::{Error, Request, files};
+use crate::{Error, Request, files, protocols};
 
 struct SummaryCache<'a>(&'a heapspec_cache::Cache);
 
@@ -26,6 +26,8 @@ pub(crate) struct Inferred {
     pub counts: Counts,
     /// Kept only for a report, or for a caller that writes them itself.
     pub specs: Vec<Spec>,
+    /// Drawn only for a report.
+    pub diagrams: Vec<Diagram>,
 }
 
 impl Request {
@@ -56,7 +58,8 @@ pub(crate) fn infer(session: &Session<'_>, summaries: &Summaries<'_>) -> Result<
     for own in
         session.stage("writing specs", &classes, |input| infer_class(session, summaries, input.class, &input.origin))
     {
-        let (counts, spec) = own?;
+        let (counts, spec, diagram) = own?;
+        inferred.diagrams.extend(diagram);
         add(&mut inferred.counts, counts);
         inferred.specs.extend(spec.filter(|_| request.returns_specs() || request.report.is_some()));
     }
@@ -68,7 +71,7 @@ fn infer_class(
     summaries: &Summaries<'_>,
     class: &Class,
     origin: &Origin,
-) -> Result<(Counts, Option<Spec>), Error> {
+) -> Result<(Counts, Option<Spec>, Option<Diagram>), Error> {
     let request = session.request;
     let mut counts = Counts { classes: 1, ..Counts::default() };
     let mut specs = Vec::new();
@@ -89,19 +92,25 @@ fn infer_class(
         specs.extend(spec);
     }
     if !request.infer && request.report.is_none() {
-        return Ok((counts, None));
+        return Ok((counts, None, None));
     }
     let notes = shape_notes(session, class);
     let text = session.isolated(&class.name, || alloy::class_file(summaries, class.name, &specs, &notes));
-    let spec =
+    let mut spec =
         Spec { path: format!("{}.als", class.name), text: text.unwrap_or_else(|| format!("{}\n", alloy::HEADER)) };
+    let machine = protocols::quick_machine(session, class);
+    spec.text.extend(machine.iter().map(|machine| format!("\n{}", machine.to_alloy())));
+    let svg = machine
+        .filter(|_| request.report.is_some())
+        .and_then(|machine| session.isolated(&class.name, || machine.to_svg()));
+    let diagram = svg.map(|svg| Diagram { class: class.name.java_name(), svg });
     match (&request.out, origin) {
-        _ if !request.infer || request.returns_specs() => return Ok((counts, Some(spec))),
+        _ if !request.infer || request.returns_specs() => return Ok((counts, Some(spec), diagram)),
         (Some(folder), _) => files::write(&files::under(folder, &spec.path)?, &spec.text)?,
         (None, Origin::File(class_file)) => files::write(&class_file.with_extension("als"), &spec.text)?,
         (None, Origin::Packed(_)) => return Err(no_folder(origin)),
     }
-    Ok((counts, request.report.is_some().then_some(spec)))
+    Ok((counts, request.report.is_some().then_some(spec), diagram))
 }
 
 /// What shape analysis finds of the lists that the class's methods return.

@@ -32,7 +32,7 @@ pub use throws::has_guarded_throw;
 pub struct Options {
     /// How many instructions are emulated for one class, about.
     pub steps: u64,
-    /// Whether to try a class in which [`has_guarded_throw`] sees nothing. If it has no guards, it then gets the states
+    /// Whether to try an internal class, or one in which [`has_guarded_throw`] sees nothing. If it has no guards, it then gets the states
     /// that it gives the objects it makes, as a collection does to its iterators.
     pub tries_every_class: bool,
 }
@@ -51,6 +51,8 @@ pub enum NoProtocol {
     Abstract,
     #[error("none of its methods throws on a test of the object's state")]
     NoGuard,
+    #[error("it is a hidden part of a hidden class, and those are derived only on request")]
+    Internal,
     #[error("no way was found for a client to make one")]
     CannotBeMade,
     #[error("no emulated client got it both into and out of a state in which a method throws")]
@@ -60,6 +62,11 @@ pub enum NoProtocol {
 pub fn derive<'p>(program: &'p Program, class: &'p Class, options: Options) -> Result<Machine, NoProtocol> {
     if !class.is_concrete() {
         return Err(NoProtocol::Abstract);
+    }
+    let is_public = |name: Name| program.try_class(name).is_some_and(|own| own.access.is_public());
+    if !options.tries_every_class && class.enclosing.is_some_and(|outer| !class.access.is_public() && !is_public(outer))
+    {
+        return Err(NoProtocol::Internal);
     }
     let is_guarded = has_guarded_throw(program, class);
     if !options.tries_every_class {

@@ -4,6 +4,7 @@ mod cases;
 mod commands;
 mod incremental;
 mod limits;
+mod protocols;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

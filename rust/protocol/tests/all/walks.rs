@@ -12,7 +12,7 @@ const SUBJECTS: [&str; 9] = [
     "idioms.ByCount put/0",
     "idioms.ByTwoFlags arm/1 release/0 shake/0",
     "java.util.Stack push/1 pop/0 peek/0",
-    "java.util.ArrayDeque push/1 addLast/1 pop/0  getFirst/0",
+    "java.util.ArrayDeque push/1 addLast/1 pop/0 getFirst/0",
     "java.io.BufferedReader read/0 read/0 read/0 mark/1 mark/1 reset/0 reset/0 ready/0 close/0",
     "java.util.ArrayList$Itr next/0 next/0 next/0 next/0 remove/0 remove/0 hasNext/0 list.add/1 list.clear/0",
 ];

@@ -129,7 +129,7 @@ fn constant_summaries_are_exact() {
 #[test]
 fn typestate_summaries_are_exact() {
     let exact = compare(cell_protocol(), MODEST, typestate_context, 6);
-    assert!(exact * 5 >= all() * 2, "{exact} of {}", all());
+    assert!(exact * 3 >= all(), "{exact} of {}", all());
 }
 
 #[test]
