@@ -1,5 +1,6 @@
 //! Request in, report out. This crate does the I/O, runs the analyses in their order, and caches what they give.
 
+pub mod agent;
 mod check;
 mod error;
 mod files;

@@ -66,7 +66,7 @@ pub(crate) fn infer(session: &Session<'_>, summaries: &Summaries<'_>) -> Result<
     Ok(inferred)
 }
 
-fn infer_class(
+pub(crate) fn infer_class(
     session: &Session<'_>,
     summaries: &Summaries<'_>,
     class: &Class,

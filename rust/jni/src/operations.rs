@@ -1,18 +1,25 @@
 //! What Java can ask for. Each operation takes JSON and classes, and gives JSON or the message of an exception.
 
-use heapspec_engine::ClassBytes;
+use heapspec_engine::{ClassBytes, Error, agent};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 pub fn call(operation: &str, json: &str, classes: Vec<ClassBytes>) -> Result<String, String> {
     match operation {
-        "run" => run(json, classes),
+        "run" => answer(json, |request| heapspec_engine::run(request, classes)),
+        "agent-targets" => answer(json, agent::targets),
+        "agent-finish" => answer(json, |finish| agent::finish(finish, classes)),
         // Lets a test show, on the library that ships, that a panic does not take the JVM down.
         "panic" => panic!("{json}"),
         _ => Err(format!("the native library has no operation `{operation}`; is it from another version?")),
     }
 }
 
-fn run(json: &str, classes: Vec<ClassBytes>) -> Result<String, String> {
+fn answer<In: DeserializeOwned, Out: Serialize>(
+    json: &str,
+    operation: impl FnOnce(In) -> Result<Out, Error>,
+) -> Result<String, String> {
     let request = serde_json::from_str(json).map_err(|error| format!("the request is wrong: {error}"))?;
-    let response = heapspec_engine::run(request, classes).map_err(|error| error.to_string())?;
+    let response = operation(request).map_err(|error| error.to_string())?;
     serde_json::to_string(&response).map_err(|error| error.to_string())
 }

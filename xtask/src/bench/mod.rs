@@ -1,5 +1,6 @@
 //! `cargo xtask bench`: times whole processes, ours and a peer's, in one run on the same cores.
 
+mod agent;
 mod cases;
 mod measure;
 mod peers;
@@ -17,7 +18,7 @@ const COLLECTIONS: &str = "org.apache.commons:commons-collections4:4.6.0";
 
 type Row = (&'static str, fn(&Bench) -> Result<()>);
 
-const ROWS: [Row; 11] = [
+const ROWS: [Row; 12] = [
     ("soot", peers::soot),
     ("spotbugs", peers::spotbugs),
     ("edit", peers::edit),
@@ -29,6 +30,7 @@ const ROWS: [Row; 11] = [
     ("strategies", cases::strategies),
     ("red-black", cases::red_black),
     ("proofs", cases::proofs),
+    ("agent", agent::run),
 ];
 
 pub struct Bench {

@@ -1,3 +1,4 @@
+mod agent;
 mod cache_server;
 mod checkout;
 mod command_line;

@@ -15,6 +15,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 
 /** Starts collecting and recording, and has the native side analyse it all when the JVM ends. */
@@ -74,8 +75,7 @@ public final class Agent {
 
     private Targets targets() {
         Map<?, ?> answer = callNative("agent-targets", Map.of("properties", propertyPaths()), List.of());
-        return new Targets((Map<?, ?>) answer.get("methods"), (List<?>) answer.get("invariants"),
-                (List<?>) answer.get("mentioned"));
+        return new Targets(Set.copyOf((List<?>) answer.get("classes")), Set.copyOf((List<?>) answer.get("words")));
     }
 
     private List<String> propertyPaths() {
@@ -97,6 +97,7 @@ public final class Agent {
             request.put("ambiguous", List.copyOf(harvest.ambiguous()));
             request.put("properties", propertyPaths());
             request.put("specs", options.specs);
+            request.put("validate", options.validate);
             request.put("calls", calls == null ? null : calls.toString());
             request.put("skipped", recorder == null ? 0L : recorder.skipped.get());
             request.put("errors", List.copyOf(ERRORS));

@@ -16,7 +16,7 @@ final class Call {
     /** Null if the call is not recorded. */
     Snapshot before;
     boolean sampled;
-    long threadSwitches;
+    long disturbances;
 
     Call(Site site, Object[] arguments) {
         this.site = site;

@@ -88,8 +88,8 @@ final class Instrumenter implements ClassFileTransformer {
         boolean withFrames = (node.version & 0xFFFF) >= Opcodes.V1_6;
         for (MethodNode method : node.methods) {
             boolean contracted = (method.access & Opcodes.ACC_SYNTHETIC) == 0 && targets.covers(dotted, method);
-            boolean eligible = method.instructions.size() > 0 && !method.name.equals("<clinit>")
-                    && !method.name.startsWith("$jacoco") && !tooLarge.contains(method.name + method.desc);
+            boolean eligible = method.instructions.size() > 0 && !method.name.startsWith("$jacoco")
+                    && !tooLarge.contains(method.name + method.desc);
             if (eligible && (validated || contracted)) {
                 Site site = new Site(owner, method.name, method.desc, validated, contracted);
                 new Probes(node.name, method, withFrames).insert(recorder.register(site));

@@ -28,7 +28,8 @@ final class Recorder {
     private final Path file;
     private final Collector collector;
     private final Overlaps overlaps = new Overlaps();
-    private final AtomicLong threadSwitches = new AtomicLong();
+    /** Counts what specs assume does not happen during a call: changes of thread, and class initialisers. */
+    private final AtomicLong disturbances = new AtomicLong();
     /** Reading a class's fields may run the program's class loader, which may have probes. */
     private final ThreadLocal<Boolean> busy = new ThreadLocal<>();
     private final MethodHandle findLoadedClass;
@@ -59,6 +60,10 @@ final class Recorder {
     boolean wanted(int number) {
         noteThread();
         Site site = sites[number];
+        if (site.initialiser) {
+            disturbances.incrementAndGet();
+            return false;
+        }
         site.count();
         return site.contracted || site.isSample();
     }
@@ -71,7 +76,7 @@ final class Recorder {
         Call call = new Call(sites[number], arguments);
         Site site = call.site;
         try {
-            call.threadSwitches = threadSwitches.get();
+            call.disturbances = disturbances.get();
             call.sampled = site.validated && site.isSample();
             if (site.contracted) {
                 overlaps.enter(call);
@@ -104,7 +109,7 @@ final class Recorder {
             busy.remove();
             noteThread();
             boolean forContract = call.site.contracted && overlaps.leave(call, after);
-            boolean forSpec = call.sampled && after != null && threadSwitches.get() == call.threadSwitches
+            boolean forSpec = call.sampled && after != null && disturbances.get() == call.disturbances
                     && call.before.weight() <= FOR_SPECS.limit();
             if (call.site.contracted && !forContract) {
                 skipped.incrementAndGet();
@@ -131,7 +136,7 @@ final class Recorder {
     private void noteThread() {
         if (lastThread != Thread.currentThread()) {
             lastThread = Thread.currentThread();
-            threadSwitches.incrementAndGet();
+            disturbances.incrementAndGet();
         }
     }
 

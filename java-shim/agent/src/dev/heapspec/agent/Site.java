@@ -22,6 +22,7 @@ final class Site {
     final String descriptor;
     final boolean validated;
     final boolean contracted;
+    final boolean initialiser;
 
     private long calls;
     private long spent;
@@ -32,6 +33,7 @@ final class Site {
         this.descriptor = descriptor;
         this.validated = validated;
         this.contracted = contracted;
+        this.initialiser = name.equals("<clinit>");
     }
 
     void count() {

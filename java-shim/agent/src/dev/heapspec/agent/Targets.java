@@ -1,44 +1,29 @@
 package dev.heapspec.agent;
 
-import java.util.List;
-import java.util.Map;
+import java.util.Set;
 import org.objectweb.asm.Opcodes;
 import org.objectweb.asm.tree.MethodNode;
 
 /**
- * The methods that property files may speak of. Names cannot be resolved before the classes load, so
- * this goes by simple name, and the native side drops what does not match at the end.
+ * What property files may speak of. Names cannot be resolved before the classes load, so this goes by
+ * the words of the files, and the native side drops the calls that have no contract.
  */
-record Targets(Map<?, ?> methodsByClass, List<?> withInvariants, List<?> mentioned) {
-    static final Targets NONE = new Targets(Map.of(), List.of(), List.of());
+record Targets(Set<?> classes, Set<?> words) {
+    static final Targets NONE = new Targets(Set.of(), Set.of());
 
     boolean covers(String className) {
-        for (String name : simpleNames(className)) {
-            if (methodsByClass.containsKey(name)) {
-                return true;
-            }
-        }
-        return false;
+        return classes.contains(className);
     }
 
     boolean covers(String className, MethodNode method) {
-        boolean boundByInvariants = (method.access & (Opcodes.ACC_PRIVATE | Opcodes.ACC_STATIC)) == 0;
-        for (String name : simpleNames(className)) {
-            if (boundByInvariants && withInvariants.contains(name)
-                    || methodsByClass.get(name) instanceof List<?> methods && methods.contains(method.name)) {
-                return true;
-            }
-        }
-        return false;
+        boolean keepsInvariants = (method.access & (Opcodes.ACC_PRIVATE | Opcodes.ACC_STATIC)) == 0;
+        return covers(className) && (keepsInvariants && words.contains("invariant")
+                || words.contains(method.name.equals("<init>") ? "new" : method.name));
     }
 
     /** Whether a property may read this class's static fields. */
     boolean mentions(String className) {
-        return mentioned.contains(simpleNames(className).get(0));
-    }
-
-    private static List<String> simpleNames(String className) {
         String inPackage = className.substring(className.lastIndexOf('.') + 1);
-        return List.of(inPackage.substring(inPackage.lastIndexOf('$') + 1), inPackage);
+        return words.contains(inPackage) || words.contains(inPackage.substring(inPackage.lastIndexOf('$') + 1));
     }
 }
