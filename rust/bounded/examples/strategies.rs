@@ -18,12 +18,24 @@ fn clock(start: Instant) -> Duration {
         .map_or_else(|| start.elapsed(), Duration::from_nanos)
 }
 
+fn benchmarks() -> Vec<Case> {
+    let entries = heapspec_testkit::root().join("tests/bench").read_dir().expect("the benchmark cases");
+    let case = |entry: std::fs::DirEntry| Case {
+        name: format!("bench/{}", entry.file_name().display()),
+        folder: entry.path(),
+    };
+    let mut cases: Vec<Case> =
+        entries.flatten().map(case).filter(|case| case.folder.join("expected.txt").exists()).collect();
+    cases.sort_by(|a, b| a.name.cmp(&b.name));
+    cases
+}
+
 fn main() {
     env_logger::init();
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let named = [("inline", Strategy::Inline), ("refine", Strategy::Refine), ("auto", Strategy::Auto)];
     let start = Instant::now();
-    for case in Case::all() {
+    for case in Case::all().into_iter().chain(benchmarks()) {
         if case.files("heapspec").is_empty() || !arguments.iter().any(|part| case.name.contains(part)) {
             continue;
         }

@@ -32,13 +32,13 @@ pub struct Budget {
     /// Instructions run and subformulas translated.
     pub steps: u64,
     pub gates: usize,
-    /// Solver conflicts for each property.
-    pub conflicts: u64,
+    /// Literals that the solver propagates.
+    pub propagations: u64,
 }
 
 impl Default for Budget {
     fn default() -> Budget {
-        Budget { steps: 20_000_000, gates: 4_000_000, conflicts: 1_000_000 }
+        Budget { steps: 20_000_000, gates: 2_000_000, propagations: 250_000_000 }
     }
 }
 

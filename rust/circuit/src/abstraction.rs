@@ -30,6 +30,11 @@ impl Abstraction {
         self.encoder.backend.conflicts()
     }
 
+    /// The work done so far, in propagated literals.
+    pub fn work(&self) -> u64 {
+        self.encoder.backend.propagations()
+    }
+
     pub fn knows(&self, lit: Lit) -> bool {
         self.encoder.knows(lit)
     }

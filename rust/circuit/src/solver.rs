@@ -51,6 +51,11 @@ impl Solver {
         self.encoder.backend.conflicts()
     }
 
+    /// The work done so far, in propagated literals.
+    pub fn work(&self) -> u64 {
+        self.encoder.backend.propagations()
+    }
+
     /// Whether a question or assertion so far depended on `lit`.
     pub fn knows(&self, lit: Lit) -> bool {
         self.encoder.knows(lit)

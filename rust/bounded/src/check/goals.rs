@@ -77,10 +77,14 @@ impl Machine<'_> {
                 );
                 arguments.extend(free);
                 self.assume_start(&start, &arguments);
+                if self.has_outgrown_scope() {
+                    return Run { arguments, goals: Vec::new(), ends: Lit::FALSE };
+                }
                 if self.narrow(&mut arguments) {
                     // Saying it again of the narrowed heap lets an invariant that the method leaves alone share its gates.
                     self.assume_start(&start, &arguments);
                 }
+                self.work_at_start = self.solver.work();
                 self.run_from(&start, &arguments)
             }
             Err(reason) => {
@@ -88,6 +92,7 @@ impl Machine<'_> {
                 Exits::default()
             }
         };
+        self.renew_budget();
         let returned = exits.returned.map(|flow| (Ending::Returned(flow.value), flow.state));
         let endings: Vec<_> =
             returned.into_iter().chain(exits.threw.map(|flow| (Ending::Threw(flow.value), flow.state))).collect();

@@ -6,9 +6,9 @@ use super::search::Search;
 use crate::machine::Machine;
 use crate::symbolic::{Atom, Kind, Value};
 
-/// Conflicts for one step, and for all of them. A step that runs out is skipped.
-const STEP_CONFLICTS: u64 = 2000;
-const TOTAL_CONFLICTS: u64 = 50_000;
+/// Propagations for one step, and for all of them. A step that runs out is skipped.
+const STEP_WORK: u64 = 2_000_000;
+const TOTAL_WORK: u64 = 10_000_000;
 
 struct Shrinker<'s, 'a> {
     machine: &'s mut Machine<'a>,
@@ -16,12 +16,12 @@ struct Shrinker<'s, 'a> {
     /// What has been won so far.
     kept: Vec<Lit>,
     model: Model,
-    last_conflict: u64,
+    last_work: u64,
 }
 
 pub fn minimise(machine: &mut Machine, search: &mut Search, broken: Lit, model: Model) -> Model {
-    let last_conflict = search.conflicts(machine) + TOTAL_CONFLICTS;
-    let mut shrinker = Shrinker { machine, search, kept: vec![broken], model, last_conflict };
+    let last_work = search.work(machine) + TOTAL_WORK;
+    let mut shrinker = Shrinker { machine, search, kept: vec![broken], model, last_work };
     let machine = &mut *shrinker.machine;
     let stand_ins =
         machine.pools.objects().filter(|&it| machine.is_stand_in(machine.class_of(it))).map(|it| machine.existed(it));
@@ -51,9 +51,9 @@ impl Shrinker<'_, '_> {
         if self.holds(wish) {
             return true;
         }
-        let conflicts = self.last_conflict.saturating_sub(self.search.conflicts(self.machine)).min(STEP_CONFLICTS);
-        if conflicts > 0
-            && let Answer::Sat(model) = self.search.solve(self.machine, &self.kept, conflicts)
+        let work = self.search.work(self.machine);
+        if work < self.last_work
+            && let Answer::Sat(model) = self.search.solve(self.machine, &self.kept, work + STEP_WORK)
         {
             self.model = model;
             return true;

@@ -18,28 +18,29 @@ use search::Search;
 
 /// How often a method is run again because the scope grew.
 const MAX_RUNS: usize = 40;
+/// Where part of the method cannot be modelled, only a counterexample can decide. It gets this share of the budget.
+const SHARE_IN_DOUBT: u64 = 50;
 const LINE_CONFLICTS: u64 = 500;
 
 pub fn check(checker: &Checker, contract: &Contract, is_entry: bool, decided: &[String]) -> Vec<Outcome> {
     let mut scope = Scope::first_guess(checker, contract);
     for runs in 1.. {
-        let size = scope.size();
         let mut machine = Machine::new(checker, contract, is_entry, scope);
         let run = machine.run_contract(decided);
         log::debug!(
-            "{}: run {runs}, {} gates, {} conflicts",
+            "{}: run {runs}, {} gates, {} propagations",
             contract.method,
             machine.algebra.circuit.size(),
-            machine.solver.conflicts()
+            machine.solver.work()
         );
-        if machine.scope.size() > size && runs < MAX_RUNS {
+        if machine.has_outgrown_scope() && runs < MAX_RUNS {
             scope = machine.scope;
             continue;
         }
-        if machine.scope.size() > size {
+        if machine.has_outgrown_scope() {
             machine.doubt(Lit::TRUE, "the method reaches too many kinds of object".to_owned());
         }
-        return Judge { search: Search::new(&machine), machine, run: &run, undecided: None }.outcomes();
+        return Judge { search: Search::new(&machine), machine, run: &run, undecided: None, last_work: 0 }.outcomes();
     }
     Vec::new()
 }
@@ -48,13 +49,29 @@ struct Judge<'a, 'r> {
     machine: Machine<'a>,
     search: Search,
     run: &'r Run,
-    /// Once known: why a property with no counterexample does not hold, if it does not.
-    undecided: Option<Option<(Verdict, String)>>,
+    /// Why a property with no counterexample does not hold, if it does not.
+    undecided: Option<(Verdict, String)>,
+    /// The solver's total work at which it gives up on the question at hand.
+    last_work: u64,
 }
 
 impl Judge<'_, '_> {
     fn outcomes(mut self) -> Vec<Outcome> {
-        let mut outcomes: Vec<Outcome> = self.run.goals.iter().map(|goal| self.decide(goal)).collect();
+        let mut budget = self.machine.budget().propagations;
+        self.last_work = self.search.work(&self.machine) + budget / 2;
+        let doubts = self.machine.record.doubts.clone();
+        self.undecided = self.first_possible(&doubts).or_else(|| self.vacuity());
+        if self.undecided.is_some() {
+            budget /= SHARE_IN_DOUBT;
+        }
+        let mut outcomes = Vec::new();
+        for (position, goal) in self.run.goals.iter().enumerate() {
+            // A hard property leaves some of the budget to those after it.
+            let (before, is_last) = (self.search.work(&self.machine), position + 1 == self.run.goals.len());
+            self.last_work = before + if is_last { budget } else { budget / 2 };
+            outcomes.push(self.decide(goal));
+            budget = budget.saturating_sub(self.search.work(&self.machine) - before);
+        }
         let warning = outcomes.iter().any(|it| it.verdict == Verdict::Holds).then(|| self.unreached_lines()).flatten();
         for outcome in outcomes.iter_mut().filter(|it| it.verdict == Verdict::Holds) {
             outcome.warnings.extend(warning.clone());
@@ -63,8 +80,7 @@ impl Judge<'_, '_> {
     }
 
     fn solve(&mut self, lit: Lit) -> Answer {
-        let conflicts = self.machine.budget().conflicts;
-        self.search.solve(&mut self.machine, &[lit], conflicts)
+        self.search.solve(&mut self.machine, &[lit], self.last_work)
     }
 
     fn decide(&mut self, goal: &Goal) -> Outcome {
@@ -99,29 +115,22 @@ impl Judge<'_, '_> {
             }
             Answer::Unsat(_) => {
                 self.machine.assume(!surely_broken);
-                self.first_possible(&goal.doubts).or_else(|| self.undecided())
+                self.undecided.clone().or_else(|| self.first_possible(&goal.doubts))
             }
-            Answer::Unknown => Some(self.out_of_budget()),
+            Answer::Unknown => self.undecided.clone().or_else(|| Some(out_of_budget())),
         };
         if let Some(other) = other {
             (outcome.verdict, outcome.message) = other;
         }
         outcome.refinements = self.search.refinements - refinements;
         log::debug!(
-            "{} {}: {} after {} conflicts",
+            "{} {}: {} after {} propagations",
             contract.method,
             goal.name,
             outcome.verdict,
-            self.search.conflicts(&self.machine)
+            self.search.work(&self.machine)
         );
         outcome
-    }
-
-    fn out_of_budget(&self) -> (Verdict, String) {
-        (
-            Verdict::Unknown,
-            format!("the solver gave up after {} conflicts; lower the bounds", self.machine.budget().conflicts),
-        )
     }
 
     fn first_possible(&mut self, doubts: &[(Lit, String)]) -> Option<(Verdict, String)> {
@@ -132,22 +141,14 @@ impl Judge<'_, '_> {
                 met.map(|doubt| (Verdict::Unknown, doubt.1.clone()))
             }
             Answer::Unsat(_) => None,
-            Answer::Unknown => Some(self.out_of_budget()),
+            Answer::Unknown => Some(out_of_budget()),
         }
-    }
-
-    fn undecided(&mut self) -> Option<(Verdict, String)> {
-        if self.undecided.is_none() {
-            let doubts = self.machine.record.doubts.clone();
-            self.undecided = Some(self.first_possible(&doubts).or_else(|| self.vacuity()));
-        }
-        self.undecided.clone().flatten()
     }
 
     fn vacuity(&mut self) -> Option<(Verdict, String)> {
         let reason = match self.solve(self.run.ends) {
             Answer::Sat(_) => return None,
-            Answer::Unknown => return Some(self.out_of_budget()),
+            Answer::Unknown => return Some(out_of_budget()),
             Answer::Unsat(_) if matches!(self.solve(Lit::TRUE), Answer::Unsat(_)) => {
                 "no starting state within the bounds meets the invariants and `requires`"
             }
@@ -190,4 +191,8 @@ impl Judge<'_, '_> {
         (!unreached.is_empty())
             .then(|| format!("no execution within the bounds and assumptions reaches {noun} {}", unreached.join(", ")))
     }
+}
+
+fn out_of_budget() -> (Verdict, String) {
+    (Verdict::Unknown, "the solver spent its budget; lower the bounds".to_owned())
 }

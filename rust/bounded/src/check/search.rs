@@ -1,6 +1,6 @@
 //! The strategies. A call that is abstract tells the solver only what it may change and which values it may leave.
 //! A model is validated by evaluating the calls' real gates on its inputs. If it is spurious, the core of its refutation
-//! names the outputs that matter, and the first call that got one wrong is given the code behind them.
+//! names the outputs that matter, and the lightest call that got one wrong is given the code behind them.
 
 use heapspec_circuit::{Abstraction, Answer, Lit, Validation};
 use rustc_hash::FxHashMap;
@@ -10,10 +10,11 @@ use crate::machine::Machine;
 
 /// `auto` abstracts only calls of at least this many gates.
 const HEAVY_CALL: usize = 1000;
-/// `auto` tries refinement once inlining has spent this many conflicts on a question.
-const INLINE_CONFLICTS: u64 = 2000;
-/// And it goes back to inlining after this many refinements, or as many conflicts again.
-const AUTO_REFINEMENTS: u32 = 6;
+/// The propagations in `auto`'s first turn.
+const FIRST_TURN: u64 = 500_000;
+/// The strategy that did not answer last gets this share of a turn.
+const SECOND_SHARE: u64 = 4;
+const FIRST_CONFLICTS: u64 = 100;
 const PAIRWISE_ALTERNATIVES: usize = 16;
 
 struct AbstractCalls {
@@ -28,6 +29,7 @@ struct AbstractCalls {
 pub struct Search {
     strategy: Strategy,
     calls: Option<AbstractCalls>,
+    prefers_refining: bool,
     pub refinements: u32,
 }
 
@@ -38,49 +40,74 @@ impl Search {
         Search {
             strategy: if has_calls { machine.checker.options.strategy } else { Strategy::Inline },
             calls: None,
+            prefers_refining: machine.expects_to_refine(),
             refinements: 0,
         }
     }
 
-    pub fn conflicts(&self, machine: &Machine) -> u64 {
-        machine.solver.conflicts() + self.calls.as_ref().map_or(0, |calls| calls.solver.conflicts())
+    /// Propagations so far.
+    pub fn work(&self, machine: &Machine) -> u64 {
+        machine.solver.work() + self.calls.as_ref().map_or(0, |calls| calls.solver.work())
     }
 
-    pub fn solve(&mut self, machine: &mut Machine, assumptions: &[Lit], conflicts: u64) -> Answer {
-        let is_easy =
-            assumptions.contains(&Lit::FALSE) || machine.solver.is_witnessed(&machine.algebra.circuit, assumptions);
-        match self.strategy {
-            Strategy::Refine if !is_easy => self.refine(machine, assumptions, conflicts, u32::MAX),
-            Strategy::Auto if conflicts > INLINE_CONFLICTS => {
-                let mut answer = machine.solve(assumptions, INLINE_CONFLICTS);
-                if matches!(answer, Answer::Unknown) {
-                    answer = self.refine(machine, assumptions, INLINE_CONFLICTS, AUTO_REFINEMENTS);
+    /// Gives up once [`Search::work`] has passed `last_work`.
+    pub fn solve(&mut self, machine: &mut Machine, assumptions: &[Lit], last_work: u64) -> Answer {
+        if assumptions.contains(&Lit::FALSE) {
+            return Answer::Unsat(vec![Lit::FALSE]);
+        }
+        let is_witnessed = machine.solver.is_witnessed(&machine.algebra.circuit, assumptions);
+        if !is_witnessed && self.work(machine) >= last_work {
+            return Answer::Unknown;
+        }
+        if self.strategy != Strategy::Auto || is_witnessed {
+            return self.solve_by(self.strategy == Strategy::Refine, machine, assumptions, last_work);
+        }
+        // The two take turns, and the one that answered last goes first and gets most of the work.
+        let mut turn = FIRST_TURN;
+        loop {
+            for (refines, work) in [(self.prefers_refining, turn), (!self.prefers_refining, turn / SECOND_SHARE)] {
+                let answer = self.solve_by(refines, machine, assumptions, last_work.min(self.work(machine) + work));
+                if !matches!(answer, Answer::Unknown) {
+                    self.prefers_refining = refines;
+                    return answer;
                 }
-                if matches!(answer, Answer::Unknown) {
-                    // What did not help one property of a method seldom helps the next.
-                    self.strategy = Strategy::Inline;
-                    answer = machine.solve(assumptions, conflicts);
-                }
-                answer
             }
-            _ => machine.solve(assumptions, conflicts),
+            if self.work(machine) >= last_work {
+                return Answer::Unknown;
+            }
+            turn *= 2;
         }
     }
 
-    fn refine(&mut self, machine: &mut Machine, assumptions: &[Lit], conflicts: u64, most: u32) -> Answer {
+    fn solve_by(&mut self, refines: bool, machine: &mut Machine, assumptions: &[Lit], last_work: u64) -> Answer {
+        let refines = refines && !machine.solver.is_witnessed(&machine.algebra.circuit, assumptions);
         let smallest = if self.strategy == Strategy::Auto { HEAVY_CALL } else { 0 };
-        let calls = self.calls.get_or_insert_with(|| AbstractCalls::new(machine, smallest));
-        let limit = calls.solver.conflicts().saturating_add(conflicts);
-        for _ in 0..=most {
-            calls.prepare(machine, assumptions);
-            let left = limit.saturating_sub(calls.solver.conflicts());
-            match calls.solver.solve(&machine.algebra.circuit, &machine.solver, assumptions, left) {
+        let mut conflicts = FIRST_CONFLICTS;
+        loop {
+            let before = self.work(machine);
+            let validation = if refines {
+                let calls = self.calls.get_or_insert_with(|| AbstractCalls::new(machine, smallest));
+                calls.prepare(machine, assumptions);
+                calls.solver.solve(&machine.algebra.circuit, &machine.solver, assumptions, conflicts)
+            } else {
+                Validation::Answered(machine.solve(assumptions, conflicts))
+            };
+            let (spent, left) = (self.work(machine) - before, last_work.saturating_sub(self.work(machine)));
+            match validation {
+                // The solver counts its budget in conflicts, so the next try gets as many as should use what is left.
+                Validation::Answered(Answer::Unknown) => {
+                    conflicts = (conflicts * left / spent.max(1)).clamp(FIRST_CONFLICTS, 4 * conflicts)
+                }
                 Validation::Answered(answer) => return answer,
-                Validation::Spurious(core) if calls.refine(machine, &core) => self.refinements += 1,
-                Validation::Spurious(_) => break,
+                Validation::Spurious(core) if self.calls.as_mut().is_some_and(|calls| calls.refine(machine, &core)) => {
+                    self.refinements += 1
+                }
+                Validation::Spurious(_) => return self.solve_by(false, machine, assumptions, last_work),
+            }
+            if left == 0 {
+                return Answer::Unknown;
             }
         }
-        Answer::Unknown
     }
 }
 
@@ -119,7 +146,8 @@ impl AbstractCalls {
 
     /// A call that goes wrong a second time is inlined whole, so that a full property is not learnt gate by gate.
     fn refine(&mut self, machine: &Machine, core: &[(usize, bool)]) -> bool {
-        let Some(&call) = core.iter().find(|gate| gate.1).and_then(|gate| self.call_of.get(&gate.0)) else {
+        let wrong = core.iter().filter(|gate| gate.1).filter_map(|gate| self.call_of.get(&gate.0));
+        let Some(&call) = wrong.min_by_key(|&&call| machine.record.calls[call].built.len()) else {
             return false;
         };
         let gates: Vec<usize> = if std::mem::replace(&mut self.was_refined[call], true) {

@@ -57,7 +57,7 @@ impl Machine<'_> {
 
     /// The most that a count of unknown size is spelled out to.
     pub fn longest_unknown_run(&self) -> i64 {
-        4 * i64::from(self.bounds.objects()).max(4)
+        (4 * self.bounds.objects()).max(self.bounds.unroll() + 1).clamp(16, 256).into()
     }
 
     /// The most that `count` is, and whether it really stays within that.

@@ -5,7 +5,7 @@ use heapspec_classes::{Name, Type};
 use heapspec_logic::{Expr, Location, Op};
 use heapspec_properties::Contract;
 
-use super::{Exits, Flow, Machine, Note, STATICS, State};
+use super::{Ahead, Exits, Flow, Machine, Note, STATICS, State};
 use crate::formula::Scene;
 use crate::symbolic::{Atom, Heap, Key, ObjectId, Term, Value};
 use crate::universe::{Candidates, Generic};
@@ -94,7 +94,7 @@ impl Machine<'_> {
         if !value.0.is_empty() {
             self.note(&state, Note::Returns(contract.method, value.clone()));
         }
-        self.is_possible(&state.path, false).then_some(Flow { state, value })
+        self.is_possible(&state.path, Ahead::Branch).then_some(Flow { state, value })
     }
 
     fn any_value(&mut self, heap: &mut Heap, ty: &Generic) -> Value {

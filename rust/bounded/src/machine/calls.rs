@@ -6,7 +6,7 @@ use heapspec_ir::CallKind;
 use heapspec_properties::{Contract, Effect, Lookup};
 
 use super::record::CallGates;
-use super::{Exits, Machine, State};
+use super::{Ahead, Exits, Machine, State};
 use crate::Strategy;
 use crate::symbolic::{Atom, Heap, Value};
 
@@ -138,7 +138,7 @@ impl<'a> Machine<'a> {
             if self.repeats_freely(self.is_platform(method.owner)) {
                 entered.dedup();
             }
-            if entered.len() > self.bounds.unroll() as usize + 1 || !self.is_possible(&state.path, true) {
+            if entered.len() > self.bounds.unroll() as usize + 1 || !self.is_possible(&state.path, Ahead::Recursion) {
                 return Exits::default();
             }
         }

@@ -7,7 +7,7 @@ use heapspec_classes::{MethodRef, name};
 use heapspec_ir::{self as ir, BlockId, Body, Comparison, Edge, Liveness, Op, Terminator};
 use heapspec_logic::{self as logic, Num};
 
-use super::{Exits, Flow, Machine, Note, State};
+use super::{Ahead, Exits, Flow, Machine, Note, State};
 use crate::symbolic::{Atom, Value};
 
 /// The values of a method's variables.
@@ -122,7 +122,7 @@ impl<'a> Machine<'a> {
             let entered = paths(frame);
             self.run_block(frame, head);
             self.run_blocks(frame, head + 1..blocks.end);
-            frame.waiting[head].retain(|entry| self.is_possible(&entry.0.path, true));
+            frame.waiting[head].retain(|entry| self.is_possible(&entry.0.path, Ahead::Loop));
             let is_free = paths(frame) == entered && self.repeats_freely(frame.layout.is_platform);
             repeats += u32::from(!is_free);
             if repeats > self.bounds.unroll() {

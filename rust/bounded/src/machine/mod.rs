@@ -21,7 +21,7 @@ use rustc_hash::FxHashMap;
 
 use crate::symbolic::{Algebra, Heap, Path, Value};
 use crate::universe::{Pools, Scope};
-use crate::{Budget, Checker};
+use crate::{Budget, Checker, Strategy};
 
 pub use arrays::LONGEST_KNOWN_RUN;
 pub use memory::{Objects, Origin, STATICS};
@@ -30,9 +30,22 @@ pub use record::{Note, Record};
 pub const TOO_LARGE: &str = "the executions within these bounds are too large to encode; lower the bounds";
 /// Conflicts for asking whether one branch can be taken. Past it, the branch is taken to be possible.
 const BRANCH_CONFLICTS: u64 = 200;
-const GATES_PER_STEP: u64 = 8;
-/// Once this many questions have gone unanswered, only loops and recursion are still pruned.
-const PATIENCE: u32 = 12;
+/// Past this much solver work, in propagations, only loops and recursion are still pruned.
+const BRANCH_WORK: u64 = 2_000_000;
+/// And past this much, nothing is.
+const LOOP_WORK: u64 = 6_000_000;
+/// A run that meets something it cannot model can only find counterexamples. It goes on for this many gates.
+const GATES_IN_DOUBT: usize = 60_000;
+/// A run that has to be made again goes on for this many gates, to find more of what the next one needs.
+const LOOK_AHEAD: usize = 20_000;
+
+/// What a path is about to do. The more it stands to cost, the more it is worth asking whether any input takes it.
+#[derive(Clone, Copy, PartialEq)]
+enum Ahead {
+    Branch,
+    Loop,
+    Recursion,
+}
 
 #[derive(Clone, Default)]
 pub struct State {
@@ -81,7 +94,12 @@ pub struct Machine<'a> {
     /// Each running method, the length of the path when it was called, and the line that it is at.
     stack: Vec<(MethodRef, usize, u32)>,
     steps_taken: u64,
-    unanswered: u32,
+    /// The solver's work before any code ran.
+    pub work_at_start: u64,
+    first_scope: usize,
+    gate_limit: usize,
+    /// The size of the circuit when the scope was last seen as it started.
+    gates_in_scope: usize,
 }
 
 impl<'a> Machine<'a> {
@@ -96,6 +114,7 @@ impl<'a> Machine<'a> {
             solver: Solver::new(),
             objects: Objects::default(),
             pools: Pools::default(),
+            first_scope: scope.size(),
             scope,
             record: Record::default(),
             texts: strings::Texts::default(),
@@ -104,7 +123,9 @@ impl<'a> Machine<'a> {
             layouts: FxHashMap::default(),
             stack: Vec::new(),
             steps_taken: 0,
-            unanswered: 0,
+            work_at_start: 0,
+            gates_in_scope: 0,
+            gate_limit: checker.options.budget.gates,
         }
     }
 
@@ -115,7 +136,20 @@ impl<'a> Machine<'a> {
     /// Counts work, and gives whether the budget still allows more.
     pub fn spend(&mut self, steps: u64) -> bool {
         self.steps_taken += steps;
-        self.steps_taken <= self.budget().steps && self.algebra.circuit.size() <= self.budget().gates
+        let gates = self.algebra.circuit.size();
+        if !self.has_outgrown_scope() {
+            self.gates_in_scope = gates;
+        }
+        self.steps_taken <= self.budget().steps && gates <= self.gate_limit.min(self.gates_in_scope + LOOK_AHEAD)
+    }
+
+    /// Leaves room to translate the properties of the paths that ended, however much the code took.
+    pub fn renew_budget(&mut self) {
+        (self.steps_taken, self.gate_limit) = (0, self.algebra.circuit.size() + self.budget().gates / 2);
+    }
+
+    pub fn has_outgrown_scope(&self) -> bool {
+        self.scope.size() > self.first_scope
     }
 
     pub fn and(&mut self, a: Lit, b: Lit) -> Lit {
@@ -136,8 +170,6 @@ impl<'a> Machine<'a> {
         if self.solver.is_witnessed(&self.algebra.circuit, &[lit]) {
             return Some(true);
         }
-        // A model costs a pass over the whole circuit.
-        self.spend(self.algebra.circuit.size() as u64 / GATES_PER_STEP);
         self.prepare(&[lit]);
         self.solver.is_satisfiable(&self.algebra.circuit, &[lit], conflicts)
     }
@@ -154,16 +186,21 @@ impl<'a> Machine<'a> {
         }
     }
 
+    pub fn expects_to_refine(&self) -> bool {
+        let strategy = self.checker.options.strategy;
+        strategy == Strategy::Refine || strategy == Strategy::Auto && self.algebra.is_nonlinear
+    }
+
     /// False only if no input takes the path.
-    fn is_possible(&mut self, path: &Path, matters: bool) -> bool {
+    fn is_possible(&mut self, path: &Path, ahead: Ahead) -> bool {
+        // Asking would hand the solver the code of every call so far, which refinement is there to avoid.
+        let is_abstract = self.expects_to_refine() && ahead != Ahead::Recursion;
+        let has_patience =
+            self.solver.work() - self.work_at_start < if ahead == Ahead::Branch { BRANCH_WORK } else { LOOP_WORK };
         match path.lit().as_constant() {
             Some(possible) => possible,
-            None if !matters && self.unanswered >= PATIENCE => true,
-            None => {
-                let answer = self.is_satisfiable(path.lit(), BRANCH_CONFLICTS);
-                self.unanswered += u32::from(answer.is_none());
-                answer != Some(false)
-            }
+            None if is_abstract || !has_patience => true,
+            None => self.is_satisfiable(path.lit(), BRANCH_CONFLICTS) != Some(false),
         }
     }
 
@@ -174,10 +211,10 @@ impl<'a> Machine<'a> {
             return sides(taken, state);
         }
         let [then, otherwise] = [condition, !condition].map(|side| state.path.and(&mut self.algebra.circuit, side));
-        if !self.is_possible(&then, false) {
+        if !self.is_possible(&then, Ahead::Branch) {
             return sides(false, state);
         }
-        if !self.is_possible(&otherwise, false) {
+        if !self.is_possible(&otherwise, Ahead::Branch) {
             return sides(true, state);
         }
         (Some(State { path: then, heap: state.heap.clone() }), Some(State { path: otherwise, heap: state.heap }))

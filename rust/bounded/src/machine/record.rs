@@ -6,7 +6,7 @@ use std::ops::Range;
 use heapspec_circuit::Lit;
 use heapspec_classes::MethodRef;
 
-use super::{Machine, State};
+use super::{BRANCH_CONFLICTS, GATES_IN_DOUBT, Machine, State};
 use crate::symbolic::Value;
 
 #[derive(Clone)]
@@ -66,6 +66,12 @@ impl Machine<'_> {
         let shown = self.stack.iter().rev().find(|frame| !self.is_platform(frame.0.owner));
         let place = shown.map_or_else(String::new, |(method, _, line)| format!(" (in {method}, line {line})"));
         self.record.doubts.push((path, reason + &place));
+        let is_worth_asking =
+            self.record.doubts.len().is_power_of_two() || self.solver.is_witnessed(&self.algebra.circuit, &[path]);
+        let is_first = self.gate_limit == self.budget().gates && is_worth_asking;
+        if is_first && !self.classes.is_initialising() && self.is_satisfiable(path, BRANCH_CONFLICTS) == Some(true) {
+            self.gate_limit = self.gate_limit.min(self.algebra.circuit.size() + GATES_IN_DOUBT);
+        }
     }
 
     pub fn rely_on(&mut self, assumption: String) {

@@ -39,6 +39,8 @@ impl Algebra {
             let equal = self.circuit.and(!below, !above);
             return self.value([(Atom::integer(-1), below), (Atom::integer(0), equal), (Atom::integer(1), above)]);
         }
+        let is_product = num.is_integer() && matches!(op, Arith::Mul | Arith::Div | Arith::Rem);
+        self.is_nonlinear |= is_product && a.is_symbolic() && b.is_symbolic();
         let (a, b) = (self.bits(a, width_of(num)), self.bits(b, width_of(num)));
         let circuit = &mut self.circuit;
         let bits = match op {

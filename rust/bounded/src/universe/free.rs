@@ -104,6 +104,18 @@ impl Machine<'_> {
             contents.set_model(model.field, Rc::new(tuples));
             slots.extend(its_slots);
         }
+        // A collection's invariant would fix its size anyway, but only through the solver.
+        let held =
+            [ModelField::items(), ModelField::members(), ModelField::mapping()].map(|field| contents.model(field));
+        let presences: Vec<Lit> = held.iter().flat_map(|tuples| self.algebra.presences(tuples)).collect();
+        for (field, size) in &mut contents.models {
+            if [ModelField::collection_size(), ModelField::map_size()].contains(field) {
+                let counts = self.algebra.count(&presences);
+                *size = Rc::new(Relation::from(
+                    &self.algebra.enumerate(&counts, 0..i64::from(self.bounds.objects()) + 1).0,
+                ));
+            }
+        }
         (contents, slots)
     }
 

@@ -4,13 +4,15 @@
 use std::rc::Rc;
 
 use heapspec_circuit::Lit;
+use heapspec_logic::{Expr, Location};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::machine::{Machine, STATICS};
-use crate::symbolic::{Atom, Value};
+use crate::symbolic::{Atom, Key, Kind, Value};
 
 const CONFLICTS: u64 = 3000;
-const MAX_QUESTIONS: usize = 600;
+/// Propagations for finding the cases that are impossible.
+const WORK: u64 = 10_000_000;
 /// Arguments with more combinations than this are run together rather than one by one.
 const MAX_COMBINATIONS: usize = 512;
 
@@ -20,12 +22,18 @@ impl Machine<'_> {
         let mut places: Vec<(Lit, Value)> = arguments.iter().map(|value| (Lit::TRUE, value.clone())).collect();
         let mut tuples: Vec<(Lit, Lit)> = Vec::new();
         let owners: Vec<_> = self.pools.objects().chain([STATICS]).collect();
+        let read: Vec<Location> = self.contract.assumptions().iter().flat_map(Expr::locations).map(|it| it.0).collect();
         for &object in &owners {
             let (exists, base) = (self.existed(object), &self.objects[object].base);
-            places.extend(
-                base.values.iter().map(|entry| &entry.1).chain(base.cells.values()).map(|it| (exists, it.clone())),
-            );
-            tuples.extend(base.models.iter().flat_map(|entry| entry.1.guards()).map(|guard| (exists, guard)));
+            let is_read = |key: Key| match key {
+                Key::Field(field) => read.contains(&Location::Field(field)) || read.contains(&Location::Static(field)),
+                _ => true,
+            };
+            let fields = base.values.iter().filter(|entry| is_read(entry.0)).map(|entry| &entry.1);
+            let cells = base.cells.values().filter(|_| read.contains(&Location::Elements(self.element_kind(object))));
+            places.extend(fields.chain(cells).map(|value| (exists, value.clone())));
+            let models = base.models.iter().filter(|entry| read.contains(&Location::Model(entry.0)));
+            tuples.extend(models.flat_map(|entry| entry.1.guards()).map(|guard| (exists, guard)));
         }
         let split: Vec<Value> = places.iter().map(|(exists, value)| self.split_if_small(*exists, value)).collect();
         let cases = places.iter().zip(&split).flat_map(|(place, value)| value.cases().map(|case| (place.0, case.1)));
@@ -58,8 +66,7 @@ impl Machine<'_> {
 
     /// A number as known cases, if the assumptions keep it small.
     fn split_if_small(&mut self, exists: Lit, value: &Value) -> Value {
-        let is_unknown_integer =
-            matches!(value.only(), Some(Atom::Number(crate::symbolic::Kind::Integer, term)) if term.symbol != 0);
+        let is_unknown_integer = matches!(value.only(), Some(Atom::Number(Kind::Integer, term)) if term.symbol != 0);
         let is_constrained = self.bounds.bits.is_some()
             || self.algebra.lits_of(value).into_iter().any(|bit| bit != Lit::TRUE && self.solver.knows(bit));
         if is_unknown_integer && is_constrained {
@@ -69,7 +76,9 @@ impl Machine<'_> {
             let outside = self.or(below, !inside);
             let escapes = self.and(exists, outside);
             if self.is_satisfiable(escapes, CONFLICTS) == Some(false) {
-                return self.algebra.enumerate(value, range).0;
+                let cases = self.algebra.enumerate(value, range).0;
+                self.solver.load(&self.algebra.circuit, &self.algebra.lits_of(&cases));
+                return cases;
             }
         }
         value.clone()
@@ -78,7 +87,8 @@ impl Machine<'_> {
     /// The pairs of literals that are never both true. Empty if that takes too long to find out.
     fn impossible(&mut self, mut open: Vec<(Lit, Lit)>) -> FxHashSet<(Lit, Lit)> {
         open.retain(|pair| pair.1 != Lit::TRUE && self.solver.knows(pair.1));
-        for _ in 0..MAX_QUESTIONS {
+        let last_work = self.solver.work() + WORK;
+        while self.solver.work() < last_work {
             open.retain(|&(exists, guard)| !self.solver.is_witnessed(&self.algebra.circuit, &[exists, guard]));
             let both: Vec<Lit> = open.iter().map(|&(exists, guard)| self.and(exists, guard)).collect();
             match self.solver.is_any_satisfiable(&self.algebra.circuit, &both, CONFLICTS) {

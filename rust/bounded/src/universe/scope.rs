@@ -7,7 +7,7 @@ use heapspec_circuit::Lit;
 use heapspec_classes::{FieldRef, MethodRef, Name, Type, name};
 use heapspec_ir::{self as ir, Op};
 use heapspec_logic::Location;
-use heapspec_properties::Contract;
+use heapspec_properties::{Contract, Shape};
 use indexmap::IndexSet;
 
 use super::Generic;
@@ -134,7 +134,7 @@ impl Machine<'_> {
         let mut kinds = self.concrete_subtypes(class);
         match kinds.len() {
             0 => (vec![class], false),
-            ..=FEW_CLASSES => (kinds, false),
+            1..=FEW_CLASSES => (kinds, false),
             _ if !is_expanded => (vec![kinds.iter().copied().find(|&kind| !self.is_enum(kind)).unwrap_or(class)], true),
             count => {
                 kinds.truncate(MANY_CLASSES);
@@ -237,8 +237,15 @@ impl Machine<'_> {
 
     /// A formula ranges over every object of the class.
     pub fn range_over(&mut self, class: Name) {
-        if self.pools.objects().next().is_some() && self.scope.ranged.insert(class) && class != Name::object() {
+        if self.scope.ranged.insert(class) && class != Name::object() {
             self.scope.tested.insert(class);
+        }
+        let owners = [self.contract.method.owner, class].into_iter().filter_map(|owner| self.program.try_class(owner));
+        for field in owners.flat_map(|owner| &owner.fields).filter(|it| it.access.is_static() && !it.access.is_final())
+        {
+            if self.leads_to_ranged(&field.id, &self.static_type(field.id)) {
+                self.scope.statics.insert(field.id);
+            }
         }
     }
 
@@ -260,7 +267,7 @@ impl Machine<'_> {
         let is_changeable = if self.is_modelled(class) {
             // A collection that starts empty is there to be filled. One that starts full is taken for a table.
             let filled = |entry: &(_, std::rc::Rc<crate::symbolic::Relation>)| {
-                !entry.1.tuples.is_empty() && !self.is_hidden(entry.0)
+                !entry.1.tuples.is_empty() && self.shape_of(entry.0) != Some(Shape::One) && !self.is_hidden(entry.0)
             };
             !self.objects[object].base.models.iter().any(filled)
         } else {

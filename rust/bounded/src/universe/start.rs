@@ -223,7 +223,7 @@ impl Machine<'_> {
     }
 
     /// Whether following the field can reach an object that a formula ranges over.
-    fn leads_to_ranged(&self, field: &FieldRef, declared: &Generic) -> bool {
+    pub(super) fn leads_to_ranged(&self, field: &FieldRef, declared: &Generic) -> bool {
         if self.scope.ranged.is_empty() || self.is_platform(field.owner) {
             return false;
         }

@@ -1,3 +1,6 @@
 mod cases;
+mod exhaustive;
+mod generator;
 mod library;
+mod outcomes;
 mod support;

@@ -61,4 +61,8 @@ impl Backend for BatSat {
     fn conflicts(&self) -> u64 {
         self.solver.num_conflicts()
     }
+
+    fn propagations(&self) -> u64 {
+        self.solver.num_propagations()
+    }
 }

@@ -84,4 +84,9 @@ impl Backend for MiniSat {
         // SAFETY: see the type.
         unsafe { sys::minisat_num_conflicts(self.solver) as u64 }
     }
+
+    fn propagations(&self) -> u64 {
+        // SAFETY: see the type.
+        unsafe { sys::minisat_num_propagations(self.solver) as u32 }.into()
+    }
 }

@@ -24,6 +24,9 @@ pub trait Backend {
     fn in_core(&self, assumption: i32) -> bool;
 
     fn conflicts(&self) -> u64;
+
+    /// Propagated literals so far, which follow running time closely.
+    fn propagations(&self) -> u64;
 }
 
 /// The solver that the cargo features select.

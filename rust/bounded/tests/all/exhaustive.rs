@@ -1,0 +1,93 @@
+//! Verdicts against a JVM that runs every input within the same bounds. Each program gets properties that sit on the
+//! edge: one that allows exactly the outcomes seen, and one that leaves a single outcome out.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use heapspec_bounded::Strategy;
+use heapspec_properties::PropertyFile;
+use heapspec_testkit::compile;
+use heapspec_verdict::Verdict;
+
+use crate::generator::{OBSERVED, ORACLE, UNROLL, generate};
+use crate::support::check;
+
+/// The clauses for one program, with the verdict of each name.
+fn properties(seen: &[&str], seed: u64) -> (String, BTreeMap<String, Verdict>) {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let verdict = |is_broken| {
+        if is_broken {
+            Verdict::Violated
+        } else if seen.is_empty() {
+            Verdict::Vacuous
+        } else {
+            Verdict::Holds
+        }
+    };
+    let mut text =
+        format!("throws nothing\nmodifies head, next, val\nbounds objects 2, Heavy 0, unroll {UNROLL}, bits 2\n");
+    let mut wanted: BTreeMap<_, _> =
+        ["throws", "modifies"].map(|name| (name.to_owned(), verdict(seen.contains(&name)))).into();
+    let rows: Vec<Vec<&str>> =
+        seen.iter().filter_map(|line| Some(line.strip_prefix("returns ")?.split(' ').collect())).collect();
+    for first in 1..OBSERVED.len() {
+        let columns = [first, random.usize(..OBSERVED.len())];
+        let outcome =
+            |row: &Vec<&str>| columns.map(|column| format!("{} = {}", OBSERVED[column].0, row[column])).join(" && ");
+        let outcomes: Vec<String> = rows.iter().map(outcome).collect::<BTreeSet<_>>().into_iter().collect();
+        let any = outcomes.iter().fold("x != x".to_owned(), |any, outcome| format!("{any} || ({outcome})"));
+        if outcomes.len() < 100 {
+            text += &format!("ensures all{first} {{ {any} }}\n");
+            wanted.insert(format!("all{first}"), verdict(false));
+        }
+        if let Some(one) = random.choice(&outcomes) {
+            text += &format!("ensures not{first} {{ !({one}) }}\n");
+            wanted.insert(format!("not{first}"), verdict(true));
+        }
+    }
+    (text, wanted)
+}
+
+/// `HEAPSPEC_SEEDS=100..400` tries other programs.
+#[test]
+fn every_strategy_agrees_with_exhaustive_runs() {
+    let range = std::env::var("HEAPSPEC_SEEDS").unwrap_or("0..24".to_owned());
+    let (first, end) = range.split_once("..").expect("a range of seeds");
+    let seeds = first.parse::<u64>().unwrap()..end.parse().unwrap();
+    let programs: Vec<_> =
+        seeds.map(|seed| (seed, format!("G{seed}"))).map(|(seed, name)| (seed, generate(&name, seed), name)).collect();
+    let calls: String = programs.iter().map(|(_, _, name)| format!("{name}.observe();")).collect();
+    let copies: String = programs.iter().map(|(_, generated, _)| generated.copy.as_str()).collect();
+    let oracle = ORACLE.replace("LIMIT", &UNROLL.to_string()).replace("CALLS", &calls);
+    let classes: String = programs.iter().map(|(_, generated, _)| generated.checked.as_str()).collect();
+    let compiled = compile(&[
+        ("Oracle.java", format!("package run;{oracle}{copies}")),
+        ("Checked.java", format!("package demo;{classes}")),
+    ]);
+    let (observations, program) = (compiled.run("run.Oracle", &[]), compiled.program());
+    let mut counts = BTreeMap::<Verdict, usize>::new();
+    let mut refinements = 0;
+    for (seed, generated, name) in &programs {
+        let seen: Vec<&str> =
+            observations.lines().filter_map(|line| line.strip_prefix(name.as_str())?.strip_prefix(' ')).collect();
+        let (clauses, wanted) = properties(&seen, *seed);
+        let text = format!(
+            "package demo\nclass {name} {{ fun nodes {{ this.head.*next - null }}\nmethod run(int x, Node p) {{\n{clauses}}} }}"
+        );
+        for strategy in [Strategy::Inline, Strategy::Refine, Strategy::Auto] {
+            let outcomes =
+                check(&program, &[PropertyFile::new("generated.heapspec", text.clone().into_bytes())], &[], strategy);
+            assert_eq!(outcomes.len(), wanted.len());
+            for outcome in outcomes {
+                assert_eq!(
+                    outcome.verdict, wanted[&outcome.name],
+                    "{strategy:?}\n{}\n{text}\n{outcome:#?}",
+                    generated.checked
+                );
+                *counts.entry(outcome.verdict).or_default() += 1;
+                refinements += outcome.refinements;
+            }
+        }
+    }
+    println!("{counts:?}, {refinements} refinements");
+    assert!(counts[&Verdict::Holds] > 100 && counts[&Verdict::Violated] > 100 && refinements > 0);
+}

@@ -1,0 +1,79 @@
+//! What an outcome says besides its verdict.
+
+use heapspec_bounded::{Budget, Checker, Options, Strategy};
+use heapspec_classes::Program;
+use heapspec_properties::{Library, PropertyFile, resolve};
+use heapspec_testkit::compile;
+use heapspec_verdict::{Exit, Outcome, Value, Verdict};
+
+const SOURCE: &str = "package demo;
+class Chain {
+    Chain next;
+    int third(int limit) {
+        int length = 0;
+        for (Chain link = this; link != null; link = link.next) {
+            if (++length == 3 && limit > 1000) {
+                return 1 / (length - 3);
+            }
+        }
+        return length;
+    }
+    static int product(int a, int b) { return a * b; }
+    static native int outside();
+    static int call(int n) { return n == 3 ? outside() : n; }
+}";
+
+fn program() -> Program {
+    compile(&[("Chain.java", SOURCE)]).program()
+}
+
+fn files(block: &str) -> [PropertyFile; 1] {
+    [PropertyFile::new("chain.heapspec", format!("package demo\nclass Chain {{ {block} }}").into_bytes())]
+}
+
+fn outcome(block: &str) -> Outcome {
+    crate::support::check(&program(), &files(block), &[], Strategy::Auto).remove(0)
+}
+
+#[test]
+fn a_counterexample_has_the_fewest_objects_the_smallest_numbers_and_its_lines() {
+    let found = outcome("method third(int limit) { requires { null in this.*next } throws nothing bounds objects 6 }");
+    assert_eq!(found.location.line, 8);
+    let counterexample = found.counterexample.unwrap();
+    assert_eq!(counterexample.before.objects.len(), 3);
+    assert_eq!(counterexample.arguments, [("limit".to_owned(), Value::Int(1001))]);
+    let lines: Vec<u32> = counterexample.trace.iter().map(|step| step.location.line).collect();
+    assert_eq!(lines, [5, 6, 7, 6, 7, 6, 7, 8]);
+    assert!(matches!(counterexample.exit, Exit::Threw { class, .. } if class == "java/lang/ArithmeticException"));
+}
+
+#[test]
+fn holds_states_its_bounds_and_the_lines_that_they_left_out() {
+    let found = outcome("method third(int limit) { requires { null in this.*next } throws nothing bounds objects 2 }");
+    assert_eq!(found.verdict, Verdict::Holds);
+    assert_eq!(found.bounds.unwrap().to_string(), "objects 2, unroll 3");
+    assert_eq!(found.warnings, ["no execution within the bounds and assumptions reaches line 8"]);
+}
+
+#[test]
+fn a_native_call_is_named_until_it_is_assumed() {
+    let property = "method call(int n) { ensures same { result = n } }";
+    let unknown = outcome(property);
+    assert_eq!(unknown.verdict, Verdict::Unknown);
+    assert!(unknown.message.contains("demo.Chain#outside() is native"), "{}", unknown.message);
+    let assumed = outcome(&format!("{property} assumed method outside() {{ ensures three {{ result = 3 }} }}"));
+    assert_eq!(assumed.verdict, Verdict::Holds);
+    assert_eq!(assumed.assumptions, ["the assumed method demo.Chain#outside()"]);
+}
+
+#[test]
+fn a_spent_budget_is_unknown() {
+    let (program, library) = (program(), Library::default());
+    let block = "method product(int a, int b) { ensures spreads { mul[a, b + 1] = result + a } }";
+    let properties = resolve(&program, &files(block)).unwrap();
+    for budget in [Budget { propagations: 10_000, ..Budget::default() }, Budget { gates: 10, ..Budget::default() }] {
+        let options = Options { budget, ..Options::default() };
+        let checker = Checker { program: &program, properties: &properties, library: &library, options };
+        assert_eq!(checker.check(&properties.contracts[0], &[])[0].verdict, Verdict::Unknown);
+    }
+}
