@@ -65,7 +65,7 @@ fn an_input_with_no_classes_is_fine() {
 fn show_prints_a_spec_or_the_code() {
     let classes = Case::named("first/specs").compile().classes;
     let show = |options: &[&str]| Run::of(heapspec("show").arg(&classes).arg("demo.Chain#fill").args(options));
-    assert!(show(&[]).stdout.contains("pred fill"));
+    assert!(show(&[]).stdout.contains("pred Chain.fill[d: Int"));
     assert!(show(&["--ir"]).stdout.contains(".data = v1"));
     let json = show(&["--format", "json"]).json();
     assert_eq!((&json["method"], &json["precision"]), (&"demo.Chain#fill(int)".into(), &"exact".into()));

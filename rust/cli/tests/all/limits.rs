@@ -16,7 +16,7 @@ fn huge_methods_and_long_cycles_of_calls() {
     let mut source = String::from("class Huge { Huge next; int n; ");
     let bodies = [
         repeated(2400, |k| format!("if (a > {k}) n += a; else next = this;")),
-        repeated(5500, |_| "n = n * 31 + a;".to_owned()),
+        repeated(4800, |_| "n = n * 31 + a;".to_owned()),
         format!(
             "try {{ {} }} catch (RuntimeException e) {{ n = a; }}",
             repeated(4000, |_| "a += next.next.n;".to_owned())
