@@ -48,7 +48,7 @@ public final class ApiChecks {
 
     public static Object infer() throws IOException {
         Map<String, String> specs = specs();
-        return specs.values().stream().allMatch(text -> text.contains("next'")) ? specs.keySet() : specs;
+        return specs.values().stream().allMatch(text -> text.contains("this->other")) ? specs.keySet() : specs;
     }
 
     public static Object failures() throws IOException {

@@ -26,9 +26,7 @@ impl Daemon {
     }
 
     fn run(&self, checkout: &Checkout, arguments: &str) -> Run {
-        let mut client = gradle::debian().unwrap();
-        client.env("GRADLE_OPTS", java::QUICK_JVM.join(" "));
-        checkout.run(client, self.0.path(), arguments)
+        checkout.run(&gradle::debian().unwrap(), self.0.path(), arguments)
     }
 }
 

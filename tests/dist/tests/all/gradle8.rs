@@ -10,7 +10,7 @@ use crate::checkout::{Checkout, Run};
 const STRICT: &str = "--configuration-cache --warning-mode=fail";
 
 fn run(checkout: &Checkout, home: &Path, arguments: &str) -> Run {
-    checkout.run(gradle::modern().unwrap(), home, &format!("{arguments} {STRICT}"))
+    checkout.run(&gradle::modern().unwrap(), home, &format!("{arguments} {STRICT}"))
 }
 
 /// The sample, and a project with no sources that needs `app` while `app` needs it at run time.

@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.net.URLConnection;
+import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -81,15 +82,18 @@ final class TestAgent {
         public void execute(Task test) {
             Set<String> violations = new LinkedHashSet<>();
             Set<String> errors = new LinkedHashSet<>();
-            try {
-                for (Path file : FileTrees.below(records(test))) {
-                    if (file.endsWith("agent.json")) {
-                        Map<?, ?> record = (Map<?, ?>) Json.parse(Files.readString(file));
-                        for (Object violation : (List<?>) record.get("violations")) {
-                            violations.add((String) ((Map<?, ?>) violation).get("text"));
-                        }
-                        ((List<?>) record.get("errors")).forEach(error -> errors.add((String) error));
+            try (DirectoryStream<Path> forks = Files.newDirectoryStream(records(test))) {
+                for (Path fork : forks) {
+                    Path file = fork.resolve("agent.json");
+                    if (!Files.exists(file)) {
+                        errors.add("A test JVM ended without writing " + file);
+                        continue;
                     }
+                    Map<?, ?> record = (Map<?, ?>) Json.parse(Files.readString(file));
+                    for (Object violation : (List<?>) record.get("violations")) {
+                        violations.add((String) ((Map<?, ?>) violation).get("text"));
+                    }
+                    ((List<?>) record.get("errors")).forEach(error -> errors.add((String) error));
                 }
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
