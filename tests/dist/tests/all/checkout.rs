@@ -83,7 +83,9 @@ impl Checkout {
 impl Run {
     #[track_caller]
     pub fn passes(self) -> Self {
-        assert!(self.passed && !self.log.to_lowercase().contains("deprecat"), "{}", self.log);
+        // The JVM's own warnings are about Gradle 4.4's code.
+        let deprecation = |line: &str| !line.starts_with("WARNING: ") && line.to_lowercase().contains("deprecat");
+        assert!(self.passed && !self.log.lines().any(deprecation), "{}", self.log);
         self
     }
 

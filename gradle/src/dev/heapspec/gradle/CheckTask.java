@@ -45,7 +45,7 @@ public class CheckTask extends CheckingTask {
             getLogger().lifecycle(response.console().strip());
             return;
         }
-        getLogger().error(response.console().strip());
+        getLogger().error("\n" + response.console().strip());
         throw new GradleException("heapspec's checks failed. The report is at " + folder.resolve("index.html").toUri());
     }
 }
