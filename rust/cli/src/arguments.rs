@@ -56,6 +56,12 @@ pub enum Command {
         #[arg(long)]
         clients: bool,
     },
+    /// Print a first property file for a class, drafted from its specs and checked
+    #[command(override_usage = "heapspec init [OPTIONS] [INPUT]... <CLASS>")]
+    Init {
+        #[command(flatten)]
+        subject: Subject,
+    },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }

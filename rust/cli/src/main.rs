@@ -4,6 +4,7 @@ mod arguments;
 mod terminal;
 
 use std::error::Error;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use arguments::{Arguments, Command, Format};
@@ -12,6 +13,9 @@ use heapspec_engine::{ProtocolView, Request, Status, show_ir, show_protocol, sho
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// Where Gradle and Maven leave classes; `init` looks there if it is given no input.
+const BUILD_FOLDERS: [&str; 3] = ["build/classes/java/main", "build/classes/kotlin/main", "target/classes"];
 
 type Ending = Result<Status, Box<dyn Error>>;
 
@@ -65,6 +69,14 @@ fn execute(Arguments { command, shared }: Arguments) -> Ending {
             };
             let (request, class) = subject.split(&shared);
             print(&show_protocol(&request, &class, view)?)
+        }
+        Command::Init { subject } => {
+            require_format(format, &[Format::Text])?;
+            let (mut request, class) = subject.split(&shared);
+            if request.inputs.is_empty() {
+                request.inputs.extend(BUILD_FOLDERS.iter().map(PathBuf::from).filter(|folder| folder.is_dir()));
+            }
+            print(&heapspec_engine::draft_properties(&request, &class)?)
         }
         Command::Completions { shell } => {
             let mut script = Vec::new();

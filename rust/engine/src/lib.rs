@@ -4,6 +4,7 @@ pub mod agent;
 mod check;
 mod error;
 mod files;
+mod init;
 mod memo;
 mod progress;
 mod property_files;
@@ -17,6 +18,7 @@ mod written;
 
 pub use error::Error;
 pub use heapspec_classes::ClassBytes;
+pub use init::draft_properties;
 pub use progress::{Progress, Silent};
 pub use protocols::{ProtocolView, show_protocol};
 pub use request::{Request, Response, Status};

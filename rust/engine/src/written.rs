@@ -69,7 +69,15 @@ impl Written {
         } else {
             heapspec_properties::resolve_present
         };
-        let properties = resolve(program, &files)?;
+        Self::of(session, resolve(program, &files)?, is_selected)
+    }
+
+    pub fn of(
+        session: &Session<'_>,
+        properties: Properties,
+        is_selected: impl Fn(MethodRef) -> bool,
+    ) -> Result<Self, Error> {
+        let (request, program) = (session.request, session.program);
         let selected = properties.checked().filter(|contract| is_selected(contract.method));
         let contracts = selected
             .map(|contract| Contract { bounds: request.overriding(&contract.bounds), ..contract.clone() })

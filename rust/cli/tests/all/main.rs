@@ -2,7 +2,9 @@
 
 mod cases;
 mod commands;
+mod docs;
 mod incremental;
+mod init;
 mod limits;
 mod protocols;
 
