@@ -8,7 +8,7 @@ use heapspec_properties::{Contract, Effect, Lookup};
 use super::record::CallGates;
 use super::{Ahead, Exits, Machine, State};
 use crate::Strategy;
-use crate::symbolic::{Atom, Heap, Value};
+use crate::symbolic::{Atom, Heap, ObjectId, Value};
 
 /// Calls nest no deeper, whatever the bounds.
 const MAX_DEPTH: usize = 4000;
@@ -35,6 +35,7 @@ impl<'a> Machine<'a> {
         let mut receivers: Vec<(Target<'a>, Vec<Atom>)> = Vec::new();
         for (object, _) in arguments[0].objects() {
             let target = self.target(self.class_of(object), kind == CallKind::Virtual, method);
+            let target = self.unless_ill_formed(object, target);
             if kind == CallKind::Virtual {
                 self.observe_call(object, method);
             }
@@ -103,6 +104,21 @@ impl<'a> Machine<'a> {
             )),
             None => Target::Unknown(format!("the code of {method} for {} is missing", class.java_name())),
         }
+    }
+
+    /// Free fields do not make a well-formed JDK collection, so its code would fail in ways that no real one can.
+    fn unless_ill_formed(&self, receiver: ObjectId, target: Target<'a>) -> Target<'a> {
+        let Target::Method(method) = target else { return target };
+        let (owner, checked) = (method.owner, self.contract.method.owner);
+        let is_ill_formed = matches!(self.objects[receiver].origin, super::Origin::Before { .. })
+            && self.is_platform(owner)
+            && !(self.is_jdk(checked) && self.is_subtype(checked, owner))
+            && ["java/util/Collection", "java/util/Map"].into_iter().any(|kind| self.is_subtype(owner, kind.into()))
+            && self.program.class(owner).is_some_and(|class| class.is_concrete());
+        if is_ill_formed {
+            return Target::Unknown(format!("no model says what a {} holds before the call", owner.java_name()));
+        }
+        target
     }
 
     pub fn is_modelled(&self, class: Name) -> bool {
