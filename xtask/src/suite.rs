@@ -1,5 +1,6 @@
 //! `cargo xtask test`: every linter and test, cheapest first.
 
+use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::{Result, bail, ensure};
@@ -64,7 +65,9 @@ fn checkstyle() -> Result<()> {
     command.args(["com.puppycrawl.tools.checkstyle.Main", "-c", "xtask/checkstyle.xml"]);
     // Java under `rust/*/tests` and `tests/cases` is input to the analyses, and wrong on purpose.
     for folder in ["java-shim", "gradle", "samples", "xtask", "tests/dist"] {
-        command.args(files::with_extension(&crate::root().join(folder), "java")?);
+        let is_built =
+            |file: &PathBuf| file.strip_prefix(crate::root()).is_ok_and(|path| path.iter().any(|part| part == "build"));
+        command.args(files::with_extension(&crate::root().join(folder), "java")?.iter().filter(|file| !is_built(file)));
     }
     process::run(command.current_dir(crate::root()))
 }
