@@ -29,7 +29,12 @@ pub fn findings<'p>(facts: &Facts<'p>, code: &Arc<Code<'p>>) -> Vec<Outcome> {
         callers.iter().take(MOST_CALLERS).map(|caller| explore(facts, &caller.code, method)).collect();
     let judged = own.into_iter().filter_map(|finding| match callers.is_empty() {
         true => Some(finding),
-        false => in_context(facts, finding, &callers, &mut runs),
+        false if is_local(program, code) => in_context(facts, finding, &callers, &mut runs),
+        // The rest of the package may call it too, so these callers can only cast doubt.
+        false => {
+            let is_reached = in_context(facts, finding.clone(), &callers, &mut runs).is_some();
+            Some(Finding { confirmation: finding.confirmation.filter(|_| is_reached), ..finding })
+        }
     });
     // One doubtful cause is reported once, however many calls it could make fail.
     let mut causes = Vec::new();
@@ -118,10 +123,10 @@ fn is_local(program: &Program, code: &Code<'_>) -> bool {
         || program.class(method.id.owner).is_some_and(is_anonymous)
 }
 
-/// Empty for a method that any code may call.
+/// Those in its own source file. Empty for a method that any code may call.
 fn callers_of<'p>(facts: &Facts<'p>, callee: &Code<'p>) -> Vec<Caller<'p>> {
     let (program, target) = (facts.program, callee.method.id);
-    if !is_local(program, callee) {
+    if callee.method.access.is_exported() && !is_local(program, callee) {
         return Vec::new();
     }
     let methods = facts.nest(target.owner).into_iter().flat_map(|class| &class.methods);

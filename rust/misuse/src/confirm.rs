@@ -13,6 +13,7 @@ use crate::search::Suspicion;
 const MOST_PATHS: usize = 600;
 const MOST_OBJECTS: usize = 16;
 
+#[derive(Clone)]
 pub struct Confirmation {
     /// The method that was run.
     pub root: MethodRef,

@@ -125,6 +125,7 @@ fn doubt(suspicion: &Suspicion) -> String {
     let path = lines[lines.len().saturating_sub(LINES_IN_A_SENTENCE)..].join(", ");
     let why = match suspicion {
         Suspicion { fault, .. } if fault.is_wrapped => "the exception is caught and thrown on inside another",
+        Suspicion { is_defensive: true, .. } => "it needs arguments that the method may not be meant for",
         Suspicion { is_certain: true, .. } => "no run was found that must end in it",
         _ => "it depends on objects or results that this method does not decide",
     };

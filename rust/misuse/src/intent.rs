@@ -23,8 +23,8 @@ const EXHAUSTION: [&str; 8] = [
     "java/lang/IllegalArgumentException",
 ];
 
-const CHECKING_VERBS: [&str; 9] =
-    ["assert", "check", "ensure", "expect", "fail", "require", "throw", "validate", "verify"];
+const CHECKING_VERBS: [&str; 10] =
+    ["assert", "check", "ensure", "expect", "fail", "fatal", "require", "throw", "validate", "verify"];
 
 fn is_among(program: &Program, exception: Name, classes: &[&str]) -> bool {
     program.supertypes(exception).iter().any(|class| classes.contains(&class.as_str()))
@@ -59,6 +59,31 @@ pub fn is_unlisted_value(conditions: &[Condition]) -> bool {
     })
 }
 
+/// `checkIn` and `checkOut` are what pools do, and no checks.
+pub fn is_named_like_a_check(name: Name) -> bool {
+    let starts_with = |verb: &&str| name.strip_prefix(verb).is_some_and(|rest| !rest.starts_with(char::is_lowercase));
+    name.contains("Throw") || CHECKING_VERBS.iter().any(starts_with) && !matches!(name.as_str(), "checkIn" | "checkOut")
+}
+
+/// Whether something is missing that nothing took away. If numbers from the caller decide that, as a count of 0 leaves
+/// a list empty, the method may simply not be meant for those numbers.
+pub fn is_absence(program: &Program, suspicion: &Suspicion) -> bool {
+    let origin = suspicion.blame.origin;
+    let is_as_made = suspicion.blame.kind == FaultKind::Null
+        && !origin.from_elsewhere
+        && suspicion.cause.first().is_some_and(|call| call.time <= origin.born);
+    let is_untouched = match origin.kind {
+        OriginKind::Initial | OriginKind::NullLiteral(_) => true,
+        OriginKind::Changed => is_as_made,
+        _ => false,
+    };
+    is_untouched && has_run_out(program, &suspicion.fault)
+}
+
+fn has_run_out(program: &Program, fault: &Fault) -> bool {
+    is_among(program, fault.exception, &EXHAUSTION) && fault.exception != "java/lang/IllegalThreadStateException"
+}
+
 /// Whether the failing call is there to throw, as `orElseThrow` and `validate` are, or refuses the caller's arguments.
 pub fn is_deliberate(suspicion: &Suspicion) -> bool {
     let call =
@@ -68,14 +93,8 @@ pub fn is_deliberate(suspicion: &Suspicion) -> bool {
     let refuses_arguments = fault.exception == "java/lang/IllegalArgumentException"
         || blame.origin.kind == OriginKind::Initial
             && (arguments.nulls.contains(&true) || blame.owner.0.is_constructor());
-    let is_check = |name: Name| {
-        name.contains("Throw")
-            || CHECKING_VERBS
-                .iter()
-                .any(|verb| name.strip_prefix(verb).is_some_and(|rest| !rest.starts_with(char::is_lowercase)))
-    };
     suspicion.blame.kind == FaultKind::Protocol
-        && (call.is_some_and(|call| is_check(call.name)) || suspicion.needs_arguments && refuses_arguments)
+        && (call.is_some_and(|call| is_named_like_a_check(call.name)) || suspicion.needs_arguments && refuses_arguments)
 }
 
 pub fn is_credible(program: &Program, suspicion: &Suspicion) -> bool {
@@ -83,9 +102,7 @@ pub fn is_credible(program: &Program, suspicion: &Suspicion) -> bool {
     if blame.kind == FaultKind::Null {
         return !blame.is_doubted;
     }
-    let has_run_out =
-        is_among(program, fault.exception, &EXHAUSTION) && fault.exception != "java/lang/IllegalThreadStateException";
-    if has_run_out {
+    if has_run_out(program, fault) {
         return !blame.is_history_doubted;
     }
     let is_about_state = is_among(program, fault.exception, &["java/lang/IllegalStateException"]);

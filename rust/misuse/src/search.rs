@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use heapspec_classes::{MethodRef, Type};
+use heapspec_ir::Comparison;
 
 use crate::confirm::{Confirmation, Unconfirmed, confirm};
 use crate::facts::{Code, Facts};
@@ -31,11 +32,14 @@ pub struct Suspicion {
     pub needs_arguments: bool,
     /// Its arguments are probably ones that no caller passes.
     pub is_defensive: bool,
+    /// Something is absent on a path that a range of numbers takes.
+    is_absent_for_a_range: bool,
     pub is_certain: bool,
     /// Worth reporting even if it is not confirmed.
     pub is_credible: bool,
 }
 
+#[derive(Clone)]
 pub struct Finding {
     pub suspicion: Suspicion,
     pub confirmation: Option<Confirmation>,
@@ -99,6 +103,9 @@ pub fn explore<'p>(facts: &Facts<'p>, root: &Arc<Code<'p>>, owner: MethodRef) ->
     let blamed = machine.faults.iter().filter_map(|fault| Some((fault.site, fault.blame.filter(is_owned)?)));
     let raised = blamed.map(|(site, blame)| owner_line(&machine.history.stack(site), blame)).collect();
     let is_complete = machine.is_complete();
+    for suspicion in by_place.values_mut().flat_map(|(_, kept)| kept) {
+        suspicion.is_defensive |= suspicion.is_absent_for_a_range && machine.may_pass(suspicion.fault.position);
+    }
     let findings = by_place.into_values().filter_map(|(_, kept)| judge(facts, root, kept)).collect();
     Exploration { findings, raised, is_complete }
 }
@@ -129,6 +136,11 @@ fn suspect(
     let is_on_input = |condition: &crate::terms::Condition| {
         terms.is_computable(condition.left) && terms.is_computable(condition.right)
     };
+    let is_range = |condition: &crate::terms::Condition| {
+        condition.comparison != Comparison::Eq
+            && is_on_input(condition)
+            && (terms.is_input_number(condition.left) || terms.is_input_number(condition.right))
+    };
     let mut suspicion = Suspicion {
         fault,
         blame,
@@ -144,9 +156,14 @@ fn suspect(
         },
         needs_arguments: path.tested_parameter || path.conditions.iter().any(is_on_input),
         is_defensive: blame.origin.kind != OriginKind::Changed && intent::is_unlisted_value(&path.conditions),
+        is_absent_for_a_range: false,
         is_certain: path.doubt == 0,
         is_credible: false,
     };
+    if intent::is_absence(facts.program, &suspicion) {
+        suspicion.is_absent_for_a_range = path.conditions.iter().any(is_range);
+        suspicion.is_defensive |= path.indexed_by_input;
+    }
     suspicion.is_credible = intent::is_credible(facts.program, &suspicion);
     let is_noise = intent::is_deliberate(&suspicion)
         || (!suspicion.is_certain || suspicion.needs_arguments && blame.kind == FaultKind::Protocol)

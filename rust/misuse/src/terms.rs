@@ -168,6 +168,11 @@ impl Terms {
         }
     }
 
+    /// Whether the checked method's parameters fix this number, and it is more than a truth value.
+    pub fn is_input_number(&self, val: Val) -> bool {
+        matches!(val, Val::Sym(term, _) if self.is_computable(val) && self.terms[term.0 as usize].ty != Type::Boolean)
+    }
+
     /// The truth of `condition`, where `assumed` settles it. Unless `exact`, sums are taken not to wrap round.
     pub fn decide(&self, assumed: &[Condition], condition: Condition, exact: bool) -> Option<bool> {
         let asked = condition.difference()?;

@@ -46,6 +46,10 @@ impl<'p> Code<'p> {
         self.is_join(block) && self.jumped_to[block.index()]
     }
 
+    pub fn is_straight(&self) -> bool {
+        self.body.blocks.iter().all(|block| block.terminator.edges().len() < 2)
+    }
+
     pub fn is_join(&self, block: BlockId) -> bool {
         self.joins[block.index()]
     }

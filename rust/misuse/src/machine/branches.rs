@@ -80,6 +80,9 @@ impl<'p> Machine<'_, 'p> {
             if is_guess {
                 self.guess();
             }
+            if (left.val, right.val) == (Val::Null, Val::Null) && self.in_client_code() {
+                self.frame_mut().has_found_null = true;
+            }
             self.take(edge, origin);
             return Ok(());
         }

@@ -18,7 +18,9 @@ impl<'p> Machine<'_, 'p> {
         let receiver = arguments.first().and_then(|receiver| receiver.val.id());
         let target = match (call.kind, receiver) {
             (CallKind::Static, _) | (CallKind::Direct, Some(_)) => Some(call.method),
-            (CallKind::Virtual, Some(receiver)) => self.dispatch(receiver, call)?,
+            (CallKind::Virtual, Some(receiver)) => {
+                self.dispatch(receiver, call)?.filter(|&target| !self.is_hook(receiver, target))
+            }
             (_, None) => return Err(Stop::End(End::Dropped)),
         };
         let method = target.unwrap_or(call.method);
@@ -34,6 +36,21 @@ impl<'p> Machine<'_, 'p> {
             return Err(Stop::Moved);
         }
         Ok(self.call_unseen(method, &arguments, result))
+    }
+
+    /// Whether an object from the caller has an empty method here, which is there for its real class to override.
+    fn is_hook(&self, receiver: Id, target: MethodRef) -> bool {
+        let object = &self.path.heap[receiver];
+        object.source == Source::Parameter
+            && !self.is_final(object.class)
+            && self.facts.code(target).is_some_and(|code| {
+                let access = code.method.access;
+                !code.is_jdk
+                    && !access.is_final()
+                    && !access.is_private()
+                    && code.method.signature.result.is_none()
+                    && code.body.insts().next().is_none()
+            })
     }
 
     /// Whether `method` has code, which is then the running frame.

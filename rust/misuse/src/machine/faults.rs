@@ -138,14 +138,19 @@ impl Machine<'_, '_> {
         let thrower = thrower.unwrap_or(maker);
         // A helper that always throws leaves the decision to its caller.
         let decider = (0..=thrower).rev().find(|&depth| !frames[depth].code.is_doomed(BlockId::ENTRY)).unwrap_or(0);
-        let site = frames[decider].site;
+        // So does one that only hands the refusal on, as an executor does to its policy.
+        let only_forwards = |depth: usize| decider < thrower && frames[depth].code.is_straight();
+        let tester =
+            (0..=decider).rev().find(|&depth| !only_forwards(depth)).filter(|&depth| frames[depth].guard.is_some());
+        let tester = tester.unwrap_or(decider);
+        let site = frames[tester].site;
         let is_unsupported =
             self.program.is_subtype(self.path.heap[exception].class, name!("java/lang/UnsupportedOperationException"))
                 == Some(true);
         let refusal = (is_unsupported && decider < thrower).then(|| self.blame_class(decider + 1)).flatten();
         match refusal {
             Some(blame) => self.record(exception, Some(blame), frames[decider + 1].site, thrower),
-            None => self.record(exception, self.blame_state(frames[decider].guard.flatten(), decider), site, thrower),
+            None => self.record(exception, self.blame_state(frames[tester].guard.flatten(), tester), site, thrower),
         }
     }
 

@@ -59,12 +59,13 @@ impl<'m, 'p> Machine<'m, 'p> {
         Some(Self::fixed(self.thaw(frozen)))
     }
 
-    pub(super) fn frozen_field(&mut self, id: Id, key: (Name, Name)) -> Option<Cell> {
+    pub(super) fn frozen_field(&mut self, id: Id, field: FieldRef) -> Option<Cell> {
+        let (key, is_flag) = ((field.owner, field.name), field.ty == Type::Boolean);
         let cell =
             self.frozen_part(id, |object| object.fields.iter().find(|(own, _)| *own == key).map(|field| field.1))?;
         let object = &mut self.path.heap[id];
         // A shared empty value is as empty as a new one.
-        let cell = if cell.val == Val::Null {
+        let cell = if cell.val == Val::Null || is_flag && cell.val == Val::Int(0) {
             Cell { written: object.born, site: object.site, writer: Writer::Constructor, ..cell }
         } else {
             cell

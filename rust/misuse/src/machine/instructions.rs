@@ -250,6 +250,7 @@ impl<'p> Machine<'_, 'p> {
     fn concatenate(&mut self, parts: &[(Value, Type)]) -> Val {
         let text =
             parts.iter().try_fold(Rc::from([]), |text, &(part, ty)| self.appended(&text, self.get(part).val, ty));
+        parts.iter().for_each(|&(part, _)| self.show(self.get(part).val));
         self.new_string(text)
     }
 }

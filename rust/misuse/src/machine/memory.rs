@@ -144,7 +144,7 @@ impl Machine<'_, '_> {
         let object = &self.path.heap[id];
         let found = object.field(key);
         if object.is_value() {
-            return match found.or_else(|| self.frozen_field(id, key)) {
+            return match found.or_else(|| self.frozen_field(id, field)) {
                 Some(cell) => cell.val.into(),
                 None => self.field_of_value(id, field).into(),
             };
@@ -160,14 +160,15 @@ impl Machine<'_, '_> {
                 Some(if is_stale { Cell { writer: Writer::Guess, ..cell } } else { cell })
             }
             Some(_) => None,
-            None => self.frozen_field(id, key).or_else(|| self.default_cell(id, field.ty)),
+            None => self.frozen_field(id, field).or_else(|| self.default_cell(id, field.ty)),
         };
         let cell = kept.unwrap_or_else(|| {
             let cell = self.unknown_inside(id, field.ty, Some(field));
             self.path.heap[id].set_field(key, cell);
             cell
         });
-        self.slot_of(cell, Some(id), Some(field), !is_final)
+        let is_shared_flag = field.ty == Type::Boolean && matches!(self.path.heap[id].source, Source::Shared(..));
+        self.slot_of(cell, Some(id), Some(field), !is_final || is_shared_flag)
     }
 
     fn is_latched(&mut self, id: Id, field: FieldRef, cell: Cell) -> bool {
@@ -308,8 +309,9 @@ impl Machine<'_, '_> {
             Val::Sym(term, offset)
                 if self.is_searching() && !matches!(self.path.heap[array].source, Source::Shared(..)) =>
             {
-                if !self.terms.is_computable(index) {
-                    self.assume_something();
+                match self.terms.is_computable(index) {
+                    true => self.path.indexed_by_input = true,
+                    false => self.assume_something(),
                 }
                 let length =
                     self.path.heap[array].length.and_then(Val::integer).map_or(GUESSED_LENGTH, |known| known as i32);

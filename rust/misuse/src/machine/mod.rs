@@ -15,9 +15,11 @@ mod unseen;
 
 use std::sync::Arc;
 
+use faults::Position;
 pub use faults::{Blame, Fault, FaultKind, Subject};
 use heapspec_classes::{Class, FieldRef, Method, MethodRef, Name, Program, Type};
-use heapspec_ir::{BlockId, Body, Edge, Inst, Terminator, Value};
+use heapspec_ir::{BlockId, Body, Check, Edge, Inst, Op, Terminator, Value};
+use rustc_hash::FxHashSet;
 use schedule::Schedule;
 
 use crate::facts::{Code, Facts};
@@ -75,6 +77,8 @@ struct Frame<'p> {
     /// It is on one side of a branch that it could only guess, or has been.
     is_guessing: bool,
     has_guessed: bool,
+    /// It is on the side of a test that deals with a known null.
+    has_found_null: bool,
     /// No instruction called it, so its return completes none.
     is_inserted: bool,
 }
@@ -103,9 +107,11 @@ pub struct Path<'p> {
     line: LineId,
     /// It has tested a parameter for null.
     pub tested_parameter: bool,
+    /// It has guessed which element a number from the caller picks.
+    pub indexed_by_input: bool,
     /// It depends on, or acts on, something besides its own objects and plain arguments.
     pub touches_the_world: bool,
-    /// It has taken a call into a missing class to return.
+    /// It has taken a call to return that may be there to throw: one into a missing class, or to an unknown handler.
     pub trusts_missing_code: bool,
 }
 
@@ -119,6 +125,8 @@ pub struct Machine<'m, 'p> {
     pub terms: Terms,
     pub history: History,
     pub faults: Vec<Fault>,
+    /// The instructions of the checked method that some path has got past.
+    passed: FxHashSet<Position>,
     schedule: Schedule<'p>,
 }
 
@@ -151,6 +159,7 @@ impl<'m, 'p> Machine<'m, 'p> {
             terms: Terms::default(),
             history: History::default(),
             faults: Vec::new(),
+            passed: FxHashSet::default(),
             schedule: Schedule::new(&root, mode),
         };
         let types = root.method.argument_types().enumerate();
@@ -211,6 +220,14 @@ impl<'m, 'p> Machine<'m, 'p> {
     /// Whether no path was left out or cut short.
     pub fn is_complete(&self) -> bool {
         self.schedule.is_complete
+    }
+
+    /// Whether the checked method gets past this instruction on some path, or merges values for it to dereference.
+    pub fn may_pass(&self, position: Position) -> bool {
+        let body = self.root.body;
+        let op = body[position.0].insts.get(position.1 as usize).map(|inst| &inst.op);
+        self.passed.contains(&position)
+            || matches!(op, Some(Op::Check(Check::NonNull(value))) if body.inst_of(*value).is_none())
     }
 
     fn step(&mut self) -> Step {
@@ -282,6 +299,9 @@ impl<'m, 'p> Machine<'m, 'p> {
     }
 
     fn finish(&mut self, inst: &Inst, result: Option<Slot>) {
+        if let [root] = &self.path.frames[..] {
+            self.passed.insert((root.block, root.position));
+        }
         let frame = self.frame_mut();
         frame.position += 1;
         let base = frame.base;
@@ -314,6 +334,7 @@ impl<'m, 'p> Machine<'m, 'p> {
         let frame = self.frame_mut();
         (frame.block, frame.position) = (edge.target, 0);
         frame.is_guessing &= !frame.code.ends_branch(edge.target);
+        frame.has_found_null &= !frame.code.ends_branch(edge.target);
         let (base, body) = (frame.base, frame.code.body);
         for (param, value) in body[edge.target].params.iter().zip(values) {
             self.path.registers[base + param.index()] = value;
@@ -338,6 +359,7 @@ impl<'m, 'p> Machine<'m, 'p> {
             forks: 0,
             is_guessing: false,
             has_guessed: false,
+            has_found_null: false,
             is_inserted: false,
         });
     }

@@ -51,6 +51,19 @@ impl Machine<'_, '_> {
                 gives(Val::Ref(self.allocate_array(class, &[arguments[1].val])))
             }
             ("java/lang/Class", _) => self.reflect(method, arguments, result),
+            ("java/lang/Throwable", "printStackTrace") if arguments.len() > 1 => {
+                Some(Ok(self.run_unseen(&arguments[1..], None)))
+            }
+            ("java/lang/String", "join") if self.is_of_client_class(arguments[1].val) => {
+                Some(Ok(self.run_unseen(arguments, result)))
+            }
+            ("jdk/internal/access/SharedSecrets", "getJavaUtilCollectionAccess") => {
+                gives(self.unknown_present(result?))
+            }
+            ("jdk/internal/access/JavaUtilCollectionAccess", _) => {
+                let target = MethodRef { owner: name!("java/util/ImmutableCollections"), ..method };
+                self.enter(target, method, &arguments[1..]).then_some(Err(Stop::Moved))
+            }
             ("java/lang/Throwable", "addSuppressed" | "printStackTrace" | "setStackTrace") => NOTHING,
             ("java/lang/Throwable", "initCause" | "fillInStackTrace") => gives(first),
             ("java/lang/Thread", _) => self.thread(method, arguments),
@@ -83,6 +96,11 @@ impl Machine<'_, '_> {
             }
             _ => None,
         }
+    }
+
+    fn is_of_client_class(&self, val: Val) -> bool {
+        let class = val.id().map(|id| self.path.heap[id].class).filter(|class| !class.is_array());
+        class.and_then(|class| self.program.class(class)).is_some_and(|class| !class.is_jdk)
     }
 
     pub(super) fn built(&mut self, method: MethodRef, arguments: &[Slot]) -> Modelled {
@@ -154,11 +172,13 @@ impl Machine<'_, '_> {
         match (method.name.as_str(), arguments, text(0)) {
             ("length", _, Some(text)) => return gives(Val::Int(text.len() as i32)),
             ("hashCode", _, Some(text)) => {
-                return gives(Val::Int(
-                    text.iter().fold(0_i32, |hash, &unit| hash.wrapping_mul(31).wrapping_add(unit.into())),
-                ));
+                let hash = text.iter().fold(0_i32, |hash, &unit| hash.wrapping_mul(31).wrapping_add(unit.into()));
+                return gives(self.derived(hash, arguments));
             }
-            ("equals", _, Some(own)) if text(1).is_some() => return gives(Val::Int((text(1) == Some(own)).into())),
+            ("equals", _, Some(own)) if text(1).is_some() => {
+                let are_equal = text(1) == Some(own);
+                return gives(self.derived(are_equal.into(), arguments));
+            }
             ("equals", [a, b], _) if a.val == b.val => return gives(Val::Int(1)),
             ("valueOf", [number], _) if !is_string && !matches!(number.val, Val::Ref(_) | Val::Null) => {
                 return self.boxed(method.owner, number.val);
@@ -205,6 +225,12 @@ impl Machine<'_, '_> {
         self.may_throw();
         self.path.touches_the_world |= result.is_some_and(|ty| !ty.is_ref()) || arguments.len() > 1;
         Some(Ok(self.answer(method.name, arguments, result)))
+    }
+
+    /// A client may keep its state in a string, so what it computes from one depends on that state.
+    fn derived(&mut self, number: i32, operands: &[Slot]) -> Slot {
+        let origin = operands.iter().fold(None, |origin, operand| self.history.combine(origin, operand.origin));
+        Slot { val: Val::Int(number), origin: origin.filter(|_| self.in_client_code()) }
     }
 
     fn boxed(&mut self, class: Name, number: Val) -> Modelled {

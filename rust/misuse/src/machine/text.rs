@@ -115,6 +115,9 @@ impl Machine<'_, '_> {
         };
         code.body.insts().all(|inst| match &inst.op {
             Op::PutField(..) | Op::PutStatic(..) | Op::Dynamic { .. } => false,
+            Op::ArrayStore { array, .. } => {
+                matches!(code.body.inst_of(*array).map(|inst| &inst.op), Some(Op::NewArray { .. }))
+            }
             Op::Call(call)
                 if super::unseen::has_contract(call.method) || call.method.owner.starts_with("java/lang/") =>
             {

@@ -1,10 +1,11 @@
 //! Code that the path does not run: native, missing or unknown methods, and the rest of a call that is skipped.
 
 use heapspec_classes::{MethodRef, Name, Type};
-use heapspec_ir::BlockId;
+use heapspec_ir::{BlockId, Terminator};
 
 use super::{End, Machine, Stop};
 use crate::heap::Source;
+use crate::intent::is_named_like_a_check;
 use crate::terms::Definition;
 use crate::value::{Id, Slot, Val};
 
@@ -33,12 +34,20 @@ impl Machine<'_, '_> {
                 _ => self.answer(method.name, arguments, result),
             };
         }
-        self.path.trusts_missing_code |= result.is_none() && self.program.method(method).is_none();
+        self.path.trusts_missing_code |=
+            result.is_none() && self.program.method(method).is_none() || self.may_be_there_to_throw(method, result);
         let result = self.run_unseen(arguments, result);
         if let Some(id) = self.being_built(method, arguments) {
             self.path.heap[id].built = true;
         }
         result
+    }
+
+    /// Whether an unknown call is named like a check, or is the code's answer to a null, as an error handler's is.
+    fn may_be_there_to_throw(&self, method: MethodRef, result: Option<Type>) -> bool {
+        self.in_client_code()
+            && (is_named_like_a_check(method.name)
+                || result.is_none() && self.path.frames.iter().any(|frame| frame.has_found_null))
     }
 
     /// The result of a call that changes nothing.
@@ -47,7 +56,7 @@ impl Machine<'_, '_> {
             return Some(known.into());
         }
         if let ("hashCode", [Slot { val: Val::Ref(id), .. }], true) =
-            (question.as_str(), arguments, self.is_searching())
+            (question.as_str(), arguments, self.is_searching() && !self.is_switching())
         {
             // Unknown keys are taken to differ, so that a table's buckets agree with them.
             self.assume_something();
@@ -63,6 +72,13 @@ impl Machine<'_, '_> {
             ty => self.terms.unknown(ty),
         };
         Some(val.into())
+    }
+
+    /// Whether the current call's result picks a case, as the hash does in a `switch` on a string.
+    fn is_switching(&self) -> bool {
+        let frame = self.frame();
+        let result = frame.inst().and_then(|inst| inst.result);
+        matches!(frame.code.body[frame.block].terminator, Terminator::Switch { value, .. } if Some(value) == result)
     }
 
     /// A call that may do anything to what it can reach.
@@ -86,8 +102,11 @@ impl Machine<'_, '_> {
 
     /// A class's initialiser may run here, and write any static field.
     pub(super) fn may_initialise(&mut self, class: Name) {
-        let has_code = self.program.class(class).is_some_and(|class| !class.is_jdk && class.initialiser().is_some());
-        if has_code && class != self.root.method.id.owner {
+        let has_code =
+            |class: Name| self.program.class(class).is_some_and(|class| !class.is_jdk && class.initialiser().is_some());
+        let has_run = |class: Name| self.program.is_subtype(self.root.method.id.owner, class) == Some(true);
+        let is_pending = |class: Name| has_code(class) && !has_run(class);
+        if is_pending(class) || self.program.supertypes(class).iter().any(|&ancestor| is_pending(ancestor)) {
             self.path.interference = self.path.clock;
         }
     }

@@ -40,13 +40,13 @@ fn every_expectation_is_met_on_every_jdk() {
 /// The JVM agrees with the case's name, and with each `violated` among the everyday mistakes that needs no argument.
 #[test]
 fn the_cases_do_on_a_jvm_what_they_say() {
-    for name in ["protocols/cannot-throw", "protocols/everyday"] {
+    for name in ["protocols/cannot-throw", "protocols/everyday", "protocols/hidden-steps"] {
         let case = Case::named(name);
         let compiled = case.compile();
         let runner = [("Outcomes.java", include_str!("Outcomes.java"))];
         let runner = compile_with(&compiled.jdk, &[], std::slice::from_ref(&compiled.classes), &runner);
         let runs = runner.run("Outcomes", &[]);
-        assert!(runs.lines().count() > 15, "{runs}");
+        assert!(runs.lines().count() > 10, "{runs}");
         for (method, outcome) in runs.lines().filter_map(|line| line.strip_prefix("outcome ")?.split_once(' ')) {
             let expectations = case.expectations();
             let wanted = expectations.iter().find(|own| own.method == format!("demo.Clients#{method}")).expect(method);
