@@ -145,7 +145,8 @@ impl Written {
         };
         let (program, mut outcomes) = (checker.program, checker.check(contract, &[]));
         if let Some(spec) = summaries.spec(contract.method) {
-            let proved = heapspec_prover::prove(program, contract, &spec, |name| is_standing(&outcomes, name));
+            let proved =
+                heapspec_prover::prove(program, &self.properties, contract, &spec, |name| is_standing(&outcomes, name));
             let assumptions: Vec<String> = spec
                 .assumptions
                 .iter()

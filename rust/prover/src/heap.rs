@@ -127,7 +127,15 @@ impl Encoder<'_> {
     pub fn is_untouched(&self, location: Location) -> bool {
         let Some((holder, _)) = shape(location) else { return false };
         let exit = self.exit;
-        let names_all_new = |bounds: &Bounds| matches!(bounds, Bounds::Exact(value) if !value.any(|part| matches!(part.op(), Op::Apply(_) | Op::FreshSet(_))));
+        let names_all_new = |bounds: &Bounds| match bounds {
+            Bounds::Exact(most) | Bounds::Between { upper: Some(most), .. } => {
+                !most.any(|part| matches!(part.op(), Op::Apply(_) | Op::FreshSet(_)))
+            }
+            _ => false,
+        };
+        let returns_object = self.contract.method.signature().result.is_some_and(|ty| ty.is_ref());
+        let links = exit.changes.iter().filter(|(changed, _)| shape(*changed).is_none_or(|(_, ty)| ty.is_ref()));
+        let mut references = exit.result.iter().filter(|_| returns_object).chain(links.map(|(_, bounds)| bounds));
         let has_it = |ty: Type| {
             holder
                 .and_then(Type::class)
@@ -137,7 +145,7 @@ impl Encoder<'_> {
         exit.others == Reach::Nothing
             && exit.change(location).is_none()
             && !self.contract.is_constructor
-            && exit.bounds().all(names_all_new)
+            && references.all(names_all_new)
             && !exit.allocations.iter().any(|allocation| has_it(allocation.site.ty))
     }
 

@@ -4,6 +4,7 @@
 //! objects that the formulas mention; fields and all that it cannot express are uninterpreted functions of those. Any
 //! real counterexample satisfies the circuit, so if nothing does, there is none.
 
+mod assumed;
 mod atoms;
 mod encoder;
 mod formulas;
@@ -15,15 +16,25 @@ mod types;
 use encoder::Encoder;
 use heapspec_classes::Program;
 use heapspec_logic::Location;
-use heapspec_properties::{Contract, Exits};
+use heapspec_properties::{Contract, Exits, Properties};
 use heapspec_summary::{Ending, Exit, Reach, Spec};
 
 /// The names, among those that are `wanted`, of the contract's invariants, `ensures`, `throws` and `modifies` that
-/// follow from the method's spec. They hold wherever the spec's assumptions do. A method that never ends has none.
-pub fn prove(program: &Program, contract: &Contract, spec: &Spec, wanted: impl Fn(&str) -> bool) -> Vec<String> {
+/// follow from the method's spec. They hold wherever the spec's assumptions do. A method that never ends has none,
+/// and nor has one that may call a method which `properties` gives as `assumed`.
+pub fn prove(
+    program: &Program,
+    properties: &Properties,
+    contract: &Contract,
+    spec: &Spec,
+    wanted: impl Fn(&str) -> bool,
+) -> Vec<String> {
     let mut names: Vec<String> = contract.checks().into_iter().map(|check| check.name).collect();
     names.extend(contract.modifies.as_ref().map(|_| "modifies".to_owned()));
     names.retain(|name| wanted(name) && !spec.exits.is_empty());
+    if !names.is_empty() && assumed::may_be_called(program, properties, contract.method) {
+        return Vec::new();
+    }
     for exit in &spec.exits {
         if !names.is_empty() {
             let open = unproved_at(program, contract, exit, &names);

@@ -14,7 +14,8 @@ fn proved(program: &Program, properties: &str) -> Vec<String> {
     let summaries =
         Summaries::compute(program, properties.checked().map(|contract| contract.method), Limits::default(), None);
     let names = properties.checked().flat_map(|contract| {
-        let names = heapspec_prover::prove(program, contract, &summaries.spec(contract.method).unwrap(), |_| true);
+        let names =
+            heapspec_prover::prove(program, &properties, contract, &summaries.spec(contract.method).unwrap(), |_| true);
         names.into_iter().map(|name| format!("{} {name}", contract.method.java_name()))
     });
     names.collect()
@@ -78,4 +79,44 @@ fn true_properties_are_proved_and_their_false_twins_are_not() {
         "half throws",
     ];
     assert_eq!(proved(&compile(&[("Node.java", source)]).program(), properties), wanted);
+}
+
+#[test]
+fn nothing_is_proved_from_code_that_an_assumed_method_replaces() {
+    let source = "class Meter {
+        int reading;
+        static class Port { int read() { return 0; } }
+        static class Serial extends Port { @Override int read() { return 0; } }
+        static int sample() { return 0; }
+        static int helper() { return sample(); }
+        int direct() { return sample(); }
+        int nested() { return helper(); }
+        int overridden(Serial port) { return port.read(); }
+        int calledBack() { return java.util.Optional.<Integer>empty().orElseGet(() -> sample()) * 0; }
+        int apart() { if (reading < 0) throw new IllegalStateException(); return 0; }
+    }";
+    let methods = ["direct()", "nested()", "overridden(Serial port)", "calledBack()", "apart()"]
+        .map(|method| format!("method {method} {{ ensures zero {{ result = 0 }} }}"))
+        .concat();
+    let program = compile(&[("Meter.java", source)]).program();
+    assert_eq!(proved(&program, &format!("class Meter {{ {methods} }}")).len(), 5);
+    let described = format!(
+        "class Meter {{ assumed method sample() {{ modifies nothing }} {methods} }}
+         class Meter.Port {{ assumed method read() {{ modifies nothing }} }}"
+    );
+    assert_eq!(proved(&program, &described), ["apart zero"]);
+}
+
+#[test]
+fn a_loop_keeps_the_fields_that_it_does_not_write() {
+    let source = "class Link {
+        int val; Link next;
+        void bump() { for (Link at = this; at != null; at = at.next) at.val++; }
+        void cut(int n) { Link at = this; while (n-- > 0 && at.next != null) at = at.next; at.next = null; }
+        void grow(int n) { while (n-- > 0) { Link link = new Link(); link.next = next; next = link; } }
+    }";
+    let methods = ["bump()", "cut(int n)", "grow(int n)"]
+        .map(|method| format!("method {method} {{ ensures vals {{ val' = val }} ensures links {{ next' = next }} }}"));
+    let program = compile(&[("Link.java", source)]).program();
+    assert_eq!(proved(&program, &format!("class Link {{ {} }}", methods.concat())), ["bump links", "cut vals"]);
 }
