@@ -64,6 +64,10 @@ impl<'a> Context<'a> {
         self.program.is_subtype(sub, sup) == Some(true)
     }
 
+    pub fn is_jdk(&self, class: Name) -> bool {
+        self.program.class(class).is_some_and(|class| class.is_jdk)
+    }
+
     /// False only if no object is an instance of both.
     pub fn may_overlap(&self, a: Name, b: Name) -> bool {
         let is_interface =

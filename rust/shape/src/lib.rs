@@ -61,7 +61,12 @@ pub fn prove(program: &Program, properties: &Properties, contract: &Contract, wa
     if names.is_empty() {
         return Proof::default();
     }
-    let Decision { proved, trusted, .. } = decide::decide(program, &problem, BUDGET);
+    let Decision { mut proved, mut trusted, work } = decide::decide(program, &problem, BUDGET);
+    if proved.contains(&false) && problem.keep_sentinels_apart() {
+        let again = decide::decide(program, &problem, BUDGET - work);
+        proved.iter_mut().zip(again.proved).for_each(|(own, other)| *own |= other);
+        trusted.extend(again.trusted);
+    }
     // Two clauses may share a name, and then both must hold.
     open.extend(names.iter().zip(proved).filter(|pair| !pair.1).map(|pair| pair.0.clone()));
     names.retain(|name| !open.contains(name));

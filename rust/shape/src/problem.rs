@@ -1,7 +1,7 @@
 //! One method with what to assume and what to show, in the form that the analysis takes.
 
 use crate::formula::{Formula, Range, Term, Translator, Walk, slot};
-use crate::heap::{Marks, Relation};
+use crate::heap::{Relation, SOME_MARK};
 use crate::layout::Layout;
 use heapspec_classes::{FieldRef, Method, MethodRef, Name, Program, Type};
 use heapspec_ir::{Body, Op};
@@ -24,6 +24,8 @@ pub(crate) struct Problem<'a> {
     pub goals: Vec<Goal<'a>>,
     /// Methods whose code must not be followed.
     pub replaced: Vec<MethodRef>,
+    /// The links out of dummy heads, each with the slot that keeps its head apart from the list.
+    pub sentinels: Vec<(Term, usize)>,
 }
 
 #[derive(Clone, PartialEq)]
@@ -52,7 +54,15 @@ pub(crate) enum Goal<'a> {
 impl<'a> Problem<'a> {
     pub fn new(translator: &Translator, method: &'a Method, assumptions: &[Expr]) -> Self {
         let assumption = Formula::all(assumptions.iter().map(|formula| translator.translate(formula)));
-        Self { method, assumption, saved: Vec::new(), marked: Vec::new(), goals: Vec::new(), replaced: Vec::new() }
+        Self {
+            method,
+            assumption,
+            saved: Vec::new(),
+            marked: Vec::new(),
+            goals: Vec::new(),
+            replaced: Vec::new(),
+            sentinels: Vec::new(),
+        }
     }
 
     /// Adds a goal, unless it is outside the domain.
@@ -71,12 +81,40 @@ impl<'a> Problem<'a> {
         true
     }
 
+    /// Finds the nodes that the assumption leaves out of their own lists, as `head.^next` and `head.*next - head` do.
+    /// Merged with its list, such a node would blur what holds of the others. False if there is none.
+    pub fn keep_sentinels_apart(&mut self) -> bool {
+        let formulas = self.assumption.subformulas();
+        let is_singled_out = |head: &Term| {
+            formulas.iter().any(|formula| {
+                matches!(formula, Formula::Same(Term::Bound(..), own) | Formula::Same(own, Term::Bound(..)) if own == head)
+            })
+        };
+        let mut heads = Vec::new();
+        for walk in self.assumption.walks().into_iter().filter(|walk| walk.from.is_closed()) {
+            match (&walk.from, &walk.fields[..]) {
+                (Term::Field(head, link, _), [own]) if link == own => heads.push((Term::clone(head), *link)),
+                (head, [link]) if is_singled_out(head) => heads.push((head.clone(), *link)),
+                _ => {}
+            }
+        }
+        for (head, link) in heads {
+            let slot = self.place_of(Saved::Term(head.clone()));
+            self.sentinels.push((Term::Field(Rc::new(head), link, State::Pre), slot));
+        }
+        !self.sentinels.is_empty()
+    }
+
     fn slot_of(&mut self, saved: Saved, ty: Type) -> Term {
+        Term::Slot(self.place_of(saved), ty)
+    }
+
+    fn place_of(&mut self, saved: Saved) -> usize {
         let at = self.saved.iter().position(|own| *own == saved).unwrap_or_else(|| {
             self.saved.push(saved);
             self.saved.len() - 1
         });
-        Term::Slot(slot::ARGUMENTS + self.method.argument_types().count() + at, ty)
+        slot::ARGUMENTS + self.method.argument_types().count() + at
     }
 
     fn save_in(&mut self, formula: Formula) -> Formula {
@@ -114,7 +152,7 @@ impl<'a> Problem<'a> {
     fn save_walk(&mut self, walk: &Walk) -> Walk {
         let mut mark = 0;
         if walk.state == State::Pre && walk.from.is_closed() && !walk.from.reads(State::Post) {
-            if !self.marked.contains(walk) && self.marked.len() < Marks::BITS as usize {
+            if !self.marked.contains(walk) && self.marked.len() < SOME_MARK.ilog2() as usize {
                 self.marked.push(walk.clone());
             }
             mark = self.marked.iter().position(|own| own == walk).map_or(0, |at| 1 << at);
@@ -152,7 +190,9 @@ impl<'a> Problem<'a> {
     /// Whether a goal needs the value of a slot when the method ends.
     pub fn keeps(&self, at: usize) -> bool {
         let mut terms = self.goal_formulas().flat_map(Formula::subterms);
-        at < slot::ARGUMENTS || terms.any(|term| matches!(term, Term::Slot(own, _) if *own == at))
+        at < slot::ARGUMENTS
+            || self.sentinels.iter().any(|sentinel| sentinel.1 == at)
+            || terms.any(|term| matches!(term, Term::Slot(own, _) if *own == at))
     }
 
     pub fn counts(&self) -> bool {

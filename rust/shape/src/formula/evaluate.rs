@@ -214,7 +214,11 @@ impl<'e> Evaluator<'e> {
         if to == Value::Any || !self.can_follow(&heap, walk, from) {
             let object = heap.find(to).id().filter(|_| walk.mark != 0 && heap.as_unknown(to).is_none());
             let excludes = |traits: Traits| walk.mark & if truth { !traits.perhaps_in } else { traits.surely_in } != 0;
-            return if object.is_some_and(|id| excludes(heap.node(id).traits)) { Vec::new() } else { vec![heap] };
+            return match object {
+                Some(id) if excludes(heap.node(id).traits) => Vec::new(),
+                Some(id) if !truth && heap.find(to) == Value::Node(id) => heap.unmark(id, walk.mark),
+                _ => vec![heap],
+            };
         }
         let possibly = heap.possibly_reached(from, &walk.fields);
         if possibly.is_some() && heap.as_unknown(to).is_some() {

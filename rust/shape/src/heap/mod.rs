@@ -82,6 +82,9 @@ pub(crate) struct Traits {
 /// One bit for each set of objects that was marked on entry.
 pub(crate) type Marks = u8;
 
+/// In `surely_in`: each object is in some marked set, though perhaps not all in the same.
+pub(crate) const SOME_MARK: Marks = 1 << (Marks::BITS - 1);
+
 impl Traits {
     pub const OLD: Traits =
         Traits { exact: false, age: Age::Old, exposed: true, in_web: false, surely_in: 0, perhaps_in: 0 };
@@ -248,8 +251,9 @@ impl<'a, D: Domain> Heap<'a, D> {
             Type::Float | Type::Double => Value::Any,
             _ => Value::Const(0),
         };
-        // The constructors of `Throwable` are not run, so its fields are left unknown.
-        let is_set = |field: &FieldRef| field.owner != Name::throwable();
+        // The constructors of `Throwable` are not run, so the fields of the JDK's exceptions are left unknown.
+        let is_set =
+            |field: &FieldRef| !(self.cx.is_jdk(field.owner) && self.cx.is_subtype(field.owner, Name::throwable()));
         let fields = self.cx.program.instance_fields(class).map(|field| field.id).filter(is_set);
         let fields = fields.map(|field| (field, zero(field.ty))).collect();
         self.add(class, traits, Kind::Cell(fields))
@@ -326,6 +330,13 @@ impl<'a, D: Domain> Heap<'a, D> {
         if let Some(id) = self.find(value).id().filter(|&id| !self.node(id).traits.exposed) {
             self.node_mut(id).traits.exposed = true;
         }
+    }
+
+    /// Lets every field of a cell hold anything, a new object included.
+    pub fn scramble(&mut self, id: Id) {
+        self.node(id).values().into_iter().for_each(|value| self.expose(value));
+        self.node_mut(id).kind = Kind::Cell(Vec::new());
+        self.leaked = true;
     }
 
     /// Replaces one pointer by another in every field.

@@ -2,7 +2,7 @@
 //!
 //! The points of the search are `Null`, `Node(id)`, and `Last(id)` for all of a segment after its first object.
 
-use super::{Fill, Heap, Id, Kind, Marks, Segment, Value};
+use super::{Fill, Heap, Id, Kind, Marks, SOME_MARK, Segment, Value};
 use heapspec_classes::FieldRef;
 use heapspec_polyhedra::{Domain, Linear};
 
@@ -55,9 +55,20 @@ impl<D: Domain> Heap<'_, D> {
             let is_inside = surely.contains(&Value::Node(id)) && self.segment(id).is_none_or(is_whole);
             let is_outside = possibly.as_ref().is_some_and(|points| points.iter().all(|point| point.id() != Some(id)));
             let traits = &mut self.node_mut(id).traits;
-            traits.surely_in |= if is_inside { mark } else { 0 };
+            traits.surely_in |= if is_inside { mark | SOME_MARK } else { 0 };
             traits.perhaps_in |= if is_outside { 0 } else { mark };
         }
+    }
+
+    /// The cases in which the object `Node(id)` is outside a marked set. It is in one of the others, if in any.
+    pub fn unmark(self, id: Id, mark: Marks) -> Vec<Self> {
+        let traits = self.node(id).traits;
+        if traits.surely_in & SOME_MARK == 0 || traits.perhaps_in & mark == 0 {
+            return vec![self];
+        }
+        let mut cases = if traits.perhaps_in == mark { Vec::new() } else { self.unfold(id) };
+        cases.iter_mut().for_each(|heap| heap.node_mut(id).traits.perhaps_in &= !mark);
+        cases
     }
 
     fn search(&self, from: Value, fields: &[FieldRef], possibly: bool) -> (Vec<Value>, bool) {

@@ -3,7 +3,7 @@
 use super::state::{Entry, Flow, Frame, State};
 use super::{Code, Exit, Machine};
 use crate::formula::slot;
-use crate::heap::{Heap, Value};
+use crate::heap::{Age, Heap, Value};
 use heapspec_classes::{MethodRef, Name, Type, name};
 use heapspec_ir::{Call, CallKind, Const, Liveness, Terminator};
 use heapspec_polyhedra::Domain;
@@ -27,9 +27,26 @@ const OBSERVERS: [(&str, &str); 5] = [
 
 const TOTAL_TEXT_METHODS: [&str; 4] = ["equals", "hashCode", "isEmpty", "length"];
 
+fn is_inert(ty: &Type) -> bool {
+    !ty.is_ref() || *ty == Type::string()
+}
+
+/// The result of a step of string concatenation, as compilers write it for Java 8, on a builder that is new.
+fn build_text<D: Domain>(heap: &mut Heap<D>, method: MethodRef, arguments: &[Value]) -> Option<Value> {
+    let builder = heap.find(*arguments.first()?);
+    let id = builder.id().filter(|_| heap.as_unknown(builder).is_none() && heap.age(builder) == Age::New)?;
+    let result = match (method.name.as_str(), &method.signature().params[..]) {
+        ("<init>", []) => Value::Any,
+        ("append", [ty]) if is_inert(ty) => builder,
+        ("toString", []) => heap.foreign(Name::string()),
+        _ => return None,
+    };
+    heap.scramble(id);
+    Some(result)
+}
+
 /// A method of `String` that is handed nothing that it could change or call.
 fn is_pure_text_method(method: MethodRef) -> bool {
-    let is_inert = |ty: &Type| !ty.is_ref() || *ty == Type::string();
     method.owner == Name::string()
         && !method.is_constructor()
         && (method.name == "equals" || method.signature().params.iter().all(is_inert))
@@ -143,6 +160,9 @@ impl<'a, D: Domain> Machine<'a, D> {
         if method.name == "valueOf" && Type::unboxed(method.owner).is_some_and(|ty| method.signature().params == [ty]) {
             return Some(heap.foreign(method.owner));
         }
+        if method.owner == name!("java/lang/StringBuilder") {
+            return build_text(heap, method, arguments);
+        }
         if method.owner == Name::throwable()
             && method.is_constructor()
             && PLAIN_THROWABLES.contains(&method.descriptor.as_str())
@@ -153,7 +173,8 @@ impl<'a, D: Domain> Machine<'a, D> {
                 name: name!("fillInStackTrace"),
                 descriptor: name!("()Ljava/lang/Throwable;"),
             };
-            if exception.traits.exact && self.cx.program.dispatch(exception.class, fill)?.id == fill {
+            // The JDK's own overrides, such as that of `NullPointerException`, change only the exception.
+            if exception.traits.exact && self.cx.is_jdk(self.cx.program.dispatch(exception.class, fill)?.id.owner) {
                 arguments.iter().for_each(|&argument| heap.expose(argument));
                 return Some(Value::Any);
             }

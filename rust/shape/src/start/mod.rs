@@ -139,6 +139,7 @@ impl<'e> Assumption<'e> {
     fn roots(&self, cx: &Context, problem: &Problem) -> Vec<(Term, usize)> {
         let walks = self.quantified.walks().into_iter().chain(self.plain.walks()).chain(&problem.marked);
         let mut terms: Vec<Term> = walks.map(|walk| walk.from.clone()).filter(Term::is_closed).collect();
+        terms.extend(problem.sentinels.iter().map(|sentinel| sentinel.0.clone()));
         if self
             .quantified
             .subformulas()

@@ -37,6 +37,7 @@ cases! {
     containers "shapes/containers",
     graphs "shapes/graphs",
     recursion "shapes/recursion",
+    sentinels "shapes/sentinels",
     spellings "shapes/spellings",
     table_doubly_linked "shapes/table-doubly-linked",
     table_search_tree "shapes/table-search-tree",
