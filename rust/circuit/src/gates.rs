@@ -216,21 +216,23 @@ impl Circuit {
         more
     }
 
-    /// Whether `root` reads, at any depth, a gate that `wanted` accepts.
-    pub fn depends_on(&self, root: Lit, wanted: impl Fn(usize) -> bool) -> bool {
-        let mut needed = vec![false; root.gate() + 1];
-        needed[root.gate()] = true;
-        for gate in (1..=root.gate()).rev() {
-            if needed[gate] {
-                if wanted(gate) {
-                    return true;
-                }
-                for operand in self.gates[gate].operands() {
-                    needed[operand.gate()] = true;
-                }
+    /// The inputs that any of `roots` reads, at any depth.
+    pub fn inputs_under(&self, roots: &[Lit]) -> Vec<Lit> {
+        let mut needed = vec![false; roots.iter().map(|root| root.gate() + 1).max().unwrap_or(0)];
+        roots.iter().for_each(|root| needed[root.gate()] = true);
+        let mut inputs = Vec::new();
+        for gate in (1..needed.len()).rev() {
+            if !needed[gate] {
+                continue;
+            }
+            if let Gate::Input | Gate::Choice { .. } = self.gates[gate] {
+                inputs.push(Lit::of_gate(gate));
+            }
+            for operand in self.gates[gate].operands() {
+                needed[operand.gate()] = true;
             }
         }
-        false
+        inputs
     }
 
     /// Simplifies `lit` where `known` is true.

@@ -111,7 +111,11 @@ impl Machine<'_> {
         goals.extend((self.record.has_requires && is_open("requires")).then(|| self.failure_goal("requires", true)));
         let states =
             endings.iter().map(|ending| &ending.1).chain(self.record.failures.iter().map(|failure| &failure.state));
-        Run { arguments, goals, ends: self.algebra.circuit.any(states.map(|state| state.path.lit())) }
+        let halts = self.record.halts.iter().copied().filter(|_| self.is_entry);
+        let ends = self.algebra.circuit.any(states.map(|state| state.path.lit()).chain(halts));
+        let breaches = goals.iter().flat_map(|goal| &goal.breaches).map(|breach| breach.lit);
+        self.settle_texts(breaches.chain(self.record.doubts.iter().map(|doubt| doubt.0)).collect());
+        Run { arguments, goals, ends }
     }
 
     fn assume_start(&mut self, start: &State, arguments: &[Value]) {

@@ -26,8 +26,9 @@ pub fn minimise(machine: &mut Machine, search: &mut Search, broken: Lit, model: 
     let stand_ins =
         machine.pools.objects().filter(|&it| machine.is_stand_in(machine.class_of(it))).map(|it| machine.existed(it));
     let stand_ins: Vec<Lit> = stand_ins.collect();
-    let obstacles = [machine.record.unreplayable.iter().map(|entry| entry.0).collect(), stand_ins]
-        .map(|lits| machine.algebra.circuit.any(lits));
+    let obstacles =
+        [machine.record.unreplayable.iter().map(|entry| entry.0).collect(), stand_ins, machine.record.rarities.clone()]
+            .map(|lits| machine.algebra.circuit.any(lits));
     for obstacle in obstacles {
         shrinker.try_for(!obstacle);
     }

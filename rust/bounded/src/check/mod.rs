@@ -8,7 +8,7 @@ mod witness;
 use heapspec_circuit::{Answer, Lit, Model};
 use heapspec_ir as ir;
 use heapspec_properties::Contract;
-use heapspec_verdict::{Bounds, Location, Outcome, Statement, Verdict};
+use heapspec_verdict::{Bounds, Contents, Heap, Location, Object, Outcome, Statement, Verdict};
 
 use crate::Checker;
 use crate::machine::Machine;
@@ -21,6 +21,15 @@ const MAX_RUNS: usize = 40;
 /// Where part of the method cannot be modelled, only a counterexample can decide. It gets this share of the budget.
 const SHARE_IN_DOUBT: u64 = 50;
 const LINE_CONFLICTS: u64 = 500;
+/// How the names start of the JDK's classes whose fields can really hold any value.
+const UNGUARDED: [&str; 6] = [
+    "java/lang/",
+    "java/util/concurrent/atomic/",
+    "java/util/Optional",
+    "java/util/AbstractMap$Simple",
+    "java/util/UUID",
+    "java/awt/Point",
+];
 
 pub fn check(checker: &Checker, contract: &Contract, is_entry: bool, decided: &[String]) -> Vec<Outcome> {
     let mut scope = Scope::first_guess(checker, contract);
@@ -163,8 +172,16 @@ impl Judge<'_, '_> {
         else {
             return;
         };
-        let approximation = self.machine.algebra.approximation_under(breach.lit);
+        let approximation = self.approximation_behind(breach.lit, &mut model);
         let counterexample = witness::counterexample(&mut self.machine, model, &self.run.arguments, breach);
+        let flaw = match (approximation, &counterexample.unreplayable) {
+            (Some(what), Some(why)) => Some(format!("depends on {what}, and no JVM can confirm it, as {why}")),
+            _ => self.forged_object(&counterexample.before),
+        };
+        if let Some(flaw) = flaw {
+            (outcome.verdict, outcome.message) = (Verdict::Unknown, format!("a counterexample {flaw}"));
+            return;
+        }
         outcome.verdict = Verdict::Violated;
         outcome.message = breach.describe(&counterexample.exit);
         let own_step = counterexample.trace.iter().rfind(|step| step.depth == 0).map(|step| step.location.clone());
@@ -174,6 +191,29 @@ impl Judge<'_, '_> {
             approximation.map(|what| format!("the search did not work out {what}, so only a replay can confirm this")),
         );
         outcome.counterexample = Some(Box::new(counterexample));
+    }
+
+    /// What is not worked out, if the model's inputs make `broken` true for only some values of it.
+    fn approximation_behind(&mut self, broken: Lit, model: &mut Model) -> Option<&'static str> {
+        let algebra = &self.machine.algebra;
+        let inputs = algebra.circuit.inputs_under(&[&[broken][..], &self.machine.record.text_operands].concat());
+        let what = algebra.circuit.inputs_under(&[broken]).into_iter().find_map(|it| algebra.approximated_by(it))?;
+        let exact = inputs.into_iter().filter(|&input| algebra.approximated_by(input).is_none());
+        let fixed = exact.map(|input| input.negated_if(!model.value(&algebra.circuit, input)));
+        let question: Vec<Lit> = fixed.chain([!broken]).collect();
+        (!matches!(self.machine.solve(&question, LINE_CONFLICTS), Answer::Unsat(_))).then_some(what)
+    }
+
+    /// Free fields make a `LocalDate` of the thirteenth month, which a replay would build and no program can.
+    fn forged_object(&self, before: &Heap) -> Option<String> {
+        let machine = &self.machine;
+        let is_forged = |object: &&Object| {
+            let is_guarded = machine.is_jdk(object.class) && !UNGUARDED.iter().any(|it| object.class.starts_with(it));
+            is_guarded && object.contents == Contents::Plain && !object.fields.is_empty()
+        };
+        let class =
+            before.objects.iter().find(is_forged).filter(|_| !machine.is_jdk(machine.contract.method.owner))?.class;
+        Some(format!("starts from a {} whose fields may be such as no real one has", class.java_name()))
     }
 
     fn unreached_lines(&mut self) -> Option<String> {

@@ -116,7 +116,7 @@ impl Translator<'_, '_> {
     }
 
     /// What follows one object in a leaf's tuples.
-    fn row(&mut self, op: Op, owner: ObjectId) -> Relation {
+    pub(super) fn row(&mut self, op: Op, owner: ObjectId) -> Relation {
         let class = self.machine.class_of(owner);
         let heap = self.heap(if let Op::Read(_, state) = op { state } else { State::Post });
         let is_present = self.machine.existed(owner) != Lit::FALSE || heap.get(owner).is_some();
@@ -137,6 +137,9 @@ impl Translator<'_, '_> {
                 let is_declared = self.machine.model_fields(class).iter().any(|model| model.field.owner == field.owner);
                 let is_instance = self.machine.is_instance(self.scene.path.lit(), Atom::Object(owner), field.owner);
                 if is_instance && !is_declared && !self.machine.is_hidden(field) {
+                    if let Some(shown) = self.shown_by_view(op, field, &heap, owner) {
+                        return shown;
+                    }
                     self.doubt(
                         Lit::TRUE,
                         format!("a formula reads the contents of a {}, which has no model", class.java_name()),
@@ -151,7 +154,7 @@ impl Translator<'_, '_> {
         }
     }
 
-    fn elements(&mut self, heap: &Heap, array: ObjectId) -> Relation {
+    pub(super) fn elements(&mut self, heap: &Heap, array: ObjectId) -> Relation {
         let (length, contents) = (self.machine.get(heap, array, Key::Length), self.machine.contents(heap, array));
         let (most, within) = self.machine.greatest(&length);
         self.doubt(

@@ -3,6 +3,7 @@
 mod heap;
 mod numbers;
 mod relations;
+mod views;
 
 use std::rc::Rc;
 
@@ -12,7 +13,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::machine::{Machine, State};
-use crate::symbolic::{Atom, Heap, ObjectId, Path, Relation, Value};
+use crate::symbolic::{Atom, Heap, Kind, ObjectId, Path, Relation, Tuple, Value};
 
 /// Conditions under which a translation may be wrong, each with the reason.
 pub type Doubts = Vec<(Lit, String)>;
@@ -78,6 +79,8 @@ pub struct Translator<'t, 'a> {
     machine: &'t mut Machine<'a>,
     scene: &'t mut Scene,
     doubts: Doubts,
+    /// Those whose contents are being read.
+    views: Vec<ObjectId>,
 }
 
 impl<'t, 'a> Translator<'t, 'a> {
@@ -86,7 +89,7 @@ impl<'t, 'a> Translator<'t, 'a> {
         scene: &'t mut Scene,
         translate: impl FnOnce(&mut Translator) -> T,
     ) -> (T, Doubts) {
-        let mut translator = Translator { machine, scene, doubts: Vec::new() };
+        let mut translator = Translator { machine, scene, doubts: Vec::new(), views: Vec::new() };
         (translate(&mut translator), translator.doubts)
     }
 
@@ -216,10 +219,12 @@ impl<'t, 'a> Translator<'t, 'a> {
             }
             (Op::Eq, [a, b]) => {
                 let (a, b) = (self.relation(a), self.relation(b));
+                self.observe_numbers(&a, &b);
                 self.machine.algebra.same_tuples(&a, &b)
             }
             (Op::In, [a, b]) if !relations::is_best_tested(b) => {
                 let (a, b) = (self.relation(a), self.relation(b));
+                self.observe_numbers(&a, &b);
                 self.machine.algebra.subset(&a, &b)
             }
             (Op::In, [a, b]) => {
@@ -242,6 +247,18 @@ impl<'t, 'a> Translator<'t, 'a> {
             }
             (Op::JavaEquals, [a, b]) => self.java_equals(a, b),
             _ => Lit::FALSE,
+        }
+    }
+
+    /// An `Object` that is compared with a known number may be a box.
+    fn observe_numbers(&mut self, a: &Relation, b: &Relation) {
+        let is_number = |tuple: &Tuple| matches!(tuple[..], [Atom::Number(Kind::Integer, term)] if term.symbol == 0);
+        for (numbers, others) in [(a, b), (b, a)] {
+            if numbers.tuples.iter().any(|(tuple, _)| is_number(tuple)) {
+                for object in others.atoms().filter_map(|case| case.0.object()) {
+                    self.machine.observe_test(object, heapspec_classes::name!("java/lang/Integer"));
+                }
+            }
         }
     }
 

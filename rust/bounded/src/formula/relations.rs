@@ -1,7 +1,7 @@
 //! The relational operators.
 
 use heapspec_circuit::Lit;
-use heapspec_logic::{Expr, Location, Op};
+use heapspec_logic::{Const, Expr, Location, Op};
 
 use super::Translator;
 use crate::symbolic::{Atom, Relation, Tuple, Value};
@@ -21,6 +21,10 @@ pub(super) fn is_best_tested(expr: &Expr) -> bool {
 impl Translator<'_, '_> {
     pub(super) fn translate_relation(&mut self, expr: &Expr, is_followed: bool) -> Relation {
         match (expr.op(), expr.args()) {
+            (Op::Const(Const::String(text)), _) => {
+                self.machine.observe_value(heapspec_classes::Name::string());
+                Relation::from(&self.machine.text(text))
+            }
             (Op::Const(constant), _) => Relation::from(&self.machine.formula_constant(constant)),
             (Op::This, _) => Relation::from(&self.scene.this),
             (Op::Param(position), _) => {

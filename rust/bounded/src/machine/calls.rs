@@ -32,6 +32,9 @@ impl<'a> Machine<'a> {
             let target = self.target(method.owner, false, method);
             return self.invoke(&target, state, arguments);
         }
+        if let ("equals", [this, other]) = (method.name.as_str(), arguments) {
+            self.observe_comparison(this, other);
+        }
         let mut receivers: Vec<(Target<'a>, Vec<Atom>)> = Vec::new();
         for (object, _) in arguments[0].objects() {
             let target = self.target(self.class_of(object), kind == CallKind::Virtual, method);

@@ -34,7 +34,7 @@ impl Classes {
 }
 
 impl Machine<'_> {
-    fn starts_with_program(&self, class: Name) -> bool {
+    pub(super) fn starts_with_program(&self, class: Name) -> bool {
         self.is_entry && !self.is_jdk(class)
     }
 
@@ -45,6 +45,9 @@ impl Machine<'_> {
         }
         if let Some(constant) = self.program.field(field).and_then(|field| field.constant).and_then(Const::from_pool) {
             return Some(self.constant(constant));
+        }
+        if let Some(value) = self.set_at_boot(field) {
+            return Some(value);
         }
         let is_fixed = self.is_fixed(field) || self.starts_with_program(field.owner);
         is_fixed.then(|| self.classes.values.get(&field).cloned().unwrap_or_else(|| Value::zero(field.ty)))
@@ -97,8 +100,16 @@ impl Machine<'_> {
         if is_plain || !self.is_fixed(field) || self.starts_with_program(field.owner) {
             return Ok(());
         }
+        if self.set_at_boot(field).is_some() {
+            return Ok(());
+        }
+        if field.owner == "java/lang/System" && !["security", "allowSecurityManager"].contains(&field.name.as_str()) {
+            return Err(format!("the JVM sets {field} as it starts"));
+        }
         if !self.classes.progress.contains_key(&field.owner) {
+            let first = self.classes.progress.len();
             self.initialise_apart(heap, field.owner);
+            self.free_counters_from(first);
         }
         match (&self.classes.progress[&field.owner], self.classes.values.get(&field)) {
             (Progress::Stopped(reason), None) => Err(format!("the value of {field} is not known: {reason}")),
@@ -108,6 +119,30 @@ impl Machine<'_> {
             }
             _ => Ok(()),
         }
+    }
+
+    /// For the classes that were initialised from position `first` on, once no initialiser is running.
+    fn free_counters_from(&mut self, first: usize) {
+        if self.classes.is_initialising() {
+            return;
+        }
+        let classes = self.classes.progress.keys().skip(first).filter(|&&class| !self.is_platform(class));
+        let fields: Vec<_> = classes.filter_map(|&class| self.program.class(class)).flat_map(|it| &it.fields).collect();
+        for field in fields.into_iter().filter(|field| !field.access.is_synthetic()) {
+            let object = self.classes.values.get(&field.id).and_then(|value| value.only()?.object());
+            if let Some(object) = object.filter(|&object| self.objects[object].held_in == Some(field.id)) {
+                self.free_counters(field.id, object);
+            }
+        }
+    }
+
+    /// What the JVM puts in a field as it starts, which no initialiser shows. Only its class is known.
+    fn set_at_boot(&mut self, field: FieldRef) -> Option<Value> {
+        let is_stream = field.owner == "java/lang/System" && ["out", "err"].contains(&field.name.as_str());
+        let is_secret = field.owner.ends_with("/SharedSecrets") && field.name == "javaLangAccess";
+        let object = self.intern(field.ty.class().filter(|_| is_stream || is_secret)?, field.name);
+        self.objects[object].held_in = Some(field);
+        Some(object.into())
     }
 
     /// The objects in an enum's constants, or `None` if they cannot be made.

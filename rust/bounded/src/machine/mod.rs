@@ -11,6 +11,7 @@ mod models;
 mod natives;
 mod record;
 mod strings;
+mod text_facts;
 
 use std::rc::Rc;
 

@@ -15,6 +15,12 @@ const REAL_FUNCTIONS: [&str; 18] = [
     "log10", "pow", "floor", "ceil",
 ];
 
+/// The message and the cause.
+fn throwable_fields() -> [Key; 2] {
+    let fields = [("detailMessage", Type::string()), ("cause", Type::Ref(Name::throwable()))];
+    fields.map(|(name, ty)| Key::Field(FieldRef::new("java/lang/Throwable", name, ty)))
+}
+
 impl Machine<'_> {
     /// `None` where the method is to run from its bytecode.
     pub(super) fn call_built_in(&mut self, method: MethodRef, state: &State, arguments: &[Value]) -> Option<Exits> {
@@ -31,6 +37,19 @@ impl Machine<'_> {
                 self.rely_on("printing has no effect, and calls no `toString`".to_owned());
                 stream.clone()
             }
+            ("java/io/PrintStream", _, [stream, ..])
+                if stream.objects().any(|(object, _)| self.objects[object].origin == Origin::Constant) =>
+            {
+                return Some(self.give_up(&state, format!("{method} is not modelled")));
+            }
+            ("Throwable", "getSuppressed" | "getStackTrace", _) => {
+                return Some(self.give_up(&state, format!("{method} is not modelled")));
+            }
+            ("Runtime", "halt" | "exit", _) | ("System", "exit", _) => {
+                self.record.halts.push(state.path.lit());
+                return Some(Exits::default());
+            }
+            ("Enum", "valueOf", [class, name]) => return self.enum_named(state, class, name),
             ("Object", "getClass", [this]) => self.class_objects(this),
             ("Object", "clone", [this]) => return Some(self.clone_object(state, this)),
             ("Object", "hashCode", [this]) | ("System", "identityHashCode", [this]) => {
@@ -47,6 +66,7 @@ impl Machine<'_> {
                 self.algebra.number(Kind::Integer, bits)
             }
             ("Throwable", "<init>", [this, rest @ ..]) => self.construct_throwable(heap, method, this, rest),
+            ("Throwable", "getMessage", [this]) => self.message_of(heap, this),
             ("Throwable", "fillInStackTrace", [this, ..]) => this.clone(),
             ("Class", "desiredAssertionStatus", _) => Value::integer(1),
             ("Class", "getPrimitiveClass", [keyword]) => {
@@ -95,8 +115,7 @@ impl Machine<'_> {
         this: &Value,
         arguments: &[Value],
     ) -> Value {
-        let field = |name: &str, ty| Key::Field(FieldRef::new("java/lang/Throwable", name, ty));
-        let (message, cause) = (field("detailMessage", Type::string()), field("cause", Type::Ref(Name::throwable())));
+        let [message, cause] = throwable_fields();
         self.store(heap, this, cause, this);
         for (ty, value) in constructor.signature().params.into_iter().zip(arguments).filter(|param| param.0.is_ref()) {
             self.store(heap, this, if ty == Type::string() { message } else { cause }, value);
@@ -107,6 +126,18 @@ impl Machine<'_> {
             self.store(heap, this, message, &text);
         }
         Value::default()
+    }
+
+    /// An exception that the JVM or a model raised has neither field set, and may have any message.
+    fn message_of(&mut self, heap: &mut Heap, exception: &Value) -> Value {
+        let [message, cause] = throwable_fields().map(|key| self.load(heap, exception, key));
+        let is_raised = self.and(message.guard_of(Atom::Null), cause.guard_of(Atom::Null));
+        if is_raised == Lit::FALSE {
+            return message;
+        }
+        let (has_one, text) = (self.algebra.approximate(1, "an exception's message").0[0], self.unknown_string(heap));
+        let is_unknown = self.and(is_raised, has_one);
+        self.algebra.choose(is_unknown, &text, &message)
     }
 
     pub fn class_object(&mut self, ty: Type) -> ObjectId {
@@ -144,6 +175,31 @@ impl Machine<'_> {
             options.push((answer, guard));
         }
         Some(self.algebra.one_of(&options))
+    }
+
+    fn enum_named(&mut self, state: State, class: &Value, name: &Value) -> Option<Exits> {
+        let class = self.objects[class.only()?.object()?].reflects?.class()?;
+        let mut thrown = Vec::new();
+        let named =
+            self.require(state, !name.guard_of(Atom::Null), name!("java/lang/NullPointerException"), &mut thrown);
+        let ready = named.and_then(|state| match self.starts_with_program(class) {
+            true => self.initialise_in_path(state, class),
+            false => Some(state),
+        });
+        let Some(mut state) = ready else { return Some(self.also_throwing(Exits::default(), thrown)) };
+        let (wanted, mut options) = (self.load(&state.heap, name, Key::Text), Vec::new());
+        for field in self.program.class(class)?.fields.iter().filter(|field| field.access.is_enum()) {
+            self.prepare_static(&mut state.heap, field.id).ok()?;
+            let constant = self.get(&state.heap, super::STATICS, Key::Field(field.id));
+            let own =
+                self.load(&state.heap, &constant, Key::Field(FieldRef::new("java/lang/Enum", "name", Type::string())));
+            let own = self.load(&state.heap, &own, Key::Text);
+            options.push((constant, self.algebra.equal(&wanted, &own)));
+        }
+        let (is_found, found) =
+            (self.algebra.circuit.any(options.iter().map(|it| it.1)), self.algebra.one_of(&options));
+        let exits = self.checked(state, is_found, name!("java/lang/IllegalArgumentException"), found);
+        Some(self.also_throwing(exits, thrown))
     }
 
     fn new_array_of(&mut self, state: State, component: &Value, length: &Value) -> Option<Exits> {
@@ -215,6 +271,7 @@ impl Machine<'_> {
     /// Java's `==` on references. Two boxes or strings with one value may be one object, by the JVM's caches.
     pub(super) fn identical(&mut self, heap: &Heap, a: &Value, b: &Value) -> Lit {
         self.observe_classes(a, b);
+        self.observe_comparison(a, b);
         let mut identical = self.algebra.equal(a, b);
         let is_made_by_new = |this: &Self, object| this.objects[object].origin == Origin::New;
         for (x, is_x) in a.objects() {
@@ -225,7 +282,7 @@ impl Machine<'_> {
                 if x == y
                     || self.class_of(x) != self.class_of(y)
                     || is_made_by_new(self, y)
-                    || both_free
+                    || both_free && key == Key::Text
                     || origins == [Origin::Constant; 2]
                 {
                     continue;
@@ -235,6 +292,11 @@ impl Machine<'_> {
                 if key != Key::Text {
                     conditions.push(!self.algebra.less(&left, &Value::integer(CACHED_BOXES.start)));
                     conditions.push(self.algebra.less(&left, &Value::integer(CACHED_BOXES.end)));
+                }
+                if both_free {
+                    // Only `new Integer` makes two such boxes.
+                    self.record.rarities.push(self.algebra.circuit.all(conditions));
+                    continue;
                 }
                 if let Some(&free) =
                     [x, y].iter().find(|&&object| matches!(self.objects[object].origin, Origin::Before { .. }))
@@ -259,6 +321,7 @@ impl Machine<'_> {
         if x == y {
             return Lit::TRUE;
         }
+        self.observe_comparison(&a.into(), &b.into());
         if let Some(key) = self.value_key(x) {
             if self.class_of(x) != self.class_of(y) {
                 return Lit::FALSE;

@@ -49,6 +49,13 @@ pub struct Record {
     pub doubts: Vec<(Lit, String)>,
     /// Paths that a JVM may not repeat, and why.
     pub unreplayable: Vec<(Lit, String)>,
+    /// What a counterexample is better without, as a JVM is then likelier to repeat it.
+    pub rarities: Vec<Lit>,
+    /// Paths that stop the JVM.
+    pub halts: Vec<Lit>,
+    pub applications: Vec<super::text_facts::Application>,
+    /// What reaches a question only through the facts about a string function.
+    pub text_operands: Vec<Lit>,
     pub assumptions: BTreeSet<String>,
     /// In the order in which the calls end.
     pub calls: Vec<CallGates>,

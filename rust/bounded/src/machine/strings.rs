@@ -1,12 +1,14 @@
 //! Strings as values. A text is a number that tells its length and which of the texts of that length it is, so
 //! equality and length are exact. Other operations are exact on known texts, and otherwise unknown functions.
 
+use std::collections::BTreeMap;
+
 use heapspec_circuit::{Bits, Lit};
 use heapspec_classes::{MethodRef, Name, Type, name};
 use heapspec_ir::CallKind;
 use heapspec_logic::{Arith, Num};
-use rustc_hash::FxHashMap;
 
+use super::text_facts::Application;
 use super::{Exits, Machine, State};
 use crate::symbolic::{Atom, Heap, Key, Kind, ObjectId, Term, Value};
 
@@ -18,7 +20,7 @@ const MAX_COMBINATIONS: usize = 64;
 
 /// The known texts, by length.
 #[derive(Default)]
-pub struct Texts(FxHashMap<usize, Vec<Name>>);
+pub struct Texts(BTreeMap<usize, Vec<Name>>);
 
 impl Texts {
     fn code(&mut self, text: Name) -> Option<i64> {
@@ -27,6 +29,11 @@ impl Texts {
         let serial = known.iter().position(|&other| other == text).unwrap_or(known.len());
         known.extend((serial == known.len()).then_some(text));
         (length >> LENGTH_BITS == 0 && serial >> SERIAL_BITS == 0).then_some((length << SERIAL_BITS | serial) as i64)
+    }
+
+    /// The shortest first.
+    pub(super) fn all(&self) -> Vec<Name> {
+        self.0.values().flatten().copied().collect()
     }
 
     fn split(code: i64) -> (usize, usize) {
@@ -88,6 +95,7 @@ fn evaluate(function: &str, arguments: &[Known]) -> Option<Known> {
             let differing = a.iter().zip(b).find(|(x, y)| x != y);
             Number(differing.map_or(a.len() as i64 - b.len() as i64, |(&x, &y)| i64::from(x) - i64::from(y)))
         }
+        ("lastIndexOf", [Text(a), Number(c)]) if *c < 0x1_0000 => index(a.iter().rposition(|&it| i64::from(it) == *c)),
         ("trim", [Text(a)]) => {
             let kept = a.iter().position(|&c| c > 32).zip(a.iter().rposition(|&c| c > 32));
             Text(kept.map_or_else(Vec::new, |(first, last)| a[first..=last].to_vec()))
@@ -145,7 +153,7 @@ impl Machine<'_> {
         self.new_string(heap, &text)
     }
 
-    fn length_of(&mut self, text: &Value) -> Value {
+    pub(super) fn length_of(&mut self, text: &Value) -> Value {
         let lengths = text.cases().filter_map(|(atom, guard)| {
             let bits = self.algebra.term_bits(atom.term()?, 32);
             Some((self.algebra.number(Kind::Integer, Bits(bits.0[SERIAL_BITS..].to_vec())), guard))
@@ -184,22 +192,36 @@ impl Machine<'_> {
         if let Some(exact) = self.apply_to_known(function, arguments) {
             return exact;
         }
-        let operands = arguments.iter().map(|value| self.algebra.bits(value, self.algebra.width(value))).collect();
+        // A text gets a width of its own, which keeps `indexOf(String)` apart from `indexOf(char)`.
+        let operands = arguments.iter().map(|value| {
+            let is_text = matches!(value.0.first(), Some((Atom::Number(Kind::Text, _), _)));
+            self.algebra.bits(value, self.algebra.width(value) + usize::from(is_text))
+        });
+        let operands = operands.collect();
         let width = match result {
             Type::Ref(_) => SERIAL_BITS + LENGTH_BITS,
             Type::Boolean => 1,
             Type::Char => 16,
             _ => 32,
         };
+        let first_gate = self.algebra.circuit.size();
         let bits = self.algebra.unknown_function(function, operands, width, CONTENTS);
-        if result.is_ref() {
+        let result = if result.is_ref() {
             self.text_with(bits)
         } else {
             self.algebra.number(Kind::Integer, bits.resized_unsigned(32))
-        }
+        };
+        let made = first_gate..self.algebra.circuit.size();
+        self.record.applications.push(Application {
+            function,
+            arguments: arguments.to_vec(),
+            result: result.clone(),
+            made,
+        });
+        result
     }
 
-    fn apply_to_known(&mut self, function: &str, arguments: &[Value]) -> Option<Value> {
+    pub(super) fn apply_to_known(&mut self, function: &str, arguments: &[Value]) -> Option<Value> {
         let mut combinations = vec![(Vec::new(), Lit::TRUE)];
         for argument in arguments {
             let mut longer = Vec::new();
@@ -258,6 +280,10 @@ impl Machine<'_> {
                 self.unknown_string(heap)
             }
             ("toString", [], [this]) => this.clone(),
+            ("toCharArray", [], [this]) => {
+                let text = self.load(heap, this, Key::Text);
+                self.characters(heap, &text)?
+            }
             ("<init>", [], _) => Value::default(),
             ("equals", _, [this, other]) => {
                 let is_string = self.instance_of(state.path.lit(), other, Name::string());
@@ -270,6 +296,18 @@ impl Machine<'_> {
             _ => return self.pure_method(method, state, arguments),
         };
         Some(Exits::returning(state, value))
+    }
+
+    /// A new array, if the text is one of a few lengths.
+    fn characters(&mut self, heap: &mut Heap, text: &Value) -> Option<Value> {
+        let length = self.length_of(text);
+        let longest = length.greatest().filter(|_| !length.is_symbolic())?;
+        let array = self.new_array(heap, Type::Char.array_class(), &length);
+        for index in 0..longest {
+            let character = self.apply("charAt", &[text.clone(), Value::integer(index)], Type::Char);
+            self.store_cell(heap, array, Lit::TRUE, Term::constant(index), &character);
+        }
+        Some(array.into())
     }
 
     /// The methods that read their receiver and arguments as texts, on a string or a builder.

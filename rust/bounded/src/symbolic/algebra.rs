@@ -60,15 +60,10 @@ impl Algebra {
         self.circuit.input_bits(width)
     }
 
-    /// What `lit` depends on that is not worked out.
-    pub fn approximation_under(&self, lit: Lit) -> Option<&'static str> {
-        let found = std::cell::Cell::new(None);
-        let is_approximate = |gate: usize| {
-            let at = self.approximations.partition_point(|(gates, _)| gates.end <= gate);
-            found.set(self.approximations.get(at).filter(|(gates, _)| gates.contains(&gate)).map(|entry| entry.1));
-            found.get().is_some()
-        };
-        if self.approximations.is_empty() || !self.circuit.depends_on(lit, is_approximate) { None } else { found.get() }
+    /// What an input stands in for, if it is not worked out.
+    pub fn approximated_by(&self, input: Lit) -> Option<&'static str> {
+        let at = self.approximations.partition_point(|(gates, _)| gates.end <= input.gate());
+        self.approximations.get(at).filter(|(gates, _)| gates.contains(&input.gate())).map(|entry| entry.1)
     }
 
     pub(super) fn num_of(&self, term: Term) -> Num {

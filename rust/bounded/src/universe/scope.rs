@@ -205,6 +205,24 @@ impl Machine<'_> {
         }
     }
 
+    /// A formula names a value of this class, which an `Object` may then be.
+    pub fn observe_value(&mut self, class: Name) {
+        self.pools.objects().collect::<Vec<_>>().into_iter().for_each(|object| self.observe_test(object, class));
+    }
+
+    /// `a` and `b` are compared, so each may be a string or box like one that the code has made for the other.
+    pub fn observe_comparison(&mut self, a: &Value, b: &Value) {
+        for (x, y) in a.objects().flat_map(|x| b.objects().flat_map(move |y| [(x.0, y.0), (y.0, x.0)])) {
+            if !matches!(self.objects[y].origin, Origin::Before { .. }) && self.value_key(y).is_some() {
+                self.observe_test(x, self.class_of(y));
+            } else if self.is_container(self.class_of(y)) && self.stands_for(x).contains(&Name::object()) {
+                self.rely_on(
+                    "a value declared as Object is a collection or an array only if tested for one".to_owned(),
+                );
+            }
+        }
+    }
+
     /// `Class` objects are compared, which tests each object of one class for the other.
     pub fn observe_classes(&mut self, a: &Value, b: &Value) {
         let [a, b] = [a, b]
@@ -256,20 +274,43 @@ impl Machine<'_> {
         }
     }
 
+    /// An enum constant, or an array whose numbers are free.
+    fn observe_loose_constant(&mut self, field: FieldRef, object: ObjectId) {
+        let class = self.class_of(object);
+        let holds_state = |it: &heapspec_classes::Field| {
+            let kind = it.id.ty.class().filter(|_| it.id.ty.is_ref());
+            !self.is_platform(it.id.owner) && kind.is_some_and(|kind| !it.access.is_final() || self.is_container(kind))
+        };
+        if class.is_array() {
+            self.share_constant(field, class);
+        } else if self.program.instance_fields(class).any(holds_state) {
+            self.rely_on(format!("what {field} refers to is as its initialiser left it"));
+        }
+    }
+
+    fn share_constant(&mut self, field: FieldRef, class: Name) {
+        if self.pools.may_hold(|declared| self.is_subtype(class, declared)) {
+            self.scope.constants.insert(field);
+        }
+    }
+
     /// The code has read a final static field that holds this object.
     pub fn observe_constant(&mut self, field: FieldRef, value: &Value) {
         let Some(object) = value.only().and_then(Atom::object) else { return };
         let class = self.class_of(object);
         let is_synthetic = self.program.field(field).is_some_and(|field| field.access.is_synthetic());
-        if self.is_platform(field.owner) || is_synthetic || self.is_enum(class) || self.value_key(object).is_some() {
+        if self.is_platform(field.owner) || is_synthetic || self.value_key(object).is_some() {
             return;
         }
+        if self.is_enum(class) || class.is_array() && self.objects[object].held_in.is_none() {
+            return self.observe_loose_constant(field, object);
+        }
         let is_changeable = if self.is_modelled(class) {
-            // A collection that starts empty is there to be filled. One that starts full is taken for a table.
+            // A collection that starts empty is there to be filled. One that starts full may be a table.
             let filled = |entry: &(_, std::rc::Rc<crate::symbolic::Relation>)| {
                 !entry.1.tuples.is_empty() && self.shape_of(entry.0) != Some(Shape::One) && !self.is_hidden(entry.0)
             };
-            !self.objects[object].base.models.iter().any(filled)
+            !self.objects[object].base.models.iter().any(filled) || self.is_changed_through(field)
         } else {
             let has_state = !self.is_platform(class) || class.starts_with("java/util/concurrent/atomic/");
             has_state && !class.is_array() && self.program.instance_fields(class).any(|field| !field.access.is_final())
@@ -281,8 +322,6 @@ impl Machine<'_> {
         if !self.is_immutable(object) {
             self.rely_on(format!("what {field} holds is as its initialiser left it"));
         }
-        if self.pools.may_hold(|declared| self.is_subtype(class, declared)) {
-            self.scope.constants.insert(field);
-        }
+        self.share_constant(field, class);
     }
 }

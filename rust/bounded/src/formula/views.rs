@@ -1,0 +1,92 @@
+//! The contents of the JDK's wrappers and views, which run from their bytecode and have no model fields of their own.
+
+use heapspec_circuit::Lit;
+use heapspec_logic::{Location, ModelField, Op};
+
+use super::Translator;
+use crate::symbolic::{Heap, Key, ObjectId, Relation, Tuple, Value};
+
+impl Translator<'_, '_> {
+    /// What `read`, of `field`, gives for `view`; `None` if that is not known.
+    pub(super) fn shown_by_view(
+        &mut self,
+        read: Op,
+        field: ModelField,
+        heap: &Heap,
+        view: ObjectId,
+    ) -> Option<Relation> {
+        let Op::Read(_, state) = read else { return None };
+        let is_size = [ModelField::collection_size(), ModelField::map_size()].contains(&field);
+        let size = |count| Relation::from(&Value::integer(count));
+        let of = |field| Op::Read(Location::Model(field), state);
+        Some(match self.machine.class_of(view).as_str().strip_prefix("java/util/")?.split_once('$')? {
+            ("Collections", "EmptyList" | "EmptySet" | "EmptyMap") if is_size => size(0),
+            ("Collections", "EmptyList" | "EmptySet" | "EmptyMap") => Relation::default(),
+            ("Collections", "SingletonList" | "SingletonSet") if is_size => size(1),
+            ("Collections", "SingletonSet") if field == ModelField::members() => {
+                Relation::from(&self.part(heap, view, "element")?)
+            }
+            ("Collections", "SingletonList") if field == ModelField::items() => {
+                let element = Relation::from(&self.part(heap, view, "element")?);
+                self.machine.algebra.product(&size(0), &element)
+            }
+            ("Collections", "SingletonList" | "SingletonSet") => Relation::default(),
+            (
+                "Collections",
+                "UnmodifiableCollection" | "UnmodifiableList" | "UnmodifiableRandomAccessList" | "UnmodifiableSet",
+            ) => {
+                let backing = self.part(heap, view, "c")?;
+                self.of_each(view, &backing, |this, backing| this.row(read, backing))
+            }
+            ("Collections", "UnmodifiableMap") => {
+                let backing = self.part(heap, view, "m")?;
+                self.of_each(view, &backing, |this, backing| this.row(read, backing))
+            }
+            ("Arrays", "ArrayList") => {
+                let array = self.part(heap, view, "a")?;
+                self.of_each(view, &array, |this, array| match field {
+                    _ if is_size => Relation::from(&this.machine.get(heap, array, Key::Length)),
+                    _ if field == ModelField::items() => this.elements(heap, array),
+                    _ => Relation::default(),
+                })
+            }
+            ("HashMap", kind @ ("KeySet" | "Values")) if is_size || kind == "KeySet" => {
+                let contents = self.machine.contents(heap, view);
+                let source = contents.models.iter().find(|entry| entry.0.name == "source")?;
+                let map = self.machine.algebra.value(source.1.atoms());
+                self.of_each(view, &map, |this, map| match field {
+                    _ if is_size => this.row(of(ModelField::map_size()), map),
+                    _ if field == ModelField::members() => {
+                        let mapping = this.row(of(ModelField::mapping()), map);
+                        this.machine.algebra.set(mapping.tuples.iter().map(|(tuple, guard)| (tuple[0], *guard)), false)
+                    }
+                    _ => Relation::default(),
+                })
+            }
+            _ => return None,
+        })
+    }
+
+    fn part(&mut self, heap: &Heap, view: ObjectId, name: &str) -> Option<Value> {
+        let field = self.machine.program.instance_fields(self.machine.class_of(view)).find(|it| it.id.name == name)?;
+        Some(self.machine.get(heap, view, Key::Field(field.id)))
+    }
+
+    /// The tuples of whichever object `backing` is.
+    fn of_each(&mut self, view: ObjectId, backing: &Value, read: impl Fn(&mut Self, ObjectId) -> Relation) -> Relation {
+        let (mut tuples, mut functional): (Vec<(Tuple, Lit)>, _) = (Vec::new(), true);
+        self.views.push(view);
+        for (object, guard) in backing.objects() {
+            // Merged paths can make two views seem to wrap each other.
+            if self.views.contains(&object) {
+                self.doubt(guard, "a formula reads a view of itself".to_owned());
+                continue;
+            }
+            let row = self.under(guard, |this| read(this, object));
+            functional &= row.functional;
+            tuples.extend(row.tuples.into_iter().map(|(tuple, present)| (tuple, self.machine.and(guard, present))));
+        }
+        self.views.pop();
+        self.machine.algebra.relation(tuples, functional)
+    }
+}
