@@ -17,7 +17,9 @@ const MAX_RECEIVER_CLASSES: usize = 12;
 const PLAIN_THROWABLES: [&str; 3] = ["()V", "(Ljava/lang/String;)V", "(Ljava/lang/String;Ljava/lang/Throwable;)V"];
 
 /// Methods whose overrides are trusted to change nothing, where they cannot all be followed.
-const OBSERVERS: [(&str, &str); 5] = [
+const OBSERVERS: [(&str, &str); 7] = [
+    ("java/io/PrintStream", "print"),
+    ("java/io/PrintStream", "println"),
     ("java/lang/Object", "equals"),
     ("java/lang/Object", "hashCode"),
     ("java/lang/Object", "toString"),

@@ -6,9 +6,9 @@
 
 use super::Machine;
 use super::state::{Control, Entry, Flow, Frame, State, Waiting};
-use crate::heap::{Heap, Id, Value};
+use crate::heap::{Heap, Id, Relation, Value, Width};
 use heapspec_ir::Op;
-use heapspec_polyhedra::Domain;
+use heapspec_polyhedra::{Domain, Linear};
 
 /// The objects of lists and trees among the values.
 fn linked_objects<D: Domain>(heap: &Heap<D>, values: &[Value]) -> Vec<Id> {
@@ -45,6 +45,17 @@ fn merged<D: Domain>(heap: &Heap<D>, mut frames: Vec<Waiting>, more: Vec<Waiting
     }
     frames.sort_by_key(key);
     Some(frames)
+}
+
+/// The cases in which just one of `count` frames waits, or more do, each with the number of the others.
+fn one_fewer<'a, D: Domain>(heap: Heap<'a, D>, count: Value, is_last: bool) -> Vec<(Heap<'a, D>, Value)> {
+    let Value::Var(var) = count else { return vec![(heap, count)] };
+    let cases = heap.compare(count, if is_last { Relation::Equal } else { Relation::Greater }, Value::Const(1));
+    let with_rest = |mut heap: Heap<'a, D>| {
+        let rest = heap.define(Linear::from(var) - 1, Width::Long);
+        (heap, Value::Var(rest))
+    };
+    cases.into_iter().map(with_rest).collect()
 }
 
 impl<'a, D: Domain> Machine<'a, D> {
@@ -90,8 +101,11 @@ impl<'a, D: Domain> Machine<'a, D> {
         let [id] = private[..] else { return None };
         let direction = heap.suspend(id, &control.root_values())?;
         let own = take_out(heap, &mut frame, id);
-        control.stack[depth] =
-            Entry::Recursion { path: Some(Value::Node(id)), frames: vec![Waiting { frame, own, direction }] };
+        control.stack[depth] = Entry::Recursion {
+            path: Some(Value::Node(id)),
+            count: Value::Any,
+            frames: vec![Waiting { frame, own, direction }],
+        };
         Some(())
     }
 
@@ -99,7 +113,7 @@ impl<'a, D: Domain> Machine<'a, D> {
     fn combined(&self, heap: &mut Heap<D>, control: &mut Control, depth: usize) -> Option<Entry> {
         let passed_on = linked_objects(heap, &control.stack.last()?.values());
         let mut as_recursion = |depth: usize| match &control.stack[depth] {
-            Entry::Recursion { path, frames } => Some((*path, frames.clone())),
+            Entry::Recursion { path, count, frames } => Some((*path, *count, frames.clone())),
             Entry::Frame(_) => {
                 let mut frame = self.foldable(control, depth)?.clone();
                 let own = match linked_objects(heap, &frame.values)[..] {
@@ -110,10 +124,10 @@ impl<'a, D: Domain> Machine<'a, D> {
                     ref held if held.iter().all(|id| passed_on.contains(id)) => Vec::new(),
                     _ => return None,
                 };
-                Some((None, vec![Waiting { frame, own, direction: 0 }]))
+                Some((None, Value::Const(1), vec![Waiting { frame, own, direction: 0 }]))
             }
         };
-        let ((path, frames), (next, more)) = (as_recursion(depth - 1)?, as_recursion(depth)?);
+        let ((path, count, frames), (next, added, more)) = (as_recursion(depth - 1)?, as_recursion(depth)?);
         let frames = merged(heap, frames, more)?;
         let is_chained = match (path, next) {
             (None, None) => true,
@@ -124,16 +138,25 @@ impl<'a, D: Domain> Machine<'a, D> {
             }
             _ => false,
         };
-        is_chained.then_some(Entry::Recursion { path, frames })
+        let count = if self.cx.counts && is_chained && path.is_none() {
+            let sum = heap.linear(count) + heap.linear(added);
+            Value::Var(heap.define(sum, Width::Long))
+        } else {
+            Value::Any
+        };
+        is_chained.then_some(Entry::Recursion { path, count, frames })
     }
 
     /// Goes on with each frame that can be the last of the recursion on top of the stack.
     pub(super) fn wake(&mut self, State { mut heap, mut control }: State<'a, D>) {
-        let Some(ref entry @ Entry::Recursion { path, ref frames }) = control.stack.pop() else { return };
+        let Some(Entry::Recursion { path, count, ref frames }) = control.stack.pop() else { return };
         let mut go_on = |heap: &Heap<'a, D>, is_last: bool, frame: Frame| {
-            let mut control = control.clone();
-            control.stack.extend((!is_last).then(|| entry.clone()).into_iter().chain([Entry::Frame(frame)]));
-            self.paths.push(State { heap: heap.clone(), control });
+            for (heap, count) in one_fewer(heap.clone(), count, is_last) {
+                let mut control = control.clone();
+                control.stack.extend((!is_last).then(|| Entry::Recursion { path, count, frames: frames.clone() }));
+                control.stack.push(Entry::Frame(frame.clone()));
+                self.paths.push(State { heap, control });
+            }
         };
         let Some(id) = path.and_then(Value::id) else {
             for waiting in frames {

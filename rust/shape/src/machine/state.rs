@@ -32,6 +32,8 @@ pub(super) enum Entry {
     /// segment, there is one for each object on the way to its hole, in that order.
     Recursion {
         path: Option<Value>,
+        /// How many frames there are, if objects are counted and there is no path. Otherwise `Any`.
+        count: Value,
         frames: Vec<Waiting>,
     },
 }
@@ -82,9 +84,9 @@ impl Entry {
     }
 
     pub fn values(&self) -> Vec<Value> {
-        let path = if let Entry::Recursion { path, .. } = self { *path } else { None };
+        let own = if let Entry::Recursion { path, count, .. } = self { path.unwrap_or(*count) } else { Value::Any };
         let values = self.frames().into_iter().flat_map(|frame| frame.values.iter().copied());
-        values.chain(path).filter(|&value| value != Value::Any).collect()
+        values.chain([own]).filter(|&value| value != Value::Any).collect()
     }
 }
 
@@ -94,7 +96,8 @@ impl Control {
         for entry in &mut self.stack {
             match entry {
                 Entry::Frame(frame) => roots.extend(&mut frame.values),
-                Entry::Recursion { path, frames } => {
+                Entry::Recursion { path, count, frames } => {
+                    roots.push(count);
                     roots.extend(frames.iter_mut().flat_map(|waiting| &mut waiting.frame.values).chain(path));
                 }
             }

@@ -54,6 +54,9 @@ public class Edges {
     static void callsEquals(Node head, Object note) {
         for (Node node = head; node != null; node = node.next) { if (note.equals(node.note)) node.val = 1; }
     }
+    static void prints(Node head) {
+        for (Node node = head; node != null; node = node.next) { System.out.println(node.val); node.val = 1; }
+    }
     static void switches(Node head) {
         for (Node node = head; node != null; node = node.next) {
             switch (node.val) { case 0: node.val = -1; break; case 1: node.val = 2; break; default: }
@@ -71,6 +74,7 @@ fn properties() -> String {
         "catches(Node head)",
         "usesLambda(Node head, int val)",
         "switches(Node head)",
+        "prints(Node head)",
         "callsEquals(Node head, Object note)",
     ]
     .map(|m| on_list("kept", m));
@@ -96,7 +100,7 @@ fn properties() -> String {
 fn only_what_is_true_and_followed_is_proved() {
     let program = heapspec_testkit::compile(&[("Edges.java", SOURCE)]).program();
     let properties = crate::resolve(&program, &properties());
-    assert_eq!(properties.checked().count(), 21);
+    assert_eq!(properties.checked().count(), 22);
     for contract in properties.checked() {
         let is_kept = contract.ensures[0].name == "kept";
         let proof = heapspec_shape::prove(&program, &properties, contract, |_| true);

@@ -44,6 +44,23 @@ public final class Recursive {
         return head.next == null ? head : last(head.next);
     }
 
+    static int length(Node head) {
+        return head == null ? 0 : 1 + length(head.next);
+    }
+
+    static int positives(Node head) {
+        return head == null ? 0 : positives(head.next) + (head.val > 0 ? 1 : 0);
+    }
+
+    // bug: stops counting at 100
+    static int cappedLength(Node head) {
+        if (head == null) {
+            return 0;
+        }
+        int rest = cappedLength(head.next);
+        return rest == 100 ? rest : rest + 1;
+    }
+
     // bug: goes one node too far
     static Node insertLate(Node head, int key) {
         if (head == null) {
