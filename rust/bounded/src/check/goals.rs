@@ -45,6 +45,8 @@ pub struct Run {
     pub goals: Vec<Goal>,
     /// The execution ends within the bounds.
     pub ends: Lit,
+    /// Where the method changes what was taken for a constant, so that its next call starts elsewhere.
+    pub changed_tables: Doubts,
 }
 
 impl Breach {
@@ -78,7 +80,7 @@ impl Machine<'_> {
                 arguments.extend(free);
                 self.assume_start(&start, &arguments);
                 if self.has_outgrown_scope() {
-                    return Run { arguments, goals: Vec::new(), ends: Lit::FALSE };
+                    return Run { arguments, goals: Vec::new(), ends: Lit::FALSE, changed_tables: Vec::new() };
                 }
                 if self.narrow(&mut arguments) {
                     // Saying it again of the narrowed heap lets an invariant that the method leaves alone share its gates.
@@ -115,7 +117,26 @@ impl Machine<'_> {
         let ends = self.algebra.circuit.any(states.map(|state| state.path.lit()).chain(halts));
         let breaches = goals.iter().flat_map(|goal| &goal.breaches).map(|breach| breach.lit);
         self.settle_texts(breaches.chain(self.record.doubts.iter().map(|doubt| doubt.0)).collect());
-        Run { arguments, goals, ends }
+        Run { arguments, goals, ends, changed_tables: self.changed_tables(&endings) }
+    }
+
+    fn changed_tables(&mut self, endings: &[(Ending, State)]) -> Doubts {
+        let mut doubts = Vec::new();
+        for (_, state) in endings {
+            for (object, _) in state.heap.touched() {
+                // An argument may be a shared table, and writing to an argument says nothing about the table.
+                let is_shared = self.objects[object].held_in.is_some_and(|it| self.scope.constants.contains(&it));
+                let Some(class) = self.objects[object].table_of.filter(|_| !is_shared) else { continue };
+                for (what, changed) in self.changes(|_| false, &state.heap, object) {
+                    let reason = format!(
+                        "the method changes {what}, which the initialiser of {} made; what earlier calls left there is not known",
+                        class.java_name()
+                    );
+                    doubts.push((self.and(state.path.lit(), changed), reason));
+                }
+            }
+        }
+        doubts
     }
 
     fn assume_start(&mut self, start: &State, arguments: &[Value]) {
@@ -188,9 +209,11 @@ impl Machine<'_> {
         for (ending, state) in endings {
             for (object, _) in state.heap.touched() {
                 let existed = self.existed(object);
-                for (what, changed) in
-                    if existed == Lit::FALSE { Vec::new() } else { self.changes(modifies, &state.heap, object) }
-                {
+                for (what, changed) in if existed == Lit::FALSE {
+                    Vec::new()
+                } else {
+                    self.changes(|it| modifies.allows(it), &state.heap, object)
+                } {
                     let lit = self.algebra.circuit.all([changed, existed, state.path.lit()]);
                     breaches.push(Breach {
                         lit,
@@ -204,18 +227,16 @@ impl Machine<'_> {
         Goal { name: "modifies".to_owned(), source: Some(modifies.source.clone()), breaches, doubts: Vec::new() }
     }
 
-    /// Each part of the object that `modifies` does not list, and whether it differs from what it was.
-    fn changes(&mut self, modifies: &Modifies, heap: &Heap, object: ObjectId) -> Vec<(String, Lit)> {
+    /// Each part of the object that may not change, and whether it differs from what it was.
+    fn changes(&mut self, allows: impl Fn(Location) -> bool, heap: &Heap, object: ObjectId) -> Vec<(String, Lit)> {
         let (before, after) = (self.contents(&Heap::default(), object), self.contents(heap, object));
         let (mut changes, class) = (Vec::new(), self.class_of(object));
         for (key, new) in &after.values {
             let what = match *key {
-                Key::Field(field) if object == STATICS && !modifies.allows(Location::Static(field)) => {
-                    field.to_string()
-                }
+                Key::Field(field) if object == STATICS && !allows(Location::Static(field)) => field.to_string(),
                 Key::Field(field) if object == STATICS || self.is_behind_model(object, field) => continue,
-                Key::Field(field) if !modifies.allows(Location::Field(field)) => field.to_string(),
-                Key::Text if !modifies.allows(Location::Elements(heapspec_logic::ElementKind::Char)) => {
+                Key::Field(field) if !allows(Location::Field(field)) => field.to_string(),
+                Key::Text if !allows(Location::Elements(heapspec_logic::ElementKind::Char)) => {
                     format!("a {}", class.simple_name())
                 }
                 _ => continue,
@@ -223,17 +244,14 @@ impl Machine<'_> {
             let old = self.initial(object, *key);
             changes.push((what, !self.algebra.equal(&old, new)));
         }
-        for (&index, new) in after
-            .cells
-            .iter()
-            .filter(|_| !modifies.allows(Location::Elements(self.element_kind(object))))
-            .collect::<Vec<_>>()
+        for (&index, new) in
+            after.cells.iter().filter(|_| !allows(Location::Elements(self.element_kind(object)))).collect::<Vec<_>>()
         {
             let old = self.cell(&before, object, index);
             changes.push((format!("an element of a {}", class.java_name()), !self.algebra.equal(&old, new)));
         }
         for (field, new) in &after.models {
-            if !self.is_hidden(*field) && !modifies.allows(Location::Model(*field)) {
+            if !self.is_hidden(*field) && !allows(Location::Model(*field)) {
                 let what = if self.is_modelled(class) {
                     format!("the contents of a {}", class.simple_name())
                 } else {

@@ -6,6 +6,7 @@ mod search;
 mod witness;
 
 use heapspec_circuit::{Answer, Lit, Model};
+use heapspec_classes::{Name, name};
 use heapspec_ir as ir;
 use heapspec_properties::Contract;
 use heapspec_verdict::{Bounds, Contents, Heap, Location, Object, Outcome, Statement, Verdict};
@@ -31,7 +32,41 @@ const UNGUARDED: [&str; 6] = [
     "java/awt/Point",
 ];
 
+/// The collections whose models leave out comparators, ranges and access order.
+const PARTLY_MODELLED: [&str; 3] = ["java/util/TreeMap", "java/util/TreeSet", "java/util/LinkedHashMap"];
+
+/// Where a model does not cover a call, the collections that the method makes may still run from their bytecode.
 pub fn check(checker: &Checker, contract: &Contract, is_entry: bool, decided: &[String]) -> Vec<Outcome> {
+    let (mut outcomes, made) = attempt(checker, contract, is_entry, decided);
+    let (open, closed): (Vec<_>, Vec<_>) = outcomes.iter().partition(|it| it.verdict == Verdict::Unknown);
+    if made.is_empty() || open.is_empty() {
+        return outcomes;
+    }
+    let decided: Vec<String> = decided.iter().chain(closed.iter().map(|it| &it.name)).cloned().collect();
+    let backing = made.contains(&name!("java/util/TreeSet")).then(|| name!("java/util/TreeMap"));
+    let library =
+        made.into_iter().chain(backing).fold(checker.library.clone(), |it, class| it.without(checker.program, class));
+    let (again, _) = attempt(&Checker { library: &library, ..*checker }, contract, is_entry, &decided);
+    for better in again.into_iter().filter(|it| matches!(it.verdict, Verdict::Holds | Verdict::Violated)) {
+        match outcomes.iter_mut().find(|it| it.name == better.name) {
+            Some(outcome) => *outcome = better,
+            None => outcomes.push(better),
+        }
+    }
+    outcomes
+}
+
+/// The partly modelled classes that the run made objects of, if some model fell short.
+fn worth_running(machine: &Machine) -> Vec<Name> {
+    let is_made = |&class: &Name| {
+        let mut new = machine.objects.ids().filter(|&object| machine.existed(object) == Lit::FALSE);
+        new.any(|object| machine.is_subtype(machine.class_of(object), class))
+    };
+    let applies = machine.record.outran_model && !machine.is_jdk(machine.contract.method.owner);
+    PARTLY_MODELLED.into_iter().map(Name::new).filter(|class| applies && is_made(class)).collect()
+}
+
+fn attempt(checker: &Checker, contract: &Contract, is_entry: bool, decided: &[String]) -> (Vec<Outcome>, Vec<Name>) {
     let mut scope = Scope::first_guess(checker, contract);
     for runs in 1.. {
         let mut machine = Machine::new(checker, contract, is_entry, scope);
@@ -49,9 +84,11 @@ pub fn check(checker: &Checker, contract: &Contract, is_entry: bool, decided: &[
         if machine.has_outgrown_scope() {
             machine.doubt(Lit::TRUE, "the method reaches too many kinds of object".to_owned());
         }
-        return Judge { search: Search::new(&machine), machine, run: &run, undecided: None, last_work: 0 }.outcomes();
+        let made = worth_running(&machine);
+        let judge = Judge { search: Search::new(&machine), machine, run: &run, undecided: None, last_work: 0 };
+        return (judge.outcomes(), made);
     }
-    Vec::new()
+    Default::default()
 }
 
 struct Judge<'a, 'r> {
@@ -72,6 +109,8 @@ impl Judge<'_, '_> {
         self.undecided = self.first_possible(&doubts).or_else(|| self.vacuity());
         if self.undecided.is_some() {
             budget /= SHARE_IN_DOUBT;
+        } else {
+            self.undecided = self.first_possible(&self.run.changed_tables);
         }
         let mut outcomes = Vec::new();
         for (position, goal) in self.run.goals.iter().enumerate() {

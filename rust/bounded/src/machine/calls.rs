@@ -133,7 +133,11 @@ impl<'a> Machine<'a> {
             Target::Assumed(contract) => self.call_assumed(contract, state, arguments),
             Target::Model(effect, is_static) => self.call_model(effect, *is_static, state, arguments),
             Target::Method(method) => self.call_method(*method, state, arguments),
-            Target::Unknown(reason) => self.give_up(&state, reason.clone()),
+            Target::Unknown(reason) => {
+                let mut receivers = arguments.iter().take(1).flat_map(Value::objects);
+                self.record.outran_model |= receivers.any(|(object, _)| self.is_modelled(self.class_of(object)));
+                self.give_up(&state, reason.clone())
+            }
         }
     }
 

@@ -198,6 +198,9 @@ impl Machine<'_> {
     fn keep_constants(&mut self, heap: &Heap, class: Name, is_finished: bool) {
         for (object, contents) in heap.touched().filter(|entry| entry.0 != STATICS) {
             self.objects[object].base = contents.clone();
+            if !self.is_jdk(class) {
+                self.objects[object].table_of.get_or_insert(class);
+            }
         }
         for (key, value) in heap.get(STATICS).iter().flat_map(|statics| &statics.values) {
             let Key::Field(field) = *key else { continue };

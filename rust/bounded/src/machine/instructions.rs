@@ -65,7 +65,8 @@ impl Machine<'_> {
             }
             Op::GetField(object, field) => self.load(heap, &get(object), Key::Field(*field)),
             Op::PutField(object, field, value) => {
-                self.store(heap, &get(object), Key::Field(*field), &get(value));
+                self.doubt_rehashed(&state, &get(object), *field, &get(value));
+                self.store(&mut state.heap, &get(object), Key::Field(*field), &get(value));
                 Value::default()
             }
             Op::GetStatic(field) => self.get(heap, STATICS, Key::Field(*field)),

@@ -34,6 +34,8 @@ pub struct Object {
     pub base: Rc<Contents>,
     /// The final static field that holds it.
     pub held_in: Option<FieldRef>,
+    /// The program's class whose initialiser made it, if it is taken to stay as it was made.
+    pub table_of: Option<Name>,
     /// The type that it is the `Class` object of.
     pub reflects: Option<Type>,
 }
@@ -56,7 +58,7 @@ impl Default for Objects {
 
 impl Objects {
     pub fn add(&mut self, class: Name, origin: Origin) -> ObjectId {
-        self.all.push(Object { class, origin, base: Rc::default(), held_in: None, reflects: None });
+        self.all.push(Object { class, origin, base: Rc::default(), held_in: None, table_of: None, reflects: None });
         ObjectId(self.all.len() as u32 - 1)
     }
 

@@ -4,6 +4,7 @@ mod arrays;
 mod assumed;
 mod calls;
 mod frame;
+mod hash_keys;
 mod initialisers;
 mod instructions;
 mod memory;

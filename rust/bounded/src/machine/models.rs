@@ -1,7 +1,7 @@
 //! Calls to library methods that a bundled model stands in for.
 
 use heapspec_circuit::Lit;
-use heapspec_classes::{MethodRef, Name, name};
+use heapspec_classes::Name;
 use heapspec_ir::CallKind;
 use heapspec_logic::{Expr, Location};
 use heapspec_properties::{Allocation, Effect, Shape};
@@ -15,35 +15,13 @@ impl Machine<'_> {
         self.rely_on(format!("the bundled model of {}", effect.name.split('#').next().unwrap_or_default()));
         if let [table, key, ..] = arguments
             && !is_static
+            && !effect.name.contains("containsValue")
         {
-            self.doubt_unhashed(&state, table, key, effect.name.contains("Value"));
+            self.doubt_unhashed(&state, table, key);
         }
         let mut thrown = Vec::new();
         let exits = self.perform(effect, is_static, state, arguments, &mut thrown).unwrap_or_default();
         self.also_throwing(exits, thrown)
-    }
-
-    /// The models find a key by `equals` alone. A hash table does not, if the key's class leaves `hashCode` as it was.
-    fn doubt_unhashed(&mut self, state: &State, table: &Value, key: &Value, is_value: bool) {
-        let tables = [name!("java/util/HashMap"), name!("java/util/HashSet")];
-        let is_table = |object| tables.iter().any(|&table| self.is_subtype(self.class_of(object), table));
-        if is_value || !table.objects().any(|(object, _)| is_table(object)) {
-            return;
-        }
-        for (object, guard) in key.objects() {
-            let class = self.class_of(object);
-            let overrides = |name, descriptor| {
-                let target = self.program.dispatch(class, MethodRef::new("java/lang/Object", name, descriptor));
-                target.is_some_and(|target| target.id.owner != Name::object())
-            };
-            if !self.is_jdk(class) && overrides("equals", "(Ljava/lang/Object;)Z") && !overrides("hashCode", "()I") {
-                let path = self.and(state.path.lit(), guard);
-                self.doubt(
-                    path,
-                    format!("{} is a hash key, and overrides `equals` but not `hashCode`", class.java_name()),
-                );
-            }
-        }
     }
 
     /// Restricts the free contents of a collection to those that one can have.
@@ -64,6 +42,7 @@ impl Machine<'_> {
     ) -> Option<Exits> {
         let mut scene = Scene::before(&state, arguments, is_static);
         let supported = self.formula_on_path(&mut scene, &state, &effect.supported);
+        self.record.outran_model |= supported != Lit::TRUE;
         let mut state =
             self.supported_if(state, supported, || format!("the model of {} does not cover this call", effect.name))?;
         for (class, condition) in &effect.throws {

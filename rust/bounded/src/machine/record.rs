@@ -64,6 +64,8 @@ pub struct Record {
     /// Each is true where an array or a collection has one more element.
     pub sizes: Vec<Lit>,
     pub assumed_calls: usize,
+    /// Some call on a modelled collection is not covered.
+    pub outran_model: bool,
     pub has_assert: bool,
     pub has_requires: bool,
 }

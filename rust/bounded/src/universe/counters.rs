@@ -65,7 +65,7 @@ impl Machine<'_> {
         }
         if is_free {
             // A counterexample then spells the object out.
-            self.objects[object].held_in = None;
+            (self.objects[object].held_in, self.objects[object].table_of) = (None, None);
             self.objects.base_mut(STATICS).set(Key::Field(field), object.into());
         }
     }

@@ -311,6 +311,8 @@ impl Machine<'_> {
                 !entry.1.tuples.is_empty() && self.shape_of(entry.0) != Some(Shape::One) && !self.is_hidden(entry.0)
             };
             !self.objects[object].base.models.iter().any(filled) || self.is_changed_through(field)
+        } else if self.is_platform(class) && !class.is_array() && self.is_container(class) {
+            self.is_changed_through(field)
         } else {
             let has_state = !self.is_platform(class) || class.starts_with("java/util/concurrent/atomic/");
             has_state && !class.is_array() && self.program.instance_fields(class).any(|field| !field.access.is_final())

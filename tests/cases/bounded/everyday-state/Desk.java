@@ -5,10 +5,12 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 
 public final class Desk {
     enum Shift {
@@ -26,6 +28,17 @@ public final class Desk {
         @Override public boolean equals(Object other) { return other instanceof Badge badge && badge.number == number; }
     }
 
+    static final class Room {
+        int number;
+
+        @Override public boolean equals(Object other) { return other instanceof Room room && room.number == number; }
+
+        @Override public int hashCode() { return number; }
+    }
+
+    record Tally(int[] counts) {}
+
+    private static final Tally TALLY = new Tally(new int[1]);
     private static final int[] SERIAL = {0};
     private static final int[] RATES = {3, 5};
     private static final List<Integer> TAKEN = new ArrayList<>(List.of(1));
@@ -109,6 +122,31 @@ public final class Desk {
     }
 
     static Set<String> names(Map<String, Integer> ages) { return Collections.unmodifiableMap(ages).keySet(); }
+
+    static boolean findsRenamed(int number) {
+        Set<Room> rooms = new HashSet<>();
+        Room room = new Room();
+        rooms.add(room);
+        room.number = number;
+        return rooms.contains(room);
+    }
+
+    static int tally() { return TALLY.counts[0]++; }
+
+    static int highest(int a, int b) {
+        TreeSet<Integer> falling = new TreeSet<>((x, y) -> Integer.compare(y, x));
+        falling.add(a);
+        falling.add(b);
+        return falling.first();
+    }
+
+    static int leastRecent(boolean isRead) {
+        Map<Integer, Integer> recent = new LinkedHashMap<>(4, 0.75f, true);
+        recent.put(1, 0);
+        recent.put(2, 0);
+        recent.get(isRead ? 1 : 3);
+        return recent.keySet().iterator().next();
+    }
 
     static int suppressed() {
         Exception first = new Exception();
