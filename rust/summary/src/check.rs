@@ -2,15 +2,17 @@
 
 use std::collections::BTreeSet;
 
-use heapspec_classes::{Name, Program, Type};
+use heapspec_classes::{MethodRef, Name, Program, Type};
 use heapspec_ir::ArrayKind;
 use heapspec_logic::{
     Atom, Const, Evaluator, Execution, Expr, Function, Location, Op, Relation, Site, State, Undecided,
 };
 use heapspec_verdict::{Contents, Heap, Object, ObjectId, Value};
 
+use crate::contracts::Kind;
+use crate::overrides::{CALLBACKS, HOOKS, Search, is_jdk};
 use crate::run::elements;
-use crate::{Allocation, Bounds, Ending, Exit, Spec, Summaries, contracts};
+use crate::{Allocation, Bounds, Ending, Exit, Reach, Spec, Summaries, contracts};
 
 /// The most ways of matching an exit's allocations with new objects that are tried.
 const MAX_MATCHINGS: usize = 4000;
@@ -52,7 +54,8 @@ impl Summaries<'_> {
         let mut before = run.before.clone();
         before.objects.extend(run.after.objects.iter().skip(before.objects.len()).cloned());
         let receivers = run.arguments.len().saturating_sub(spec.method.signature().params.len());
-        let mut checker = Checker { summaries: self, run, receivers, before, named: Vec::new(), matchings: 0 };
+        let assumes = !spec.assumptions.is_empty();
+        let mut checker = Checker { summaries: self, run, assumes, receivers, before, named: Vec::new(), matchings: 0 };
         let (matching, others): (Vec<&Exit>, Vec<&Exit>) =
             spec.exits.iter().partition(|exit| match (exit.ending, run.outcome) {
                 (Ending::ThrowNew(class), Err(thrown)) => class == thrown,
@@ -69,14 +72,31 @@ impl Summaries<'_> {
             .map(|exit| Check::Contradicted(format!("the call {ending}, although {}", exit.condition)));
         let has_literal = || spec.exits.iter().flat_map(Exit::formulas).any(compares_literal);
         match rival.or(best).unwrap_or_else(|| Check::Contradicted(format!("the call {ending}, and no exit does"))) {
-            Check::Contradicted(why) if !spec.assumptions.is_empty() => {
-                Check::Undecided(format!("{why}; an assumed contract may allow that"))
+            Check::Contradicted(why) if let Some(class) = self.contract_breaker(spec, run.after) => {
+                Check::Undecided(format!("{why}; {} breaks a contract that the spec assumes", class.java_name()))
             }
             Check::Contradicted(why) if has_literal() => {
                 Check::Undecided(format!("{why}; the recording does not say which strings are interned"))
             }
+            Check::Contradicted(why) if !spec.assumptions.is_empty() => {
+                let assumed: Vec<String> = spec.assumptions.iter().map(ToString::to_string).collect();
+                Check::Contradicted(format!("{why}; the spec assumes the contracts of {}", assumed.join(", ")))
+            }
             check => check,
         }
+    }
+
+    /// The class of a recorded object whose code breaks an assumed contract, so that the spec promises nothing.
+    fn contract_breaker(&self, spec: &Spec, heap: &Heap) -> Option<Name> {
+        let program = self.program();
+        let classes: BTreeSet<Name> = heap.objects.iter().map(|object| object.class).collect();
+        let breaks = |class: Name, assumed: &MethodRef| {
+            let mutates = contracts::of_overrides(program, *assumed).is_some_and(|it| it.kind == Kind::Mutates);
+            let allowed = if mutates { Reach::Collections } else { Reach::Nothing };
+            let mut search = Search { boundary: self.boundary(), allowed, consulted: &mut Vec::new() };
+            search.in_class(class, |name| assumed.name == name || CALLBACKS.contains(&name) || HOOKS.contains(&name))
+        };
+        classes.into_iter().find(|&class| spec.assumptions.iter().any(|assumed| breaks(class, assumed)))
     }
 }
 
@@ -104,6 +124,8 @@ fn blank(program: &Program, class: Name, length: Option<usize>) -> Object {
 struct Checker<'a> {
     summaries: &'a Summaries<'a>,
     run: &'a Run<'a>,
+    /// The spec assumes contracts, under which the JDK's classes still fill in their caches.
+    assumes: bool,
     receivers: usize,
     /// The pre-state as a spec means it: with the named allocations blank, and other new objects as they end up.
     before: Heap,
@@ -250,8 +272,9 @@ impl Checker<'_> {
     /// The recorded locations that the exit says keep their values.
     fn framed(&self, exit: &Exit) -> BTreeSet<Location> {
         let objects = &self.run.after.objects;
-        let fields =
-            objects.iter().flat_map(|object| &object.fields).filter(|(field, _)| !contracts::is_undescribed(*field));
+        let is_cache = |owner| self.assumes && is_jdk(self.summaries.program(), owner);
+        let fields = objects.iter().flat_map(|object| &object.fields);
+        let fields = fields.filter(|(field, _)| !contracts::is_undescribed(*field) && !is_cache(field.owner));
         let mut locations: BTreeSet<Location> = fields.map(|&(field, _)| Location::Field(field)).collect();
         locations.extend(self.run.before.statics.iter().map(|&(field, _)| Location::Static(field)));
         // A string builder keeps its text in an array.

@@ -10,6 +10,7 @@ mod cache;
 mod check;
 mod contracts;
 mod limits;
+mod overrides;
 mod reason;
 mod run;
 mod spec;

@@ -14,6 +14,8 @@ pub enum Cause {
     Fault,
     /// A call that is kept by name, and may change things.
     OpenCall,
+    /// A call that would run an override that breaks its contract.
+    Breach,
     /// A call that changes a collection, by its contract.
     Collection,
     /// A virtual call with too many targets to tell apart.
@@ -50,6 +52,7 @@ impl fmt::Display for Reason {
             Cause::Budget => write!(f, "{method} is too tangled for the work budget"),
             Cause::Fault => write!(f, "heapspec failed on {method}; please report this"),
             Cause::OpenCall => write!(f, "the effect of the call of {method} is not known here"),
+            Cause::Breach => write!(f, "{method} may run an override or a lambda that writes to fields"),
             Cause::Collection => write!(f, "{method} changes a collection"),
             Cause::Dispatch => write!(f, "the call of {method} has many targets"),
             Cause::Recursion => write!(f, "{method} is recursive"),

@@ -63,6 +63,10 @@ impl<'a> Summaries<'a> {
         self.setting.boundary.program
     }
 
+    pub(crate) fn boundary(&self) -> &Boundary<'a> {
+        &self.setting.boundary
+    }
+
     fn slot(&self, method: MethodRef) -> Option<&Slot> {
         self.slots[self.setting.graph.node(method)?.index()].get()
     }

@@ -87,6 +87,9 @@ impl Analysis<'_> {
     }
 
     fn call_target(&mut self, state: State, call: Invocation<'_>, target: MethodRef) -> Result<Outcomes, GaveUp> {
+        if self.fills_in_with_writes(call, target) {
+            return Ok(self.breached_call(state, call, target));
+        }
         if let Some(contract) = self.setting.boundary.contract(call.caller, target) {
             return Ok(self.apply_contract(state, call, target, contract));
         }
@@ -95,9 +98,24 @@ impl Analysis<'_> {
             return Ok(outcomes);
         }
         Ok(match summary {
+            Some(summary) if self.misleads(call, summary) => self.breached_call(state, call, target),
             Some(summary) => self.apply(&state, call, summary),
             None => self.call_unresolved(state, call, target),
         })
+    }
+
+    /// Whether the summary rests on contracts that these arguments break.
+    fn misleads(&mut self, call: Invocation<'_>, summary: &Summary) -> bool {
+        let allowed = crate::summary::reach(summary.clobber());
+        !summary.assumptions.is_empty()
+            && allowed < Reach::Anything
+            && self.is_breached(call, summary.method, allowed.min(Reach::Collections), false)
+    }
+
+    pub(super) fn breached_call(&mut self, mut state: State, call: Invocation<'_>, method: MethodRef) -> Outcomes {
+        let reason = Cause::Breach.at(method);
+        self.forget_constructed(&mut state, method, call.arguments, reason);
+        self.named_call(state, method, call.arguments, Some((Reach::NonFinal, reason)), true)
     }
 
     /// A call whose code is not read here.
@@ -164,6 +182,9 @@ impl Analysis<'_> {
         let Some(summaries) = summaries.filter(|_| crate::summary::reach(clobber) < Reach::NonFinal) else {
             return self.call_unresolved(state, call, method);
         };
+        if summaries.iter().any(|summary| self.misleads(call, summary)) {
+            return self.breached_call(state, call, method);
+        }
         let mut writes: Vec<Location> = summaries.iter().flat_map(|summary| &summary.writes).copied().collect();
         writes.sort_unstable();
         writes.dedup();
@@ -218,7 +239,7 @@ impl Analysis<'_> {
         failing.into_iter().chain(passing.map(|state| Outcome { state, value: call, threw: false })).collect()
     }
 
-    fn some_exception(&mut self) -> Term {
+    pub(super) fn some_exception(&mut self) -> Term {
         let any = self.terms.non_null(Term::ANY);
         self.terms.unknown(self.reason(Cause::Exception), any)
     }

@@ -38,6 +38,14 @@ struct Turn {
     region: Region,
 }
 
+/// A field to which every turn gives the same value, at the cursor and nowhere else.
+struct Fill {
+    /// Its heap before the loop, and at the start of a turn.
+    before: Term,
+    start: Term,
+    value: Term,
+}
+
 impl Analysis<'_> {
     pub(super) fn run_loop(&mut self, frame: &mut Frame<'_>, nest: &Loop, entry: Flow) -> Result<Region, GaveUp> {
         let mut changes = frame.loops.remove(&nest.head).unwrap_or_default();
@@ -179,36 +187,16 @@ impl Analysis<'_> {
     /// Where a cursor has run off the end of a chain, each turn's write of a fixed value has hit the whole chain.
     fn complete_traversals(&mut self, entry: &Flow, changes: &Changes, turn: &mut Turn) {
         for (position, (&cursor, &first)) in turn.head.values.iter().zip(&entry.values).enumerate() {
-            let step =
-                |back: &Flow| match (self.terms.op(back.values[position]), self.terms.args(back.values[position])) {
-                    (Op::Read, &[link, from, Term::UNIT]) if from == cursor && self.terms.newest(link) < turn.since => {
-                        Some(link)
-                    }
-                    _ => None,
-                };
-            let Some(link) = same_for_all(turn.back.iter().map(step)).filter(|_| cursor != first) else { continue };
+            let Some(link) = self.link_followed(turn, position).filter(|_| cursor != first) else { continue };
+            let fills = self.fills(entry, changes, turn, cursor);
+            // A walk that cuts each link behind it still meets every node, on a cycle too.
+            let cut = fills.iter().find(|fill| fill.start == link && fill.value == Term::NULL).map(|fill| fill.before);
+            let Some(link) = cut.or((self.terms.newest(link) < turn.since).then_some(link)) else { continue };
             let chain = self.terms.reach(first, &[link]);
             let chain = self.terms.non_null(chain);
             let mut known = FxHashMap::from_iter([(cursor, Term::NULL)]);
-            for &initial in changes.locations.iter().filter(|_| changes.clobber.is_none()) {
-                let (before, start) = (self.heap(&entry.state, initial), self.heap(&turn.head.state, initial));
-                let written = |back: &Flow| match back
-                    .state
-                    .written(initial)
-                    .map(|end| (self.terms.op(end), self.terms.args(end)))?
-                {
-                    (Op::Write, &[below, Term::TRUE, object, Term::UNIT, value])
-                        if (below, object) == (start, cursor) =>
-                    {
-                        Some(value)
-                    }
-                    _ => None,
-                };
-                if let Some(value) =
-                    same_for_all(turn.back.iter().map(written)).filter(|&value| self.terms.newest(value) < turn.since)
-                {
-                    known.insert(start, self.terms.make(Op::WriteAll, &[before, chain, value]));
-                }
+            for fill in fills {
+                known.insert(fill.start, self.terms.make(Op::WriteAll, &[fill.before, chain, fill.value]));
             }
             let at_end = self.terms.is_null(cursor);
             let leaving = turn.region.leaving.iter_mut().map(|(_, flow)| &mut flow.state);
@@ -216,6 +204,40 @@ impl Analysis<'_> {
                 self.complete_traversal(state, at_end, &mut known);
             }
         }
+    }
+
+    /// The heap along which every turn takes this parameter of the loop's head one step.
+    fn link_followed(&self, turn: &Turn, position: usize) -> Option<Term> {
+        let step = |back: &Flow| match (self.terms.op(back.values[position]), self.terms.args(back.values[position])) {
+            (Op::Read, &[link, from, Term::UNIT]) if from == turn.head.values[position] => Some(link),
+            _ => None,
+        };
+        same_for_all(turn.back.iter().map(step))
+    }
+
+    fn fills(&mut self, entry: &Flow, changes: &Changes, turn: &Turn, cursor: Term) -> Vec<Fill> {
+        let mut fills = Vec::new();
+        for &initial in changes.locations.iter().filter(|_| changes.clobber.is_none()) {
+            let (before, start) = (self.heap(&entry.state, initial), self.heap(&turn.head.state, initial));
+            let written = |back: &Flow| {
+                let end = back.state.written(initial)?;
+                match (self.terms.op(end), self.terms.args(end)) {
+                    (Op::Write, &[below, Term::TRUE, object, Term::UNIT, value])
+                        if (below, object) == (start, cursor) =>
+                    {
+                        Some(value)
+                    }
+                    _ => None,
+                }
+            };
+            let value = same_for_all(turn.back.iter().map(written));
+            fills.extend(value.filter(|&value| self.terms.newest(value) < turn.since).map(|value| Fill {
+                before,
+                start,
+                value,
+            }));
+        }
+        fills
     }
 
     fn complete_traversal(&mut self, state: &mut State, at_end: Term, known: &mut FxHashMap<Term, Term>) {

@@ -1,6 +1,7 @@
 //! Symbolic execution of one method, with the states of its paths merged wherever they meet.
 
 mod blur;
+mod breaches;
 mod calls;
 mod context;
 mod finish;
@@ -77,6 +78,7 @@ pub(crate) struct Analysis<'a> {
     depth: usize,
     /// The classes whose code was read although the call graph does not lead there.
     consulted: Vec<Name>,
+    has_writing_comparator: bool,
 }
 
 /// One activation of a body.
@@ -120,6 +122,7 @@ pub(crate) fn summarise<'a>(setting: &'a Setting<'a>, method: MethodRef, callees
         contexts_left: setting.limits.contexts,
         depth: 0,
         consulted: Vec::new(),
+        has_writing_comparator: false,
     };
     let summary = match (program.method(method), heapspec_ir::body(program, method)) {
         (_, Ok(body)) => analysis.summarise(body).map_err(|GaveUp| Cause::Budget),
@@ -133,6 +136,7 @@ pub(crate) fn summarise<'a>(setting: &'a Setting<'a>, method: MethodRef, callees
 impl Analysis<'_> {
     fn summarise(&mut self, body: &Body) -> Result<Summary, GaveUp> {
         self.budget += BUDGET_PER_INSTRUCTION * body.values.len() as u64;
+        self.has_writing_comparator = self.makes_writing_comparator(body);
         let receivers = usize::from(!body.is_static);
         let parameter = |(position, &param): (usize, &Value)| match position.checked_sub(receivers) {
             None => self.terms.intern(Op::This(body.method.owner), &[]),

@@ -18,6 +18,11 @@ fn text() -> Location {
     Location::Model(ModelField { owner: name!("java/lang/AbstractStringBuilder"), name: name!("text"), arity: 2 })
 }
 
+/// Whether it is the constructor of `Throwable` that takes its message from the cause's `toString`.
+fn takes_only_cause(constructor: MethodRef) -> bool {
+    constructor.descriptor.starts_with("(Ljava/lang/Throwable;")
+}
+
 fn returning(state: State, value: Term) -> Outcomes {
     smallvec![Outcome { state, value, threw: false }]
 }
@@ -35,6 +40,12 @@ impl Analysis<'_> {
         method: MethodRef,
         contract: Contract,
     ) -> Outcomes {
+        let allowed = if contract.kind == Kind::Mutates { Reach::Collections } else { Reach::Nothing };
+        if (contract.is_assumed || contract.kind == Kind::NewThrowable && takes_only_cause(method))
+            && self.is_breached(call, method, allowed, call.site.kind == CallKind::Virtual)
+        {
+            return self.breached_call(state, call, method);
+        }
         if contract.is_assumed {
             self.note_assumption(contract.source);
         }
@@ -89,9 +100,9 @@ impl Analysis<'_> {
 
     /// The stack trace is not described, so all that is left is the message and the cause.
     fn new_throwable(&mut self, mut state: State, method: MethodRef, arguments: &[Term]) -> Outcomes {
-        let this = arguments[0];
+        let (this, mut thrown) = (arguments[0], Vec::new());
         let (message, cause) = match *arguments {
-            [_, cause] if method.descriptor.starts_with("(Ljava/lang/Throwable;") => {
+            [_, cause] if takes_only_cause(method) => {
                 let to_string = MethodRef {
                     owner: Name::object(),
                     name: name!("toString"),
@@ -100,6 +111,12 @@ impl Analysis<'_> {
                 self.note_assumption(to_string);
                 let symbol = self.terms.symbol();
                 let (text, null) = (self.terms.call(symbol, to_string, &[cause]), self.terms.is_null(cause));
+                let (is_called, threw) = (self.terms.not(null), self.terms.intern(Op::Threw, &[text]));
+                let fails = self.terms.and(is_called, threw);
+                let (failing, passing) = self.split(state, fails);
+                thrown.extend(failing.map(|failing| (failing, self.some_exception())));
+                let Some(passing) = passing else { return with_thrown(Outcomes::new(), thrown) };
+                state = passing;
                 (self.terms.ite(null, Term::NULL, text), cause)
             }
             [_, message] => (message, this),
@@ -117,7 +134,7 @@ impl Analysis<'_> {
                 value,
             );
         }
-        returning(state, Term::UNIT)
+        with_thrown(returning(state, Term::UNIT), thrown)
     }
 
     /// The element type of an argument that is known to be an array.

@@ -25,6 +25,16 @@ class Examples {
         }
     }
 
+    //= exact
+    //= link' = link ++ (this.other.*link - null)->null
+    void unlinkAll() {
+        for (Examples at = other; at != null;) {
+            Examples ahead = at.link;
+            at.link = null;
+            at = ahead;
+        }
+    }
+
     //= result in { x_: this.*link | x_ = null or d = x_.value }
     //= has a loop
     Examples find(int d) {

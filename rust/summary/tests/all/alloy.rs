@@ -1,6 +1,7 @@
 //! The real Alloy Analyzer loads the specs and reasons from them.
 
 use std::fs;
+use std::path::Path;
 
 use heapspec_summary::{Limits, alloy};
 use heapspec_testkit::{Case, compile, compile_with, jar, jdk_home};
@@ -31,6 +32,13 @@ const AWKWARD: &str = r#"class set {
     void forever() { while (true) next++; }
 }"#;
 
+/// What the Analyzer answers to the commands of the files in the folder, all in one JVM.
+pub fn run_alloy(folder: &Path) -> String {
+    let analyzer = jar("org.alloytools:org.alloytools.alloy.dist:6.2.0");
+    let runner = compile_with(&jdk_home(), &[], &[analyzer], &[("RunAlloy.java", include_str!("RunAlloy.java"))]);
+    runner.run("RunAlloy", &[folder.to_str().unwrap()])
+}
+
 #[test]
 fn alloy_loads_the_specs_and_checks_assertions() {
     let folder = tempfile::tempdir().unwrap();
@@ -48,11 +56,9 @@ fn alloy_loads_the_specs_and_checks_assertions() {
             fs::write(folder.path().join(format!("{written}.als")), text + questions).unwrap();
         }
     }
-    let analyzer = jar("org.alloytools:org.alloytools.alloy.dist:6.2.0");
-    let runner = compile_with(&jdk_home(), &[], &[analyzer], &[("RunAlloy.java", include_str!("RunAlloy.java"))]);
     let expected =
         format!("pushed has none\nunmoved has an instance\nzeroed has none\nframed has none\nloaded {written}\n");
-    assert_eq!(runner.run("RunAlloy", &[folder.path().to_str().unwrap()]), expected);
+    assert_eq!(run_alloy(folder.path()), expected);
 }
 
 #[test]

@@ -268,7 +268,12 @@ impl Generator {
                 "{ @.v = $i; r = @; }",
                 "{ if ($c) continue; @.b = r; }",
             ];
-            format!("for (Node @ = {start}; @ != null; @ = @.next) {}", self.one_of(depth, &bodies))
+            let body = self.one_of(depth, &bodies);
+            if self.rng.u8(..4) == 0 {
+                format!("for (Node @ = {start}; @ != null;) {{ Node @n = @.next; @.next = null; @.v = x; @ = @n; }}")
+            } else {
+                format!("for (Node @ = {start}; @ != null; @ = @.next) {body}")
+            }
         } else {
             let bodies = [
                 "$b",

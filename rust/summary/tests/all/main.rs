@@ -1,6 +1,8 @@
 mod alloy;
 mod cache;
+mod contracts;
 mod generate;
+mod linked_list;
 mod scale;
 mod soundness;
 mod specs;

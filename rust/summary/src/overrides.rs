@@ -1,0 +1,74 @@
+//! Overrides that plainly break the contract of what they override, such as a `hashCode` that caches.
+
+use heapspec_classes::{MethodRef, Name, Program};
+use heapspec_ir::{Body, Op, Value};
+use heapspec_logic::Location;
+
+use crate::Reach;
+use crate::boundary::Boundary;
+use crate::run::elements;
+
+/// What the JDK calls on the objects that it is given.
+pub(crate) const CALLBACKS: [&str; 6] = ["equals", "hashCode", "toString", "compareTo", "compare", "getMessage"];
+
+/// What a class of the JDK calls on itself, for a subclass to override.
+pub(crate) const HOOKS: [&str; 1] = ["removeEldestEntry"];
+
+/// How many calls deep a write is looked for.
+const MAX_DEPTH: usize = 3;
+
+/// Looks through code outside the JDK for a write that a contract rules out. Finding none proves nothing.
+pub(crate) struct Search<'s> {
+    pub boundary: &'s Boundary<'s>,
+    /// What the contract lets a call change.
+    pub allowed: Reach,
+    /// The classes whose code was looked at.
+    pub consulted: &'s mut Vec<Name>,
+}
+
+impl Search<'_> {
+    /// Whether one of the class's instance methods with a wanted name makes such a write.
+    pub fn in_class(&mut self, class: Name, is_wanted: impl Fn(&str) -> bool) -> bool {
+        let program = self.boundary.program;
+        if class.is_array() || is_jdk(program, class) {
+            return false;
+        }
+        self.consulted.push(class);
+        let methods = program.superclasses(class).take_while(|class| !class.is_jdk).flat_map(|class| &class.methods);
+        let mut wanted = methods.filter(|method| {
+            !method.access.is_static() && !method.id.is_constructor() && is_wanted(method.id.name.as_str())
+        });
+        wanted.any(|method| program.dispatch(class, method.id).is_some_and(|run| self.in_method(run.id, MAX_DEPTH)))
+    }
+
+    fn in_method(&mut self, method: MethodRef, depth: usize) -> bool {
+        let program = self.boundary.program;
+        if method.owner.is_array() || is_jdk(program, method.owner) || method.is_constructor() {
+            return false;
+        }
+        self.consulted.push(method.owner);
+        let Ok(body) = heapspec_ir::body(program, method) else { return false };
+        body.insts().any(|inst| match &inst.op {
+            Op::Call(call) => depth > 0 && self.in_method(call.method, depth - 1),
+            op => written(body, op).is_some_and(|location| self.boundary.reach_needed(location) > self.allowed),
+        })
+    }
+}
+
+/// A class that is missing has no code to look at either.
+pub(crate) fn is_jdk(program: &Program, class: Name) -> bool {
+    program.try_class(class).is_none_or(|class| class.is_jdk)
+}
+
+/// Where the instruction writes, unless that is likely to be an object of the method's own making.
+fn written(body: &Body, op: &Op) -> Option<Location> {
+    let source = |value: Value| body.inst_of(value).map(|inst| &inst.op);
+    match *op {
+        Op::PutStatic(field, _) => Some(Location::Static(field)),
+        Op::PutField(object, field, _) if !matches!(source(object), Some(Op::New(_))) => Some(Location::Field(field)),
+        Op::ArrayStore { array, kind, .. } if matches!(source(array), Some(Op::GetField(..) | Op::GetStatic(_))) => {
+            Some(elements(kind))
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,67 @@
+//! Calls at which a contract is not assumed, because the code that would run is in sight and breaks it.
+
+use heapspec_classes::{MethodRef, Name};
+use heapspec_ir::{Body, CallKind, Op};
+
+use super::Analysis;
+use super::calls::Invocation;
+use crate::Reach;
+use crate::overrides::{CALLBACKS, HOOKS, Search, is_jdk};
+
+impl Analysis<'_> {
+    fn breaks_contract(&mut self, class: Name, allowed: Reach, is_wanted: impl Fn(&str) -> bool) -> bool {
+        Search { boundary: &self.setting.boundary, allowed, consulted: &mut self.consulted }.in_class(class, is_wanted)
+    }
+
+    /// A sorted collection keeps its comparator, so any later call may run it.
+    pub(super) fn makes_writing_comparator(&mut self, body: &Body) -> bool {
+        body.insts().any(|inst| {
+            matches!(inst.op, Op::New(class) if self.breaks_contract(class, Reach::Nothing, |name| name == "compare"))
+        })
+    }
+
+    /// Whether the callee, which is taken to change only what is `allowed`, is handed code that changes more.
+    /// `is_named` says that a contract stands in for whichever override the receiver has.
+    pub(super) fn is_breached(
+        &mut self,
+        call: Invocation<'_>,
+        callee: MethodRef,
+        allowed: Reach,
+        is_named: bool,
+    ) -> bool {
+        let (program, params) = (self.terms.program, callee.signature().params);
+        let receivers = usize::from(call.site.kind != CallKind::Static);
+        self.has_writing_comparator
+            || self.argument_classes(call).into_iter().any(|(position, class)| {
+                match position.checked_sub(receivers).map(|position| params.get(position).and_then(|ty| ty.class())) {
+                    None => self.breaks_contract(class, allowed, |name| {
+                        HOOKS.contains(&name) || is_named && callee.name == name
+                    }),
+                    Some(Some(declared)) if is_jdk(program, declared) => {
+                        let is_function = declared.starts_with("java/util/function/");
+                        self.breaks_contract(class, allowed, |name| is_function || CALLBACKS.contains(&name))
+                    }
+                    Some(_) => false,
+                }
+            })
+    }
+
+    /// Whether it is a constructor of the JDK that runs an override of `fillInStackTrace` that writes.
+    pub(super) fn fills_in_with_writes(&mut self, call: Invocation<'_>, callee: MethodRef) -> bool {
+        callee.is_constructor()
+            && call.caller.is_constructor()
+            && is_jdk(self.terms.program, callee.owner)
+            && self.terms.program.is_subtype(callee.owner, Name::throwable()) == Some(true)
+            && self.breaks_contract(call.caller.owner, Reach::Nothing, |name| name == "fillInStackTrace")
+    }
+
+    /// What the caller's code and the arguments' values say of their classes, by position.
+    fn argument_classes(&self, call: Invocation<'_>) -> Vec<(usize, Name)> {
+        let classes = call.arguments.iter().zip(call.classes).enumerate().flat_map(|(position, (&value, &class))| {
+            [self.terms.declared_class(value), class].into_iter().flatten().map(move |class| (position, class))
+        });
+        let mut classes: Vec<_> = classes.collect();
+        classes.dedup();
+        classes
+    }
+}
