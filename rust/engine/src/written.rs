@@ -144,7 +144,7 @@ impl Written {
             Job::Contract(contract) => contract,
         };
         let (program, mut outcomes) = (checker.program, checker.check(contract, &[]));
-        if let Some(spec) = summaries.spec(contract.method) {
+        if let Some(spec) = summaries.spec_for_proofs(contract.method) {
             let proved =
                 heapspec_prover::prove(program, &self.properties, contract, &spec, |name| is_standing(&outcomes, name));
             let assumptions: Vec<String> = spec

@@ -12,7 +12,7 @@ use crate::run::Setting;
 use crate::{Summary, contracts};
 
 /// Raise it when the stored form or the analysis changes.
-const FORMAT: u32 = 2;
+const FORMAT: u32 = 3;
 
 /// Stores the summaries of one recursive component under a hash of all that they were computed from: the bodies, the
 /// targets of their calls, and the callees' summaries. So after an edit, callers are analysed again only as far as

@@ -201,6 +201,11 @@ pub(crate) fn never_returns_null(method: MethodRef) -> bool {
     }
 }
 
+/// Whether its contract has it answer alike for the same two objects, for as long as nothing changes.
+pub(crate) fn is_consistent(method: MethodRef) -> bool {
+    method.name == "equals" && method.descriptor == "(Ljava/lang/Object;)Z"
+}
+
 pub(crate) fn returns_new_object(method: MethodRef) -> bool {
     matches!(
         (method.owner.as_str(), method.name.as_str()),

@@ -17,7 +17,8 @@ use crate::{Ending, Reach, Reason};
 /// - `FreshSet(site)`: the new objects of the class `site.ty`. Nothing is said of the fields of a new object that is
 ///   not an allocation; in the pre-state's relations they hold arbitrary values.
 /// - `Apply(Method(method, n), arguments)`: what a named call returned. It can be any value, even a new object. Equal
-///   expressions are the same call. `Apply(Named("threw"), [call])` is 1 if that call threw, and else 0.
+///   expressions are the same call. `Apply(Named("threw"), [call])` is 1 if that call threw, and else 0. Under a
+///   comprehension, which is the test of a search, it is one call for each value of its arguments.
 ///
 /// Integers and booleans are as in `heapspec_logic`; `=` on references is identity.
 #[derive(Clone, Debug, PartialEq, Eq)]

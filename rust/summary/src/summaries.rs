@@ -80,6 +80,12 @@ impl<'a> Summaries<'a> {
         self.get(method).map(|summary| summary.spec(self.program()))
     }
 
+    /// A weaker spec, in which the node that a search finds is some node of the chain. A prover that cannot list the
+    /// members of a closure gets further with that.
+    pub fn spec_for_proofs(&self, method: MethodRef) -> Option<Spec> {
+        self.get(method).map(|summary| summary.translated(self.program(), true))
+    }
+
     /// Whether the method's summary came from the cache.
     pub fn was_reused(&self, method: MethodRef) -> bool {
         self.slot(method).is_some_and(|slot| slot.reused)

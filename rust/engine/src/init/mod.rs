@@ -29,7 +29,7 @@ pub fn draft_properties(request: &Request, class: &str) -> Result<String, Error>
         let summaries = specs::summarise(session, methods.iter().map(|method| method.id))?;
         let block = |method: &&Method| {
             let drafter = Drafter::new(session.program, method);
-            let clauses = summaries.spec(method.id).map(|spec| drafter.clauses(&spec)).unwrap_or_default();
+            let clauses = summaries.spec_for_proofs(method.id).map(|spec| drafter.clauses(&spec)).unwrap_or_default();
             Block { method: method.id, head: drafter.head(), clauses }
         };
         let mut blocks: Vec<Block> = methods.iter().map(block).collect();

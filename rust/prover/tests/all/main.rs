@@ -14,8 +14,13 @@ fn proved(program: &Program, properties: &str) -> Vec<String> {
     let summaries =
         Summaries::compute(program, properties.checked().map(|contract| contract.method), Limits::default(), None);
     let names = properties.checked().flat_map(|contract| {
-        let names =
-            heapspec_prover::prove(program, &properties, contract, &summaries.spec(contract.method).unwrap(), |_| true);
+        let names = heapspec_prover::prove(
+            program,
+            &properties,
+            contract,
+            &summaries.spec_for_proofs(contract.method).unwrap(),
+            |_| true,
+        );
         names.into_iter().map(|name| format!("{} {name}", contract.method.java_name()))
     });
     names.collect()

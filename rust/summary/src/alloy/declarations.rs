@@ -146,6 +146,13 @@ fn values(out: &mut String, vocabulary: &Vocabulary<'_>) {
         tables.push(format!("{name}_of: {columns} -> one Int,"));
         _ = writeln!(out, "fun {name}[{params}: Int]: Int {{ Java.{name}_of{key} }}");
     }
+    for (method, test) in &vocabulary.tests {
+        for name in [test.clone(), format!("{test}_threw")] {
+            let comment = one_line(&method.to_string());
+            tables.push(format!("var {name}_of: (Object -> (Object + null)) -> one (true + false), // {comment}"));
+            _ = writeln!(out, "fun {name}[x_, y_: set univ]: set Int {{ Java.{name}_of[x_][y_] }}");
+        }
+    }
     if !tables.is_empty() {
         signature(out, "one sig Java", "", &tables);
     }

@@ -40,6 +40,8 @@ pub(super) struct Printer<'p, 'a> {
     pub params: Vec<(String, Type)>,
     /// The allocations, calls and shared parts that have a name here.
     pub named: FxHashMap<Expr, String>,
+    /// The calls that are written as functions, because a search makes one for each node.
+    pub tests: Vec<(Op, String)>,
 }
 
 impl Printer<'_, '_> {
@@ -61,6 +63,10 @@ impl Printer<'_, '_> {
             (Op::Ite, [_, a, b]) => self.type_of(a).or_else(|| self.type_of(b)),
             _ => None,
         }
+    }
+
+    pub fn test_name(&self, call: &Expr) -> Option<String> {
+        self.tests.iter().find(|(op, _)| *op == call.op()).map(|(_, name)| name.clone())
     }
 
     pub fn is_flag(&self, expr: &Expr) -> bool {
@@ -331,6 +337,12 @@ impl Printer<'_, '_> {
                 self.text(".getClass");
                 self.vocabulary.helpers.insert("getClass");
                 return Level::Join;
+            }
+            (Op::Apply(Function::Method(..)), args) if let Some(name) = self.test_name(expr) => {
+                return self.function(&name, args);
+            }
+            (Op::Apply(Function::Named(_)), [call]) if let Some(name) = self.test_name(call) => {
+                return self.function(&format!("{name}_threw"), call.args());
             }
             (Op::Apply(Function::Named(_)), [call]) => {
                 let name = self.named.get(call).and_then(|name| name.split('.').next()).unwrap_or_default();

@@ -30,6 +30,8 @@ pub(super) struct Vocabulary<'a> {
     pub calls: Map<MethodRef>,
     /// The operators that Alloy lacks, with their numbers of operands.
     pub operators: IndexSet<(String, usize), FxBuildHasher>,
+    /// The calls in the tests of searches, each of which is a function of its arguments.
+    pub tests: Vec<(MethodRef, String)>,
     /// The helpers that some predicate uses.
     pub helpers: IndexSet<&'static str, FxBuildHasher>,
     pub most_arguments: usize,
@@ -72,6 +74,7 @@ impl<'a> Vocabulary<'a> {
             locations: Map::default(),
             calls: Map::default(),
             operators: IndexSet::default(),
+            tests: Vec::new(),
             helpers: IndexSet::default(),
             most_arguments: 0,
         };

@@ -28,10 +28,17 @@ struct Writer<'p, 'a> {
 
 pub(super) fn write(out: &mut String, vocabulary: &mut Vocabulary<'_>, spec: &Spec) {
     let (method, program) = (spec.method, vocabulary.program);
-    let signature = method.signature();
+    let (signature, tests) = (method.signature(), name_tests(vocabulary, spec));
 
     let mut writer = Writer {
-        printer: Printer { out, vocabulary, owner: method.owner, params: Vec::new(), named: FxHashMap::default() },
+        printer: Printer {
+            out,
+            vocabulary,
+            owner: method.owner,
+            params: Vec::new(),
+            named: FxHashMap::default(),
+            tests,
+        },
         spec,
         is_static: program.method(method).is_some_and(|method| method.access.is_static()),
         result: signature.result,
@@ -49,6 +56,24 @@ pub(super) fn write(out: &mut String, vocabulary: &mut Vocabulary<'_>, spec: &Sp
     }
     writer.comments();
     writer.predicate();
+}
+
+/// Names the calls that the spec makes under a comprehension.
+fn name_tests(vocabulary: &mut Vocabulary<'_>, spec: &Spec) -> Vec<(Op, String)> {
+    let (mut uses, mut tests) = (IndexMap::default(), Vec::<(Op, String)>::new());
+    let formulas = spec.exits.iter().flat_map(Exit::formulas).filter(|formula| formula.mentions_apply());
+    formulas.for_each(|formula| count_parts(formula, &mut uses));
+    for part in uses.keys().filter(|part| !part.free_vars().is_empty()) {
+        if let Op::Apply(Function::Method(method, _)) = part.op()
+            && crate::contracts::is_consistent(method)
+            && tests.iter().all(|(op, _)| *op != part.op())
+        {
+            let name = format!("java_equals{}", vocabulary.tests.len() + 1);
+            vocabulary.tests.push((method, name.clone()));
+            tests.push((part.op(), name));
+        }
+    }
+    tests
 }
 
 /// How often each part occurs, counting the parts of a repeated part once. Parts come before what holds them.
@@ -188,7 +213,9 @@ impl Writer<'_, '_> {
         }
         let mut calls = Vec::new();
         for part in uses.keys() {
-            let Op::Apply(Function::Method(method, _)) = part.op() else { continue };
+            let (Op::Apply(Function::Method(method, _)), None) = (part.op(), self.printer.test_name(part)) else {
+                continue;
+            };
             let name = self.local(&format!("{}Call", method.java_name().trim_matches(['<', '>'])));
             declared.push(format!("{name}: {}", self.printer.vocabulary.call(method)));
             let answer = match method.descriptor.rsplit(')').next().and_then(Type::parse) {

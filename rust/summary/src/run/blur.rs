@@ -88,7 +88,13 @@ impl Blur {
     fn is_wanted(&self, terms: &Terms<'_>, atom: Term) -> bool {
         let Some(wanted) = &self.wanted else { return false };
         if !terms.is_vague(atom) {
-            return wanted.contains(&atom);
+            // Whether the test threw at the node found says which exit a search takes.
+            let mut is_of_search = false;
+            terms.visit([atom], |part| {
+                is_of_search |= matches!(terms.op(part), Op::Seek(..));
+                terms.newest(part) > 0
+            });
+            return is_of_search || wanted.contains(&atom);
         }
         let mut is_wanted = terms.size(atom) <= MAX_KEPT;
         terms.visit([atom], |part| {

@@ -56,6 +56,9 @@ impl Collector {
         if let Op::Reach = op {
             args[1..].iter().for_each(|&step| self.suspect(terms, base(terms, step), term));
         }
+        if let Op::Seek(..) = op {
+            self.suspect(terms, base(terms, args[1]), term);
+        }
         args.iter().for_each(|&arg| self.mark(terms, arg));
     }
 

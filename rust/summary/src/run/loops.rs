@@ -30,12 +30,12 @@ struct Bounds {
 }
 
 /// One run of the loop's blocks.
-struct Turn {
+pub(super) struct Turn {
     /// Every symbol made in the turn is at least this.
-    since: Symbol,
-    head: Flow,
-    back: Vec<Flow>,
-    region: Region,
+    pub since: Symbol,
+    pub head: Flow,
+    pub back: Vec<Flow>,
+    pub region: Region,
 }
 
 /// A field to which every turn gives the same value, at the cursor and nowhere else.
@@ -67,6 +67,7 @@ impl Analysis<'_> {
             }
         }
         self.complete_traversals(&entry, &changes, &mut turn);
+        self.complete_search(frame, &entry, &mut turn);
         frame.loops.insert(nest.head, changes);
         Ok(turn.region)
     }
@@ -207,7 +208,7 @@ impl Analysis<'_> {
     }
 
     /// The heap along which every turn takes this parameter of the loop's head one step.
-    fn link_followed(&self, turn: &Turn, position: usize) -> Option<Term> {
+    pub(super) fn link_followed(&self, turn: &Turn, position: usize) -> Option<Term> {
         let step = |back: &Flow| match (self.terms.op(back.values[position]), self.terms.args(back.values[position])) {
             (Op::Read, &[link, from, Term::UNIT]) if from == turn.head.values[position] => Some(link),
             _ => None,

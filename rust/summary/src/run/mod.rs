@@ -10,6 +10,7 @@ mod instructions;
 mod loops;
 mod natives;
 mod recursion;
+mod searches;
 mod state;
 
 use std::ops::Range;

@@ -100,6 +100,11 @@ pub(crate) enum Op {
     ClassOf,
     /// `[heap, object, index]`
     Read,
+    /// `[start, heap, formula]`: the first node along the chain of which the formula is false. A call in the formula
+    /// stands for a function of its arguments. No part of it is unknown; where one would be, it is an `Unknown`.
+    Seek(Symbol, Reason),
+    /// The node that the formula of the `Seek` with this symbol speaks of.
+    Cursor(Symbol),
 
     Initial(Location),
     /// `[initial]`: the location after a call that may have changed all of it.
@@ -136,6 +141,8 @@ impl Op {
             | Self::New(symbol, _)
             | Self::Unknown(symbol, _)
             | Self::Call(symbol, _)
+            | Self::Seek(symbol, _)
+            | Self::Cursor(symbol)
             | Self::Clobbered(symbol, _)
             | Self::Havoc(symbol, _) => Some(symbol),
             _ => None,
@@ -191,12 +198,15 @@ pub(crate) struct Terms<'a> {
     next_symbol: Symbol,
     /// Counts every request for a term, so that budgets do not depend on time.
     pub work: u64,
+    /// Makes each `Seek` some node of its chain.
+    pub bounds_searches: bool,
 }
 
 impl<'a> Terms<'a> {
     pub fn new(program: &'a Program) -> Self {
         let nodes = IndexSet::with_capacity_and_hasher(48, FxBuildHasher);
-        let mut terms = Self { program, nodes, facts: Vec::with_capacity(48), next_symbol: 1, work: 0 };
+        let mut terms =
+            Self { program, nodes, facts: Vec::with_capacity(48), next_symbol: 1, work: 0, bounds_searches: false };
         let constants = [Const::Null, Const::Integer(0), Const::Integer(1)].map(Op::Const);
         for op in [Op::True, Op::False].into_iter().chain(constants).chain([Op::Unit, Op::Any, Op::Union]) {
             terms.intern(op, &[]);
@@ -251,6 +261,13 @@ impl<'a> Terms<'a> {
             (Op::Image, &[heap, set]) => self.image(heap, set),
             (Op::Reach, &[set, ref steps @ ..]) => self.reach(set, steps),
             (Op::NonNull, &[set]) => self.non_null(set),
+            (Op::Seek(..), &[Term::NULL, ..]) => Term::NULL,
+            (Op::Seek(symbol, reason), &[start, link, _])
+                if self.bounds_searches || args.iter().any(|&arg| self.is_vague(arg)) =>
+            {
+                let chain = self.reach(start, &[link]);
+                self.intern(Op::Unknown(symbol, reason), &[chain])
+            }
             _ => self.intern(op, args),
         }
     }

@@ -182,6 +182,10 @@ impl Generaliser {
             (Op::Ite, [_, branches @ ..]) | (Op::Union, branches) => self.bound_all(terms, branches),
             _ if is_fixed(terms, term) && !terms.starts_with_choice(term) => term,
             (Op::Unknown(..) | Op::NonNull, within) => self.bound_all(terms, within),
+            (Op::Seek(..), &[start, link, _]) => {
+                let chain = terms.reach(start, &[link]);
+                self.bound(terms, chain)
+            }
             (Op::New(_, class), _) => terms.intern(Op::Fresh(class), &[]),
             (Op::Read | Op::Image, &[heap, from, ..]) => {
                 let objects = self.bound(terms, from);

@@ -64,6 +64,14 @@ impl Translator<'_> {
                 let steps = args[1..].iter().fold(Expr::empty(2), |steps, &step| steps.union(&self.exact(step)));
                 self.exact(args[0]).join(&steps.reflexive_closure())
             }
+            Op::Cursor(_) => Expr::var(cursor()),
+            Op::Seek(..) => {
+                let (start, link) = (self.exact(args[0]), self.exact(args[1]));
+                let passed =
+                    Expr::comprehension(cursor(), &start.join(&link.reflexive_closure()), &self.exact(args[2]));
+                let taken = Expr::binary(Formula::DomainRestrict, &passed, &link);
+                start.join(&taken.reflexive_closure()).difference(&passed)
+            }
             Op::Union if args.is_empty() => Expr::empty(1),
             op => unreachable!("{op:?} has no exact formula"),
         }
@@ -139,6 +147,11 @@ impl Translator<'_> {
             (op, ..) => unreachable!("{op:?} is no write"),
         }
     }
+}
+
+/// One variable serves every search, since the test of one never speaks of another's cursor.
+fn cursor() -> Var {
+    Var::new("x_", 2)
 }
 
 fn guarded(below: &Expr, guard: &Expr, tuple: &Expr) -> Expr {

@@ -24,7 +24,12 @@ struct Translator<'t> {
 
 impl Summary {
     pub fn spec(&self, program: &Program) -> Spec {
+        self.translated(program, false)
+    }
+
+    pub(crate) fn translated(&self, program: &Program, bounds_searches: bool) -> Spec {
         let mut terms = Terms::new(program);
+        terms.bounds_searches = bounds_searches;
         let mut importer = Importer::new(&mut terms, &self.terms, ());
         let mut ways = self.ways.clone();
         for term in ways.iter_mut().flat_map(|way| way.heaps.iter_mut().chain([&mut way.condition, &mut way.result])) {

@@ -35,8 +35,8 @@ class Examples {
         }
     }
 
-    //= result in { x_: this.*link | x_ = null or d = x_.value }
-    //= has a loop
+    //= exact
+    //= { x_: this.*link | x_ != null and d != x_.value }
     Examples find(int d) {
         Examples at = this;
         while (at != null && at.value != d) {

@@ -265,6 +265,9 @@ impl Generator {
                 "@.a = q;",
                 "{ if ($c) break; $b }",
                 "{ if ($c) { r = @; break; } }",
+                "{ if (@.v > x || @.a == q) { @.v = $i; r = @; break; } }",
+                "{ if (@.a.v == x) { r = @; break; } }",
+                "{ if (@.next == null) { @.next = new Node(); break; } }",
                 "{ @.v = $i; r = @; }",
                 "{ if ($c) continue; @.b = r; }",
             ];

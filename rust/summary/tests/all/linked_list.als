@@ -37,6 +37,12 @@ pred gives[l: LinkedList, n, gone: set Node, r: univ, t: lone Object] {
   deletes[l, gone]
 }
 
+// What `equals` answers is left open, but it must not throw.
+pred comparable[l: LinkedList, e: univ] { true not in java_equals1_threw[e, nodes[l].item] }
+fun equalTo[l: LinkedList, e: univ]: set Node {
+  { n: nodes[l] | e = null => n.item = null else java_equals1[e, n.item] = true }
+}
+
 pred removesEarliest[l: LinkedList, matching: set Node, b: Int, t: lone Object] {
   no t
   b = (some matching => true else false)

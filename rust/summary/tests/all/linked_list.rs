@@ -19,7 +19,7 @@ const METHODS: [(&str, &str, &str, bool); 12] = [
     ("getLast", "r, t", "gives[l, latest[l], none, r, t]", true),
     ("remove()", "r, t", "gives[l, head, head, r, t]", true),
     ("remove(int)", "i, r, t", "i = 0 and some head => gives[l, head, head, r, t]", false),
-    ("remove(java.lang.Object)", "e, i, t", "e = null => removesEarliest[l, nodes[l] & item.null, i, t]", false),
+    ("remove(java.lang.Object)", "e, i, t", "comparable[l, e] => removesEarliest[l, equalTo[l, e], i, t]", true),
     ("removeFirst", "r, t", "gives[l, head, head, r, t]", true),
     ("removeLast", "r, t", "gives[l, latest[l], latest[l], r, t]", true),
 ];
