@@ -107,7 +107,9 @@ impl Translator<'_> {
         let tests_it_alone = |&fact: &Term| {
             let mut alone = terms.is_vague(fact);
             terms.visit([fact], |part| {
-                alone &= part == unknown || terms.op(part).reason().is_none();
+                // A named call is declared outside the comprehension, so its arguments cannot be the variable.
+                let is_called = matches!(terms.op(part), Op::Call(..)) && terms.is_vague(part);
+                alone &= part == unknown || terms.op(part).reason().is_none() && !is_called;
                 alone && part != unknown && terms.is_vague(part)
             });
             alone

@@ -29,6 +29,8 @@ const AWKWARD: &str = r#"class set {
     boolean flips(boolean b) { return on = !b; }
     int unreachable() { return ((String) (Object) this).all + 1; }
     int handles(java.lang.invoke.VarHandle h) { return (int) h.get(this) + 1; }
+    set byHash() { set at = this; while (at != null && at.prev.hashCode() != 1) at = at.prev; return at; }
+    set byText(java.lang.String s) { set at = this; while (at != null && !s.equals(at.texts(3))) at = at.prev; return at; }
     void forever() { while (true) next++; }
 }"#;
 
