@@ -205,16 +205,4 @@ fn renumber(body: &mut Body, needed: &[bool], resolve: impl Fn(Value) -> Value) 
     }
     body.values = values;
     body.blocks.shrink_to_fit();
-    name_params(body);
-}
-
-/// A parameter is named for the source variable of its latest argument, so a loop's variable keeps its name.
-fn name_params(body: &mut Body) {
-    for edge in body.blocks.iter().flat_map(Block::edges) {
-        for (param, argument) in body.blocks[edge.target.index()].params.iter().rev().zip(edge.arguments.iter().rev()) {
-            let name = body.values.get(argument.index()).and_then(|info| info.name);
-            let own = &mut body.values[param.index()].name;
-            *own = name.or(*own);
-        }
-    }
 }

@@ -2,16 +2,17 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::Duration;
 
 use anyhow::Result;
 
-use super::measure::{Measured, median, once};
+use super::measure::{Measured, median, once, within};
 use super::{Bench, library};
 use crate::{files, java, process};
 
 const STRATEGIES: [&str; 3] = ["inline", "refine", "auto"];
 const RED_BLACK: &str = "tests/bench/red-black";
-const SECONDS_ALLOWED: f64 = 60.0;
+const TIME_ALLOWED: Duration = Duration::from_secs(60);
 
 /// A folder in the form of `tests/cases`, compiled.
 pub struct Case {
@@ -59,14 +60,22 @@ impl Case {
         check
     }
 
-    fn measure(&self, bench: &Bench, options: &[&str]) -> Result<Measured> {
+    /// `None` if it takes longer than is allowed.
+    fn measure(&self, bench: &Bench, options: &[&str]) -> Result<Option<Measured>> {
         let command = || {
             let mut check = self.check(bench);
             check.args(options);
             check
         };
-        let first = once(command(), &[0, 1])?;
-        if first.seconds > 0.5 { Ok(first) } else { median(5, &[0, 1], |_| Ok(command())) }
+        match within(TIME_ALLOWED, command(), &[0, 1])? {
+            Some(first) if first.seconds < 0.5 => median(5, &[0, 1], |_| Ok(command())).map(Some),
+            slow => Ok(slow),
+        }
+    }
+
+    /// Infinite if it takes longer than is allowed.
+    fn seconds(&self, bench: &Bench, options: &[&str]) -> Result<f64> {
+        Ok(self.measure(bench, options)?.map_or(f64::INFINITY, |run| run.seconds))
     }
 }
 
@@ -97,8 +106,7 @@ pub fn strategies(bench: &Bench) -> Result<()> {
     for group in ["tests/cases/first", "tests/cases/bounded", "tests/cases/released", "tests/bench"] {
         for (name, folder) in cases_in(group)?.into_iter().filter(|(_, folder)| !folder.ends_with(RED_BLACK)) {
             let case = Case::compile(bench, &folder)?;
-            let [inline, refine, auto] =
-                STRATEGIES.map(|strategy| case.measure(bench, &["--strategy", strategy]).map(|run| run.seconds));
+            let [inline, refine, auto] = STRATEGIES.map(|strategy| case.seconds(bench, &["--strategy", strategy]));
             let (inline, refine, auto) = (inline?, refine?, auto?);
             worst = worst.max(auto / inline.min(refine));
             println!(
@@ -117,9 +125,13 @@ pub fn red_black(bench: &Bench) -> Result<()> {
     let case = Case::compile(bench, &crate::root().join(RED_BLACK))?;
     for nodes in 7.. {
         let run = case.measure(bench, &["--objects", &nodes.to_string(), "--unroll", &(nodes + 1).to_string()])?;
+        let Some(run) = run else {
+            println!("{nodes} nodes: more than {TIME_ALLOWED:?}");
+            break;
+        };
         let holds = results(&run)?.iter().all(|[.., verdict]| verdict == "holds" || verdict == "proved");
         println!("{nodes} nodes: {} ({run})", if holds { "holds" } else { "not decided" });
-        if !holds || run.seconds > SECONDS_ALLOWED {
+        if !holds {
             break;
         }
     }
@@ -133,12 +145,7 @@ pub fn proofs(bench: &Bench) -> Result<()> {
         let case = Case::compile(bench, &folder)?;
         for own in results(&once(case.check(bench), &[0, 1])?)?.chunk_by(|a, b| a[0] == b[0]) {
             let verdicts: Vec<String> = own.iter().map(|[_, name, verdict]| format!("{name} {verdict}")).collect();
-            println!(
-                "  {} {:.3} s: {}",
-                own[0][0],
-                case.measure(bench, &["--only", &own[0][0]])?.seconds,
-                verdicts.join(", ")
-            );
+            println!("  {} {:.3} s: {}", own[0][0], case.seconds(bench, &["--only", &own[0][0]])?, verdicts.join(", "));
         }
     }
     Ok(())

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::io::{Read, Seek};
 use std::process::{Command, Stdio};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use wait4::Wait4;
@@ -23,11 +23,23 @@ impl fmt::Display for Measured {
 }
 
 /// The command must end with one of `statuses`.
-pub fn once(mut command: Command, statuses: &[i32]) -> Result<Measured> {
+pub fn once(command: Command, statuses: &[i32]) -> Result<Measured> {
+    within(Duration::MAX, command, statuses)?.context("it was stopped")
+}
+
+/// Like [`once`], but `None` if the command had to be stopped at the limit.
+pub fn within(limit: Duration, mut command: Command, statuses: &[i32]) -> Result<Option<Measured>> {
     let (mut stdout, mut stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
     command.stdin(Stdio::null()).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
     let started = Instant::now();
-    let used = command.spawn().with_context(|| format!("cannot start {command:?}"))?.wait4()?;
+    let mut child = command.spawn().with_context(|| format!("cannot start {command:?}"))?;
+    let used = loop {
+        match child.try_wait4()? {
+            Some(used) => break used,
+            None if started.elapsed() > limit => return Ok(child.kill().and_then(|()| child.wait()).map(|_| None)?),
+            None => std::thread::sleep(Duration::from_millis(1)),
+        }
+    };
     let seconds = started.elapsed().as_secs_f64();
     let [output, errors] = [&mut stdout, &mut stderr].map(|file| {
         let mut text = String::new();
@@ -35,7 +47,7 @@ pub fn once(mut command: Command, statuses: &[i32]) -> Result<Measured> {
     });
     let is_expected = used.status.code().is_some_and(|code| statuses.contains(&code));
     ensure!(is_expected, "{command:?} ended with {}\n{}{}", used.status, output?, errors?);
-    Ok(Measured { seconds, megabytes: used.rusage.maxrss as f64 / f64::from(1 << 20), output: output? })
+    Ok(Some(Measured { seconds, megabytes: used.rusage.maxrss as f64 / f64::from(1 << 20), output: output? }))
 }
 
 /// The run of median time. `command` is given the round's number, and is not timed itself.

@@ -178,9 +178,9 @@ impl Lifter<'_, '_> {
         let block = self.out.block();
         let mut frame = self.frame.clone();
         let stack_depth = frame.stack.len();
-        let (is_meeting, only_catches) = match place {
-            Place::Code(index) => (self.flow.is_meeting(index), self.flow.only_catches(index)),
-            Place::Handlers(_) => (true, true),
+        let (is_meeting, only_catches, index) = match place {
+            Place::Code(index) => (self.flow.is_meeting(index), self.flow.only_catches(index), index),
+            Place::Handlers(_) => (true, true, self.at),
         };
         let mut params = Vec::new();
         for (position, slot) in frame.slots_mut().enumerate().filter(|_| is_meeting) {
@@ -192,6 +192,8 @@ impl Lifter<'_, '_> {
                 Slot::Empty | Slot::ReturnAddress(_) => continue,
             };
             let param = self.out.param(block, ty);
+            let variable = local.zip(self.code.instructions.get(index));
+            self.out.name(param, variable.and_then(|(slot, (offset, _))| self.variable_name(slot as u16, *offset)));
             if only_catches && local.is_none() {
                 self.out.set_fact(param, Fact::NonNull);
             }
