@@ -8,7 +8,7 @@ use super::measure::{compare, median, once};
 use super::{Bench, COLLECTIONS, GUAVA, library};
 use crate::files;
 
-const LANG: &str = "org.apache.commons:commons-lang3:3.17.0";
+const LANG: &str = "org.apache.commons:commons-lang3:3.20.0";
 
 /// Copies get package names of the same length, so the class files stay valid.
 const PACKAGE: &str = "collections4";
