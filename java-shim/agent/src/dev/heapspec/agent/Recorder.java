@@ -28,6 +28,7 @@ final class Recorder {
     private final Path file;
     private final Collector collector;
     private final Overlaps overlaps = new Overlaps();
+    private final Bystanders bystanders = new Bystanders();
     /** Counts what specs assume does not happen during a call: changes of thread, and class initialisers. */
     private final AtomicLong disturbances = new AtomicLong();
     /** Reading a class's fields may run the program's class loader, which may have probes. */
@@ -54,12 +55,16 @@ final class Recorder {
         Site[] all = siteCount < sites.length ? sites : Arrays.copyOf(sites, 2 * siteCount);
         all[siteCount] = site;
         sites = all;
+        bystanders.include(site.owner.name());
         return siteCount++;
     }
 
     boolean wanted(int number) {
         noteThread();
         Site site = sites[number];
+        if (site.validated) {
+            bystanders.noteThread();
+        }
         if (site.initialiser) {
             disturbances.incrementAndGet();
             return false;
@@ -77,11 +82,11 @@ final class Recorder {
         Site site = call.site;
         try {
             call.disturbances = disturbances.get();
-            call.sampled = site.validated && site.isSample();
+            call.sampled = site.validated && site.isSample() && !bystanders.arePresent();
             if (site.contracted) {
                 overlaps.enter(call);
             }
-            if (!site.contracted || site.affordsCall()) {
+            if (site.contracted ? site.affordsCall() : call.sampled) {
                 call.staticOwners = staticOwners(site);
                 Snapshot.Reach reach = site.contracted
                         ? new Snapshot.Reach(CONTRACT_LIMIT, type -> call.sampled, type -> true) : FOR_SPECS;
