@@ -65,6 +65,14 @@ pub(crate) struct Call {
     pub doubt: Doubt,
 }
 
+/// A call on an object under study that surely threw, whatever the reason.
+pub(crate) struct Failure {
+    pub world: usize,
+    pub receiver: usize,
+    pub method: MethodRef,
+    pub exception: Name,
+}
+
 pub(crate) struct Emulation<'p> {
     pub interpreter: Interpreter<'p>,
     pub component: Component<'p>,
@@ -72,6 +80,7 @@ pub(crate) struct Emulation<'p> {
     pub predicates: Vec<Predicates>,
     pub worlds: Vec<World>,
     pub calls: Vec<Call>,
+    pub failures: Vec<Failure>,
     /// For each method, on how many heaps it has been of no use; `None` once it has been of some.
     idle: FxHashMap<(usize, MethodRef), Option<u32>>,
     /// The fields that an object has had null in. Only for those is null a fair argument.
@@ -90,6 +99,7 @@ impl<'p> Emulation<'p> {
             predicates,
             worlds,
             calls: Vec::new(),
+            failures: Vec::new(),
             idle: FxHashMap::default(),
             nullable: FxHashSet::default(),
             progress: 0,
@@ -234,11 +244,22 @@ impl<'p> Emulation<'p> {
         let is_risky = trace.doubt != Doubt::None && arguments.iter().any(Argument::uses_stub);
         let doubt = if is_risky { Doubt::Unsafe } else { trace.doubt };
         let outcome = match ending {
-            Err(_) if cause.is_empty() => return None,
-            Err(thrown) => Outcome::Throws {
-                exception: self.interpreter.object(thrown.0).map_or(Name::throwable(), |o| o.class),
-                cause,
-            },
+            Err(thrown) => {
+                let exception = self.interpreter.object(thrown.0).map_or(Name::throwable(), |o| o.class);
+                // A stub's null answers would get every method that takes a collection blamed.
+                let is_fair = world.doubt.max(doubt) == Doubt::None && !arguments.iter().any(Argument::uses_stub);
+                let subject = receiver.filter(|at| is_fair && world.held[*at].role == 0);
+                self.failures.extend(subject.map(|receiver| Failure {
+                    world: from,
+                    receiver,
+                    method: member.id,
+                    exception,
+                }));
+                if cause.is_empty() {
+                    return None;
+                }
+                Outcome::Throws { exception, cause }
+            }
             Ok(value) => {
                 let role = self.interpreter.object(value).and_then(|object| self.component.role_of(object.class));
                 let is_new = |object: &Id| matches!(object, Id::Client(index) if *index as usize >= world.heap.0.len());

@@ -23,7 +23,7 @@ mod witness;
 use component::Component;
 use emulation::Emulation;
 use heapspec_classes::{Class, Name, Program};
-pub use machine::{Effect, Machine, State, Transition, Witness};
+pub use machine::{Effect, Machine, OtherThrow, State, Transition, Witness};
 use run::Interpreter;
 pub use show::Driver;
 pub use throws::has_guarded_throw;

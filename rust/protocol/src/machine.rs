@@ -12,8 +12,30 @@ pub struct Machine {
     pub transitions: Vec<Transition>,
     /// Larger heaps stopped showing anything new before the budget was spent.
     pub is_complete: bool,
-    /// The guards that would have made too many states. The throws that they guard are not listed.
+    /// The guards that would have made too many states. The throws that they guard are no transitions.
     pub left_out: Vec<String>,
+    /// The guards that were passed but never seen to throw, such as a limit that no client counted up to.
+    pub untripped: Vec<String>,
+    pub other_throws: Vec<OtherThrow>,
+}
+
+/// A throw that was seen in a state, but that the state does not decide: an argument does, or another field.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct OtherThrow {
+    pub state: usize,
+    pub exception: Name,
+    pub method: MethodRef,
+}
+
+impl OtherThrow {
+    pub fn call(&self) -> String {
+        format!("{}({})", self.method.name, parameters(self.method))
+    }
+}
+
+fn parameters(method: MethodRef) -> String {
+    let simple = |ty: &heapspec_classes::Type| ty.class().map_or_else(|| ty.to_string(), |class| class.simple_name());
+    method.signature().params.iter().map(simple).collect::<Vec<_>>().join(", ")
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -71,10 +93,7 @@ impl State {
 impl Transition {
     /// `close()`, `tape.close()` or `new Tape()`.
     pub fn call(&self) -> String {
-        let params = self.method.signature().params;
-        let simple =
-            |ty: &heapspec_classes::Type| ty.class().map_or_else(|| ty.to_string(), |class| class.simple_name());
-        let params = params.iter().map(simple).collect::<Vec<_>>().join(", ");
+        let params = parameters(self.method);
         match (&self.on, self.from) {
             _ if self.method.is_constructor() => format!("new {}({params})", self.method.owner.simple_name()),
             (Some(receiver), _) => format!("{receiver}.{}({params})", self.method.name),

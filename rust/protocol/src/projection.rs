@@ -3,7 +3,7 @@
 use crate::component::Argument;
 use crate::emulation::{Call, Emulation, Outcome, World};
 use crate::heap::Path;
-use crate::machine::{Effect, Machine, State, Transition};
+use crate::machine::{Effect, Machine, OtherThrow, State, Transition};
 use crate::predicate::{Truth, path_text};
 use crate::run::trace::Doubt;
 use crate::typestate::{Feature, Typestate, typestate};
@@ -34,7 +34,7 @@ struct Projection<'a, 'p> {
 
 /// `None` when the class has fewer than two states.
 pub(crate) fn machine(emulation: &Emulation, is_complete: bool) -> Option<Machine> {
-    let Typestate { features, deciding, left_out } = typestate(emulation);
+    let Typestate { features, deciding, left_out, untripped } = typestate(emulation);
     let mut projection = Projection { emulation, features, deciding, states: Vec::new() };
     for world in &emulation.worlds {
         for position in subjects(world) {
@@ -45,13 +45,16 @@ pub(crate) fn machine(emulation: &Emulation, is_complete: bool) -> Option<Machin
         }
     }
     let class = emulation.component.roles[0].class;
-    (projection.states.len() > 1).then(|| Machine {
+    let transitions = (projection.states.len() > 1).then(|| projection.transitions())?;
+    Some(Machine {
         class,
         is_jdk: emulation.component.client.package.is_none(),
         states: projection.states.iter().map(|truths| projection.state(truths)).collect(),
-        transitions: projection.transitions(),
+        other_throws: projection.other_throws(&transitions),
+        transitions,
         is_complete,
         left_out,
+        untripped,
     })
 }
 
@@ -123,6 +126,21 @@ impl Projection<'_, '_> {
             }
         }
         seen.into_iter().flat_map(|(trigger, outcomes)| self.distinguish(trigger, outcomes)).collect()
+    }
+
+    fn other_throws(&self, transitions: &[Transition]) -> Vec<OtherThrow> {
+        let mut seen = BTreeSet::new();
+        for failure in &self.emulation.failures {
+            if let (states, true) = self.states_of(&self.emulation.worlds[failure.world], failure.receiver) {
+                seen.insert(OtherThrow { state: states[0], exception: failure.exception, method: failure.method });
+            }
+        }
+        for transition in transitions {
+            if let (Some(state), Effect::Throws(exception)) = (transition.from, transition.effect) {
+                seen.remove(&OtherThrow { state, exception, method: transition.method });
+            }
+        }
+        seen.into_iter().collect()
     }
 
     /// One transition for each effect, with only those conditions that all its sightings share and not all others do.

@@ -120,6 +120,7 @@ pub(crate) struct Typestate<'a> {
     /// none of them chose depends on something other than the state.
     pub deciding: Vec<usize>,
     pub left_out: Vec<String>,
+    pub untripped: Vec<String>,
 }
 
 /// The guards that were seen to throw; then what else decides a throw; then detail, while the machine stays small.
@@ -178,5 +179,7 @@ pub(crate) fn typestate<'a>(emulation: &'a Emulation) -> Typestate<'a> {
             deciding.push(number);
         }
     }
-    Typestate { features: chosen, deciding, left_out }
+    let untripped = of_role(0).filter(|(_, why, key)| *why == Relevance::Guard && !causes.contains(key));
+    let untripped = untripped.map(|(predicate, ..)| predicate.text(true, "")).collect();
+    Typestate { features: chosen, deciding, left_out, untripped }
 }

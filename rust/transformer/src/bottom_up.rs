@@ -158,6 +158,7 @@ pub fn explain(program: &Program, method: MethodRef) -> String {
     );
     let inputs = dependence.result_depends_on(method).into_iter().flatten();
     facts.extend(inputs.map(|index| format!("the result may be computed from {}", names[index as usize])));
+    facts.push("d0 is any variable, d1 any field; a fact that no line keeps or makes is unknown afterwards".to_owned());
     let facts: String = facts.into_iter().map(|fact| fact + "\n").collect();
     format!("-- {method}\n{facts}\n{}{}", nulls.text("what must be null", method), constants.text("constants", method))
 }

@@ -3,6 +3,7 @@
 use crate::atom::{Atom, EPSILON, Function};
 use crate::domain::{Domain, Part, Property};
 use crate::flow::Exit;
+use crate::instances::nulls::UNREACHABLE;
 use crate::micro::{Case, Transformer};
 use crate::solve::{Precision, Summary};
 use crate::term::{Literal, Query, Term};
@@ -66,6 +67,9 @@ impl Printer<'_> {
     }
 
     fn key(&self, part: Part, key: &[Term]) -> String {
+        if key == UNREACHABLE.map(Term::Const) {
+            return "unreachable".to_owned();
+        }
         let columns = key.iter().filter(|term| **term != Term::Const(EPSILON)).map(|term| self.term(term));
         let separator = if self.0.component(part).has(Property::Symmetric) { "->" } else { "." };
         columns.collect::<Vec<_>>().join(separator)

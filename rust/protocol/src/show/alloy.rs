@@ -49,6 +49,11 @@ impl Machine {
             lead = "+";
         }
         lines.push("}".to_owned());
+        for from in self.origins() {
+            let comment =
+                |(heading, calls): (String, Vec<String>)| format!("-- {} {heading}: {}", state(from), calls.join(", "));
+            lines.extend(self.may_throw(from).into_iter().map(comment));
+        }
         lines.iter().map(|line| one_line(line) + "\n").collect()
     }
 }

@@ -9,6 +9,10 @@ use crate::machine::{Effect, Machine, Transition};
 pub use driver::Driver;
 use std::collections::BTreeMap;
 
+/// What every form says, in lines short enough for a picture.
+const SAMPLED: [&str; 3] =
+    ["Seen in short runs with sample arguments.", "Other arguments or longer runs", "may give a call other outcomes."];
+
 impl Machine {
     /// The transitions out of `from` by effect, with those that stay first.
     fn leaving(&self, from: Option<usize>) -> Vec<(Effect, Vec<&Transition>)> {
@@ -20,11 +24,32 @@ impl Machine {
         groups.into_iter().map(|((_, effect), transitions)| (effect, transitions)).collect()
     }
 
+    /// The calls that were seen to throw in `state` without a transition for it, under a heading for each exception.
+    fn may_throw(&self, state: Option<usize>) -> Vec<(String, Vec<String>)> {
+        let throws: Vec<_> = self.other_throws.iter().filter(|own| Some(own.state) == state).collect();
+        let groups = throws.chunk_by(|a, b| a.exception == b.exception);
+        groups
+            .map(|group| {
+                (
+                    format!("may throw {}", group[0].exception.simple_name()),
+                    group.iter().map(|own| own.call()).collect(),
+                )
+            })
+            .collect()
+    }
+
     fn caveats(&self) -> impl Iterator<Item = String> {
         let budget = "The budget ran out: larger clients may reach more states and transitions.";
-        let guards =
-            format!("Guards left out, with their throws, to keep the states few: {}.", self.left_out.join(", "));
-        (!self.is_complete).then(|| budget.to_owned()).into_iter().chain((!self.left_out.is_empty()).then_some(guards))
+        let guards = |heading: &str, guards: &[String]| {
+            (!guards.is_empty()).then(|| format!("{heading}: {}.", guards.join(", ")))
+        };
+        let caveats = [
+            Some(SAMPLED.join(" ")),
+            (!self.is_complete).then(|| budget.to_owned()),
+            guards("Guards left out to keep the states few", &self.left_out),
+            guards("Guards that were never seen to throw", &self.untripped),
+        ];
+        caveats.into_iter().flatten()
     }
 
     fn origins(&self) -> impl Iterator<Item = Option<usize>> {

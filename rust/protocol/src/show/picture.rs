@@ -1,6 +1,6 @@
 //! A machine as a picture. Calls that leave the state alone are left out, and those that throw are listed in it.
 
-use super::one_line;
+use super::{SAMPLED, one_line};
 use crate::machine::{Effect, Machine, Transition};
 use layout::backends::svg::SVGWriter;
 use layout::core::base::Orientation;
@@ -43,7 +43,7 @@ fn names(transitions: &[&Transition], with_conditions: bool) -> Vec<String> {
 }
 
 impl Machine {
-    /// The first node is where objects start, and state `i` is node `i + 1`.
+    /// The first node is where objects start, and state `i` is node `i + 1`. The last is a note.
     fn nodes(&self) -> Vec<String> {
         let state = |index: usize| {
             let mut lines = vec![format!("S{index}")];
@@ -59,7 +59,8 @@ impl Machine {
             }
             lines.join("\n")
         };
-        std::iter::once("start".to_owned()).chain((0..self.states.len()).map(state)).collect()
+        let note = format!("{}\nThe text form says more.", SAMPLED.join("\n"));
+        std::iter::once("start".to_owned()).chain((0..self.states.len()).map(state)).chain([note]).collect()
     }
 
     fn links(&self) -> Vec<Link> {

@@ -1,10 +1,23 @@
 //! Text for people, and JSON for scripts.
 
 use super::one_line;
-use crate::machine::{Effect, Machine, Transition};
+use crate::machine::{Effect, Machine, OtherThrow, Transition};
 use serde_json::json;
 
 const WIDTH: usize = 110;
+
+fn wrapped(heading: &str, items: &[String]) -> Vec<String> {
+    let (mut lines, mut line) = (Vec::new(), format!("  {heading}:"));
+    for (index, item) in items.iter().enumerate() {
+        let item = format!(" {item}{}", if index + 1 < items.len() { "," } else { "" });
+        if index > 0 && line.len() + item.len() > WIDTH {
+            lines.push(std::mem::replace(&mut line, "     ".to_owned()));
+        }
+        line += &item;
+    }
+    lines.push(line);
+    lines
+}
 
 impl Machine {
     pub fn to_text(&self) -> String {
@@ -23,21 +36,10 @@ impl Machine {
                     Effect::Enters(state) => format!("-> S{state}"),
                     Effect::Throws(exception) => format!("throws {}", exception.simple_name()),
                 };
-                let mut line = format!("  {heading}:");
-                for (index, transition) in transitions.iter().enumerate() {
-                    let doubt = if transition.is_certain { "" } else { "?" };
-                    let item = format!(
-                        " {}{doubt}{}",
-                        transition.label(),
-                        if index + 1 < transitions.len() { "," } else { "" }
-                    );
-                    if index > 0 && line.len() + item.len() > WIDTH {
-                        lines.push(std::mem::replace(&mut line, "     ".to_owned()));
-                    }
-                    line += &item;
-                }
-                lines.push(line);
+                let item = |own: &&Transition| own.label() + if own.is_certain { "" } else { "?" };
+                lines.extend(wrapped(&heading, &transitions.iter().map(item).collect::<Vec<_>>()));
             }
+            lines.extend(self.may_throw(from).iter().flat_map(|(heading, calls)| wrapped(heading, calls)));
         }
         let is_uncertain = self.transitions.iter().any(|transition| !transition.is_certain);
         let legend = "? marks a transition that depends on a value which the emulation does not know.";
@@ -66,10 +68,14 @@ impl Machine {
                 "certain": transition.is_certain,
             })
         };
+        let other_throw = |own: &OtherThrow| json!({ "from": id(own.state), "method": own.method.to_string(), "throws": own.exception.java_name() });
         let machine = json!({
             "format": 1,
             "class": self.class.java_name(),
-            "complete": self.is_complete,
+            "withinBudget": self.is_complete,
+            "caveats": self.caveats().collect::<Vec<_>>(),
+            "untripped": self.untripped,
+            "mayThrow": self.other_throws.iter().map(other_throw).collect::<Vec<_>>(),
             "leftOut": self.left_out,
             "states": states.collect::<Vec<_>>(),
             "transitions": self.transitions.iter().map(transition).collect::<Vec<_>>(),

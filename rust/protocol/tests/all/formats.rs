@@ -79,3 +79,21 @@ fn dot_parses_and_pictures_repeat() {
     }
     assert!(machine("demo.Deck").to_dot().contains("n1 -> n2 [label=\"other.start [other.tape == tape]\\nstart\\n"));
 }
+
+#[test]
+fn every_form_says_what_the_machine_does_not_cover() {
+    let wallet = machine("idioms.Wallet");
+    let (text, alloy) = (wallet.to_text(), wallet.to_alloy());
+    for form in [&text, &alloy, &wallet.to_json(), &wallet.to_dot(), &wallet.to_svg()] {
+        assert!(form.contains("may give a call other outcomes"), "{form}");
+    }
+    for form in [&text, &alloy] {
+        assert_eq!(form.matches(" may throw IllegalStateException: withdraw(long)\n").count(), 2, "{form}");
+        assert!(form.lines().any(|line| line.contains("never seen to throw: uses ")), "{form}");
+    }
+    let json: serde_json::Value = serde_json::from_str(&wallet.to_json()).unwrap();
+    assert_eq!(json["mayThrow"][0]["method"], "idioms.Wallet#withdraw(long)");
+    assert!(!machine("java.util.Stack").to_text().contains("may throw NullPointerException: addAll"));
+    let tape = machine("demo.Tape");
+    assert!(tape.other_throws.is_empty() && tape.untripped.is_empty(), "{}", tape.to_text());
+}

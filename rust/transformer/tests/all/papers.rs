@@ -107,3 +107,11 @@ fn null_dereferences_are_found_across_calls_and_only_where_they_are_real() {
     let blink = program.lookup_method("demo.Slot#blink").unwrap().id;
     assert!(explain(&program, blink).contains("value: p0.d1 stays"), "{}", explain(&program, blink));
 }
+
+#[test]
+fn an_exit_that_no_run_takes_is_called_unreachable() {
+    let program =
+        heapspec_testkit::compile(&[("Box.java", "class Box { int k; void set(Box o) { o.k = 1; } }")]).program();
+    let text = explain(&program, program.lookup_method("Box#set").unwrap().id);
+    assert!(text.contains("  null: unreachable if p1 in null\n") && !text.contains("static"), "{text}");
+}

@@ -111,3 +111,19 @@ final class Unmakeable {
     void close() { closed = true; }
     void use() { if (closed) throw new IllegalStateException(); }
 }
+
+class Wallet {
+    private long balance;
+    private int uses;
+    private boolean closed;
+
+    void close() { closed = true; }
+    void use() {
+        if (closed || uses >= 100) throw new IllegalStateException();
+        uses++;
+    }
+    void withdraw(long amount) {
+        if (amount > balance) throw new IllegalStateException();
+        balance -= amount;
+    }
+}
