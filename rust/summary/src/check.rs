@@ -10,7 +10,7 @@ use heapspec_logic::{
 use heapspec_verdict::{Contents, Heap, Object, ObjectId, Value};
 
 use crate::contracts::Kind;
-use crate::overrides::{CALLBACKS, HOOKS, Search, is_jdk};
+use crate::overrides::{CALLBACKS, HOOKS, is_jdk, writes_among};
 use crate::run::elements;
 use crate::{Allocation, Bounds, Ending, Exit, Reach, Spec, Summaries, contracts};
 
@@ -93,10 +93,10 @@ impl Summaries<'_> {
         let breaks = |class: Name, assumed: &MethodRef| {
             let mutates = contracts::of_overrides(program, *assumed).is_some_and(|it| it.kind == Kind::Mutates);
             let allowed = if mutates { Reach::Collections } else { Reach::Nothing };
-            let mut search = Search { boundary: self.boundary(), allowed, consulted: &mut Vec::new() };
-            search.in_class(class, |name| assumed.name == name || CALLBACKS.contains(&name) || HOOKS.contains(&name))
+            let is_wanted = |name: &str| assumed.name == name || CALLBACKS.contains(&name) || HOOKS.contains(&name);
+            writes_among(self.boundary(), allowed, (class, &classes), is_wanted)
         };
-        classes.into_iter().find(|&class| spec.assumptions.iter().any(|assumed| breaks(class, assumed)))
+        classes.iter().copied().find(|&class| spec.assumptions.iter().any(|assumed| breaks(class, assumed)))
     }
 }
 

@@ -1,7 +1,9 @@
 //! Overrides that plainly break the contract of what they override, such as a `hashCode` that caches.
 
+use std::collections::BTreeSet;
+
 use heapspec_classes::{MethodRef, Name, Program};
-use heapspec_ir::{Body, Op, Value};
+use heapspec_ir::{Body, CallKind, Op, Value};
 use heapspec_logic::Location;
 
 use crate::Reach;
@@ -53,6 +55,43 @@ impl Search<'_> {
             op => written(body, op).is_some_and(|location| self.boundary.reach_needed(location) > self.allowed),
         })
     }
+}
+
+/// Like [`Search::in_class`], where the `classes` of the objects at hand are known. So virtual calls can be followed,
+/// those in code that `class` inherits from the JDK included.
+pub(crate) fn writes_among(
+    boundary: &Boundary<'_>,
+    allowed: Reach,
+    (class, classes): (Name, &BTreeSet<Name>),
+    is_wanted: impl Fn(&str) -> bool,
+) -> bool {
+    let program = boundary.program;
+    if class.is_array() || is_jdk(program, class) {
+        return false;
+    }
+    let methods = program.superclasses(class).flat_map(|class| &class.methods);
+    let wanted = methods.filter(|method| !method.access.is_static() && is_wanted(method.id.name.as_str()));
+    let mut reached: BTreeSet<MethodRef> =
+        wanted.filter_map(|method| Some(program.dispatch(class, method.id)?.id)).collect();
+    for _ in 0..=MAX_DEPTH {
+        let methods = std::mem::take(&mut reached).into_iter().filter(|method| !method.is_constructor());
+        for body in methods.filter_map(|method| heapspec_ir::body(program, method).ok()) {
+            for inst in body.insts() {
+                if let Op::Call(call) = &inst.op {
+                    let receivers = classes.iter().filter(|&&receiver| {
+                        call.kind == CallKind::Virtual && program.is_subtype(receiver, call.named_class) == Some(true)
+                    });
+                    let targets = receivers.filter_map(|&receiver| Some(program.dispatch(receiver, call.method)?.id));
+                    reached.extend(targets.chain([call.method]).filter(|target| !is_jdk(program, target.owner)));
+                } else if !is_jdk(program, body.method.owner)
+                    && written(body, &inst.op).is_some_and(|location| boundary.reach_needed(location) > allowed)
+                {
+                    return true;
+                }
+            }
+        }
+    }
+    false
 }
 
 /// A class that is missing has no code to look at either.

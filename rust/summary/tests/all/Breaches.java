@@ -150,3 +150,12 @@ class Traceless extends Exception {
         return this;
     }
 }
+
+/** Its {@code hashCode}, which the JDK declares, writes by way of {@code entrySet}. */
+class Inheriting extends java.util.AbstractMap<String, String> {
+    @Override
+    public java.util.Set<Map.Entry<String, String>> entrySet() {
+        Breaches.count++;
+        return java.util.Set.of();
+    }
+}

@@ -63,4 +63,6 @@ fn only_an_object_that_breaks_a_contract_excuses_a_contradiction() {
     let (honest, breaking) = (check(&summaries, &spec, "Breaches", 1), check(&summaries, &spec, "Counting", 1));
     assert!(matches!(&honest, Check::Contradicted(why) if why.contains("Object#hashCode()")), "{honest:?}");
     assert!(matches!(&breaking, Check::Undecided(why) if why.contains("Counting breaks")), "{breaking:?}");
+    let inherited = check(&summaries, &spec, "Inheriting", 1);
+    assert!(matches!(&inherited, Check::Undecided(why) if why.contains("Inheriting breaks")), "{inherited:?}");
 }
