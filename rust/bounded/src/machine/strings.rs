@@ -356,6 +356,12 @@ impl Machine<'_> {
                     self.store(&mut state.heap, &arguments[0], Key::Text, &value);
                     Value::default()
                 }
+                // The methods of `String` return their receiver when they have nothing to change.
+                Some(Type::Ref(_)) if method.owner == Name::string() => {
+                    let is_unchanged = self.algebra.equal(&value, &operands[0]);
+                    let copy = self.new_string(&mut state.heap, &value);
+                    self.algebra.choose(is_unchanged, &arguments[0], &copy)
+                }
                 Some(Type::Ref(_)) => self.new_string(&mut state.heap, &value),
                 Some(_) => value,
             };
