@@ -100,3 +100,26 @@ fn a_full_disk_is_reported_and_keeps_the_old_spec() {
     Run::of(limited.arg("--out").arg(folder.path()).arg("--cache").arg(folder.path())).assert_refused("Chain.als: ");
     assert_eq!(tree(folder.path()), [("demo/Chain.als".into(), b"old".to_vec())]);
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn what_is_past_a_limit_is_refused_under_a_memory_cap() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    for name in ["Huge.class", "huge.heapspec"] {
+        std::fs::File::create(path(name)).unwrap().set_len(8 << 30).unwrap();
+    }
+    let nested = format!("class Object {{ invariant deep {{ {} }} }}", "(".repeat(1_000_000));
+    std::fs::write(path("deep.heapspec"), nested).unwrap();
+    for (arguments, message) in [
+        (&["Huge.class"][..], "Huge.class: damaged class file: it is larger than the limit of 256 MB"),
+        (&["--properties", "huge.heapspec"], "huge.heapspec: a property file may have at most 4 MB"),
+        (&["--properties", "deep.heapspec"], "deep.heapspec:1"),
+        (&["--unroll", "4000000000"], "the limit of `unroll`"),
+    ] {
+        let mut capped = std::process::Command::new("sh");
+        capped.args(["-c", "ulimit -v 2000000; exec \"$@\"", "sh", env!("CARGO_BIN_EXE_heapspec"), "check"]);
+        capped.args(["--no-cache", "--threads", "1"]).args(arguments).current_dir(folder.path());
+        Run::of(&mut capped).assert_refused(message);
+    }
+}
