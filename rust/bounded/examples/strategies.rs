@@ -2,6 +2,7 @@
 //!
 //! `cargo run --release -p heapspec-bounded --example strategies -- inline refine auto bounded/`
 
+#[expect(dead_code, reason = "the tests use the rest")]
 #[path = "../tests/all/support.rs"]
 mod support;
 
@@ -41,8 +42,11 @@ fn main() {
         }
         for (name, strategy) in named.into_iter().filter(|(name, _)| arguments.iter().any(|it| it == name)) {
             let program = case.compile().program();
-            let before = clock(start);
-            let outcomes = support::check_case(&case, &program, strategy);
+            let (files, entries) = support::questions(&case, &program);
+            let options = heapspec_bounded::Options { strategy, ..Default::default() };
+            let (before, outcomes) = support::with_checker(&program, &files, &entries, options, |checker| {
+                (clock(start), support::check_all(checker, &entries))
+            });
             let refinements: u32 = outcomes.iter().map(|outcome| outcome.refinements).sum();
             println!(
                 "{:36} {name:7} {:8.3} s {refinements:5} refinements",

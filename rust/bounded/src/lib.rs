@@ -1,26 +1,31 @@
 //! Checks written properties on every execution within bounds.
 //!
 //! `universe` builds the heaps that a call may start from, `machine` runs the method on all of them at once, `formula`
-//! translates the properties, and `check` asks the solver for an execution that breaks one.
+//! translates the properties, and `check` asks the solver for an execution that breaks one. `refinement` decides how
+//! much of each call the solver sees.
 
 mod check;
 mod formula;
 mod machine;
+mod refinement;
 mod symbolic;
 mod universe;
 
 use heapspec_classes::{MethodRef, Program};
 use heapspec_properties::{Bounds, Contract, Library, Properties};
+use heapspec_summary::Summaries;
 use heapspec_verdict::Outcome;
 use serde::{Deserialize, Serialize};
+
+pub use refinement::Audit;
 
 /// How the solver sees calls. The verdicts do not depend on it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Strategy {
-    /// Inlines, and tries refinement on the heavy calls of a question that proves hard.
+    /// Inlines the light calls, and refines the heavy ones for as long as that keeps a question much smaller.
     #[default]
     Auto,
-    /// Starts from what each call may change, and adds a call's code when a false counterexample needs it.
+    /// Starts from each call's summary, and adds a call's code when a false counterexample needs it.
     Refine,
     /// Every call's code, from the start.
     Inline,
@@ -53,6 +58,8 @@ pub struct Checker<'a> {
     pub program: &'a Program,
     pub properties: &'a Properties,
     pub library: &'a Library,
+    /// Of the methods that are checked and of what they call. A call with none starts as its frame.
+    pub summaries: &'a Summaries<'a>,
     pub options: Options,
 }
 
@@ -80,6 +87,14 @@ impl Checker<'_> {
             bounds,
         };
         self.check_from(&contract, true, &[])
+    }
+
+    /// Holds what refinement would take from the summaries of the method's calls against the code of those calls.
+    pub fn audit(&self, contract: &Contract) -> Audit {
+        let library = self.library.without(self.program, contract.method.owner);
+        let checker =
+            Checker { library: &library, options: Options { strategy: Strategy::Refine, ..self.options }, ..*self };
+        refinement::audit(&mut check::run_in_scope(&checker, contract, false, &[]).0)
     }
 
     fn check_from(&self, contract: &Contract, is_entry: bool, decided: &[String]) -> Vec<Outcome> {

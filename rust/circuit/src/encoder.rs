@@ -8,6 +8,8 @@ use crate::{Circuit, Lit};
 
 /// Choices up to this size exclude each other pair by pair.
 const PAIRWISE_LIMIT: usize = 12;
+/// Encoding a gate takes about as long as this many propagations.
+pub const EFFORT_PER_GATE: u64 = 10;
 
 pub struct Encoder {
     pub backend: Box<dyn Backend>,
@@ -15,17 +17,32 @@ pub struct Encoder {
     variables: Vec<i32>,
     /// Gates that have a variable but no clauses yet.
     pending: Vec<usize>,
+    /// How many gates have been given their clauses, or have become part of another gate's.
+    size: usize,
     /// Gates that get no clauses, and so may take any value.
     pub withheld: FxHashSet<usize>,
 }
 
 impl Encoder {
     pub fn new(backend: Box<dyn Backend>) -> Encoder {
-        Encoder { backend, variables: Vec::new(), pending: Vec::new(), withheld: FxHashSet::default() }
+        Encoder { backend, variables: Vec::new(), pending: Vec::new(), size: 0, withheld: FxHashSet::default() }
     }
 
     pub fn knows(&self, lit: Lit) -> bool {
         self.variables.get(lit.gate()).is_some_and(|&variable| variable != 0)
+    }
+
+    pub fn effort(&self) -> u64 {
+        self.backend.propagations() + EFFORT_PER_GATE * self.size as u64
+    }
+
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// The size that it would have after loading `lits`.
+    pub fn size_with<'l>(&self, circuit: &Circuit, lits: impl IntoIterator<Item = &'l Lit>) -> usize {
+        self.size + circuit.cone(lits, |gate| !self.knows(Lit::of_gate(gate)) && !self.withheld.contains(&gate)).len()
     }
 
     /// The gate's value in the last satisfiable answer, if it took part.
@@ -98,6 +115,7 @@ impl Encoder {
 
     fn define(&mut self, circuit: &Circuit, gate: usize) {
         let out = self.variables[gate];
+        self.size += 1;
         match circuit.gates[gate] {
             Gate::False => self.backend.add_clause(&[-out]),
             Gate::Input => {}
@@ -113,6 +131,7 @@ impl Encoder {
                     self.backend.add_clause(&[-out, leaf]);
                     converse.push(-leaf);
                 }
+                self.size += converse.len() - 3;
                 self.backend.add_clause(&converse);
             }
             Gate::Xor(a, b) => {

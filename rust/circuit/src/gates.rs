@@ -74,6 +74,10 @@ pub(crate) enum Gate {
 }
 
 impl Gate {
+    pub(crate) fn is_leaf(self) -> bool {
+        matches!(self, Gate::False | Gate::Input | Gate::Choice { .. })
+    }
+
     fn operands(self) -> [Lit; 3] {
         match self {
             Gate::False | Gate::Input | Gate::Choice { .. } => [Lit::FALSE; 3],
@@ -218,21 +222,27 @@ impl Circuit {
 
     /// The inputs that any of `roots` reads, at any depth.
     pub fn inputs_under(&self, roots: &[Lit]) -> Vec<Lit> {
-        let mut needed = vec![false; roots.iter().map(|root| root.gate() + 1).max().unwrap_or(0)];
-        roots.iter().for_each(|root| needed[root.gate()] = true);
-        let mut inputs = Vec::new();
-        for gate in (1..needed.len()).rev() {
-            if !needed[gate] {
-                continue;
-            }
-            if let Gate::Input | Gate::Choice { .. } = self.gates[gate] {
-                inputs.push(Lit::of_gate(gate));
-            }
-            for operand in self.gates[gate].operands() {
-                needed[operand.gate()] = true;
+        let mut cone = self.cone(roots, |gate| gate != 0);
+        cone.retain(|&gate| self.gates[gate].is_leaf());
+        cone.sort_unstable();
+        cone.into_iter().rev().map(Lit::of_gate).collect()
+    }
+
+    /// The gates that `roots` read, at any depth, through only gates that are `included`.
+    pub(crate) fn cone<'l>(
+        &self,
+        roots: impl IntoIterator<Item = &'l Lit>,
+        included: impl Fn(usize) -> bool,
+    ) -> Vec<usize> {
+        let (mut seen, mut cone) = (vec![false; self.size()], Vec::new());
+        let mut pending: Vec<Lit> = roots.into_iter().copied().collect();
+        while let Some(lit) = pending.pop() {
+            if !std::mem::replace(&mut seen[lit.gate()], true) && included(lit.gate()) {
+                cone.push(lit.gate());
+                pending.extend(self.gates[lit.gate()].operands());
             }
         }
-        inputs
+        cone
     }
 
     /// Simplifies `lit` where `known` is true.

@@ -19,6 +19,21 @@ impl Simulation {
         self.known(lit)
     }
 
+    /// The lanes in which one of `lits` is true.
+    pub(crate) fn any(&mut self, circuit: &Circuit, lits: &[Lit]) -> u64 {
+        lits.iter().fold(0, |lanes, &lit| lanes | self.value(circuit, lit))
+    }
+
+    /// Each gate has what `adjust` makes of the value that its operands give it.
+    pub(crate) fn adjusted(circuit: &Circuit, mut adjust: impl FnMut(usize, u64) -> u64) -> Simulation {
+        let mut simulation = Simulation { words: Vec::with_capacity(circuit.size()) };
+        for gate in 0..circuit.size() {
+            let computed = simulation.compute(circuit, gate);
+            simulation.words.push(adjust(gate, computed));
+        }
+        simulation
+    }
+
     /// Recomputes the assignments in `lanes`. `given` has the inputs.
     pub(crate) fn assign(&mut self, circuit: &Circuit, lanes: u64, given: impl Fn(usize) -> Option<bool>) {
         self.value(circuit, Lit::of_gate(circuit.size() - 1));
@@ -53,7 +68,7 @@ impl Simulation {
     }
 }
 
-fn everywhere(value: bool) -> u64 {
+pub(crate) fn everywhere(value: bool) -> u64 {
     if value { u64::MAX } else { 0 }
 }
 
@@ -62,6 +77,11 @@ fn everywhere(value: bool) -> u64 {
 pub struct Model(Simulation);
 
 impl Model {
+    /// `None` for a gate that is newer than the model.
+    pub(crate) fn given(&self, gate: usize) -> Option<bool> {
+        self.0.words.get(gate).map(|&word| word != 0)
+    }
+
     pub fn value(&mut self, circuit: &Circuit, lit: Lit) -> bool {
         self.0.value(circuit, lit) != 0
     }

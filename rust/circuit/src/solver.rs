@@ -1,7 +1,7 @@
 //! Questions about a circuit, answered by one incremental SAT solver.
 
 use crate::backend::{self, Backend};
-use crate::encoder::Encoder;
+use crate::encoder::{EFFORT_PER_GATE, Encoder};
 use crate::model::Simulation;
 use crate::{Circuit, Lit, Model};
 
@@ -18,6 +18,8 @@ pub struct Solver {
     encoder: Encoder,
     /// The clauses asserted so far.
     pub(crate) facts: Vec<Vec<Lit>>,
+    /// How many of them the encoder has.
+    facts_encoded: usize,
     /// Recent models, which answer many questions with no search.
     samples: Simulation,
     /// The lanes of `samples` that satisfy everything asserted.
@@ -40,6 +42,7 @@ impl Solver {
         Solver {
             encoder: Encoder::new(backend),
             facts: Vec::new(),
+            facts_encoded: 0,
             samples: Simulation::default(),
             valid_lanes: 1,
             samples_taken: 0,
@@ -56,6 +59,21 @@ impl Solver {
         self.encoder.backend.propagations()
     }
 
+    /// [`Solver::work`], and the encoding of gates counted in the same unit.
+    pub fn effort(&self) -> u64 {
+        self.encoder.effort()
+    }
+
+    /// How many gates it would hold after this question.
+    pub fn size_with(&self, circuit: &Circuit, question: &[Lit]) -> usize {
+        self.encoder.size_with(circuit, self.facts[self.facts_encoded..].iter().flatten().chain(question))
+    }
+
+    /// The effort that it takes to grow to this size.
+    pub fn effort_to_hold(&self, size: usize) -> u64 {
+        EFFORT_PER_GATE * size.saturating_sub(self.encoder.size()) as u64
+    }
+
     /// Whether a question or assertion so far depended on `lit`.
     pub fn knows(&self, lit: Lit) -> bool {
         self.encoder.knows(lit)
@@ -63,22 +81,40 @@ impl Solver {
 
     /// Encodes `lits` ahead of a question about them.
     pub fn load(&mut self, circuit: &Circuit, lits: &[Lit]) {
+        self.encode_facts(circuit);
         self.encoder.load(circuit, lits);
     }
 
     /// Makes `lit` true in all later questions.
     pub fn assert(&mut self, circuit: &Circuit, lit: Lit) {
+        self.assert_later(circuit, lit);
+        self.encode_facts(circuit);
+    }
+
+    /// Like [`Solver::assert`], but nothing is encoded until a question needs a search.
+    pub fn assert_later(&mut self, circuit: &Circuit, lit: Lit) {
         for conjunct in self.encoder.leaves(circuit, lit) {
-            let clause: Vec<Lit> = self.encoder.leaves(circuit, !conjunct).into_iter().map(|leaf| !leaf).collect();
-            self.assert_clause(circuit, &clause);
+            let clause = self.encoder.leaves(circuit, !conjunct).into_iter().map(|leaf| !leaf).collect();
+            self.add_fact(circuit, clause);
         }
     }
 
     /// Makes one of `clause` true in all later questions.
     pub fn assert_clause(&mut self, circuit: &Circuit, clause: &[Lit]) {
-        self.valid_lanes &= clause.iter().fold(0, |lanes, &lit| lanes | self.samples.value(circuit, lit));
-        self.encoder.add_clause(circuit, clause);
-        self.facts.push(clause.to_vec());
+        self.add_fact(circuit, clause.to_vec());
+        self.encode_facts(circuit);
+    }
+
+    /// Like [`Solver::assert_later`], for a clause.
+    pub fn add_fact(&mut self, circuit: &Circuit, clause: Vec<Lit>) {
+        self.valid_lanes &= self.samples.any(circuit, &clause);
+        self.facts.push(clause);
+    }
+
+    fn encode_facts(&mut self, circuit: &Circuit) {
+        for fact in &self.facts[std::mem::replace(&mut self.facts_encoded, self.facts.len())..] {
+            self.encoder.add_clause(circuit, fact);
+        }
     }
 
     /// Looks for inputs that make the assertions and `assumptions` true.
@@ -98,6 +134,7 @@ impl Solver {
         if self.is_witnessed(circuit, assumptions) {
             return Some(true);
         }
+        self.encode_facts(circuit);
         let answer = self.encoder.solve(circuit, assumptions, conflicts);
         if answer == Some(true) {
             self.take_sample(circuit);
@@ -107,6 +144,7 @@ impl Solver {
 
     /// Whether one of `lits` can be true, asked with no new gate.
     pub fn is_any_satisfiable(&mut self, circuit: &Circuit, lits: &[Lit], conflicts: u64) -> Option<bool> {
+        self.encode_facts(circuit);
         let mut clause = self.encoder.load(circuit, lits);
         let asked = self.encoder.backend.new_variable();
         clause.push(-asked);
@@ -128,10 +166,27 @@ impl Solver {
         lits.iter().fold(self.valid_lanes, |lanes, &lit| lanes & self.samples.value(circuit, lit))
     }
 
+    /// The lanes that satisfy the assertions and `assumptions`.
+    pub(crate) fn solutions_among(&self, circuit: &Circuit, lanes: &mut Simulation, assumptions: &[Lit]) -> u64 {
+        let clauses = self.facts.iter().map(Vec::as_slice).chain(assumptions.chunks(1));
+        clauses.fold(u64::MAX, |solutions, clause| solutions & lanes.any(circuit, clause))
+    }
+
+    /// Keeps a model of the assertions that was found elsewhere.
+    pub(crate) fn remember(&mut self, circuit: &Circuit, model: &Model) {
+        let lane = self.next_lane();
+        self.samples.assign(circuit, lane, |gate| model.given(gate));
+    }
+
     fn take_sample(&mut self, circuit: &Circuit) {
+        let lane = self.next_lane();
+        self.samples.assign(circuit, lane, |gate| self.encoder.value(gate));
+    }
+
+    fn next_lane(&mut self) -> u64 {
         self.samples_taken += 1;
         let lane = 1u64 << (self.samples_taken % u64::BITS);
-        self.samples.assign(circuit, lane, |gate| self.encoder.value(gate));
         self.valid_lanes |= lane;
+        lane
     }
 }

@@ -97,7 +97,7 @@ impl Written {
     }
 
     pub fn methods(&self) -> impl Iterator<Item = MethodRef> {
-        self.contracts.iter().map(|contract| contract.method)
+        self.contracts.iter().map(|contract| contract.method).chain(self.entries.iter().map(|entry| entry.0))
     }
 
     /// `summaries` must cover [`Self::methods`].
@@ -112,6 +112,7 @@ impl Written {
             program: session.program,
             properties: &self.properties,
             library: &library,
+            summaries,
             options: self.options,
         };
         let assumed: Vec<&Contract> = self.properties.assumed().collect();
@@ -119,14 +120,15 @@ impl Written {
         let outcomes = session.stage("checking properties", &jobs, |job| {
             let (method, question) = match *job {
                 Job::Contract(contract) => {
-                    let summary = summaries.get(contract.method);
-                    (contract.method, heapspec_logic::with_sharing(|| key_of_serialised(&(contract, summary))))
+                    (contract.method, heapspec_logic::with_sharing(|| key_of_serialised(contract)))
                 }
                 Job::Entry(method, bounds) => (method, key_of_serialised(&(method, bounds))),
             };
-            let decide = || session.isolated(&method, || self.run(job, &checker, summaries));
+            let decide = || session.isolated(&method, || self.run(job, &checker));
             let decided = match setting.zip(question) {
-                Some(question) => session.memo.traced(session.program, &("written", question), decide),
+                Some(question) => {
+                    session.memo.traced(session.program, &("written", question, summaries.fingerprint(method)), decide)
+                }
                 None => decide(),
             };
             decided.unwrap_or_else(|| undecided(session, job, method))
@@ -138,13 +140,13 @@ impl Written {
         outcomes
     }
 
-    fn run(&self, job: &Job<'_>, checker: &Checker<'_>, summaries: &Summaries<'_>) -> Vec<Outcome> {
+    fn run(&self, job: &Job<'_>, checker: &Checker<'_>) -> Vec<Outcome> {
         let contract = match *job {
             Job::Entry(method, bounds) => return checker.check_entry(method, bounds.clone()),
             Job::Contract(contract) => contract,
         };
         let (program, mut outcomes) = (checker.program, checker.check(contract, &[]));
-        if let Some(spec) = summaries.spec_for_proofs(contract.method) {
+        if let Some(spec) = checker.summaries.spec_for_proofs(contract.method) {
             let proved =
                 heapspec_prover::prove(program, &self.properties, contract, &spec, |name| is_standing(&outcomes, name));
             let assumptions: Vec<String> = spec

@@ -7,6 +7,7 @@ use heapspec_callgraph::{CallGraph, Component, MAX_CYCLE, NodeId};
 use heapspec_classes::{MethodRef, Name, Program};
 use heapspec_ir::{Body, CallKind, Op};
 use heapspec_logic::Location;
+use indexmap::IndexSet;
 
 use crate::boundary::Boundary;
 use crate::cache::{Entry, Key, Shapes};
@@ -84,6 +85,22 @@ impl<'a> Summaries<'a> {
     /// members of a closure gets further with that.
     pub fn spec_for_proofs(&self, method: MethodRef) -> Option<Spec> {
         self.get(method).map(|summary| summary.translated(self.program(), true))
+    }
+
+    /// The method and those whose summaries its own may rest on, at any depth.
+    pub fn below(&self, method: MethodRef) -> IndexSet<MethodRef> {
+        let (graph, mut found) = (&self.setting.graph, IndexSet::from([method]));
+        for next in 0.. {
+            let Some(&caller) = found.get_index(next) else { break };
+            found.extend(graph.node(caller).into_iter().flat_map(|it| graph.callees(it)).map(|it| graph.method(it)));
+        }
+        found
+    }
+
+    /// A hash of the summaries [`below`](Self::below) the method. Only with a cache does it tell them apart.
+    pub fn fingerprint(&self, method: MethodRef) -> u128 {
+        let hashes = self.below(method).into_iter().filter_map(|callee| self.slot(callee));
+        hashes.fold(0, |sum: u128, slot| sum.wrapping_add(slot.hash))
     }
 
     /// Whether the method's summary came from the cache.

@@ -2,8 +2,8 @@
 
 use heapspec_circuit::{Answer, Lit, Model};
 
-use super::search::Search;
 use crate::machine::Machine;
+use crate::refinement::Search;
 use crate::symbolic::{Atom, Kind, Value};
 
 /// Propagations for one step, and for all of them. A step that runs out is skipped.

@@ -2,7 +2,6 @@
 
 mod goals;
 mod minimal;
-mod search;
 mod witness;
 
 use heapspec_circuit::{Answer, Lit, Model};
@@ -13,15 +12,17 @@ use heapspec_verdict::{Bounds, Contents, Heap, Location, Object, Outcome, Statem
 
 use crate::Checker;
 use crate::machine::Machine;
+use crate::refinement::Search;
 use crate::universe::Scope;
 use goals::{Goal, Run};
-use search::Search;
 
 /// How often a method is run again because the scope grew.
 const MAX_RUNS: usize = 40;
 /// Where part of the method cannot be modelled, only a counterexample can decide. It gets this share of the budget.
 const SHARE_IN_DOUBT: u64 = 50;
-const LINE_CONFLICTS: u64 = 500;
+/// Propagations for asking whether one line is reached.
+const LINE_WORK: u64 = 1_000_000;
+const APPROXIMATION_CONFLICTS: u64 = 500;
 /// How the names start of the JDK's classes whose fields can really hold any value.
 const UNGUARDED: [&str; 6] = [
     "java/lang/",
@@ -67,28 +68,39 @@ fn worth_running(machine: &Machine) -> Vec<Name> {
 }
 
 fn attempt(checker: &Checker, contract: &Contract, is_entry: bool, decided: &[String]) -> (Vec<Outcome>, Vec<Name>) {
-    let mut scope = Scope::first_guess(checker, contract);
-    for runs in 1.. {
+    let (machine, run) = run_in_scope(checker, contract, is_entry, decided);
+    let made = worth_running(&machine);
+    let judge = Judge { search: Search::new(&machine), machine, run: &run, undecided: None, last_work: 0 };
+    (judge.outcomes(), made)
+}
+
+/// Runs the method until the starting heap has all that it reads.
+pub fn run_in_scope<'a>(
+    checker: &'a Checker<'a>,
+    contract: &'a Contract,
+    is_entry: bool,
+    decided: &[String],
+) -> (Machine<'a>, Run) {
+    let (mut scope, mut runs) = (Scope::first_guess(checker, contract), 0);
+    loop {
         let mut machine = Machine::new(checker, contract, is_entry, scope);
         let run = machine.run_contract(decided);
+        runs += 1;
         log::debug!(
             "{}: run {runs}, {} gates, {} propagations",
             contract.method,
             machine.algebra.circuit.size(),
             machine.solver.work()
         );
-        if machine.has_outgrown_scope() && runs < MAX_RUNS {
-            scope = machine.scope;
-            continue;
+        if !machine.has_outgrown_scope() {
+            return (machine, run);
         }
-        if machine.has_outgrown_scope() {
+        if runs == MAX_RUNS {
             machine.doubt(Lit::TRUE, "the method reaches too many kinds of object".to_owned());
+            return (machine, run);
         }
-        let made = worth_running(&machine);
-        let judge = Judge { search: Search::new(&machine), machine, run: &run, undecided: None, last_work: 0 };
-        return (judge.outcomes(), made);
+        scope = machine.scope;
     }
-    Default::default()
 }
 
 struct Judge<'a, 'r> {
@@ -162,7 +174,7 @@ impl Judge<'_, '_> {
                 None
             }
             Answer::Unsat(_) => {
-                self.machine.assume(!surely_broken);
+                self.machine.solver.assert_later(&self.machine.algebra.circuit, !surely_broken);
                 self.undecided.clone().or_else(|| self.first_possible(&goal.doubts))
             }
             Answer::Unknown => self.undecided.clone().or_else(|| Some(out_of_budget())),
@@ -240,7 +252,7 @@ impl Judge<'_, '_> {
         let exact = inputs.into_iter().filter(|&input| algebra.approximated_by(input).is_none());
         let fixed = exact.map(|input| input.negated_if(!model.value(&algebra.circuit, input)));
         let question: Vec<Lit> = fixed.chain([!broken]).collect();
-        (!matches!(self.machine.solve(&question, LINE_CONFLICTS), Answer::Unsat(_))).then_some(what)
+        (!matches!(self.machine.solve(&question, APPROXIMATION_CONFLICTS), Answer::Unsat(_))).then_some(what)
     }
 
     /// Free fields make a `LocalDate` of the thirteenth month, which a replay would build and no program can.
@@ -263,7 +275,8 @@ impl Judge<'_, '_> {
         let is_unreached = |&line: &u32| {
             let steps = self.machine.record.steps.iter().filter(|step| step.line == line && step.method == method);
             let reached = self.machine.algebra.circuit.any(steps.map(|step| step.taken));
-            self.machine.is_satisfiable(reached, LINE_CONFLICTS) == Some(false)
+            self.last_work = self.search.work(&self.machine) + LINE_WORK;
+            matches!(self.solve(reached), Answer::Unsat(_))
         };
         let unreached: Vec<String> = lines.into_iter().filter(is_unreached).map(|line| line.to_string()).collect();
         let noun = if unreached.len() == 1 { "line" } else { "lines" };

@@ -5,15 +5,11 @@ use heapspec_classes::{MethodRef, Name};
 use heapspec_ir::CallKind;
 use heapspec_properties::{Contract, Effect, Lookup};
 
-use super::record::CallGates;
-use super::{Ahead, Exits, Machine, State};
-use crate::Strategy;
-use crate::symbolic::{Atom, Heap, ObjectId, Value};
+use super::{Ahead, Call, Exits, Machine, State};
+use crate::symbolic::{Atom, ObjectId, Value};
 
 /// Calls nest no deeper, whatever the bounds.
 const MAX_DEPTH: usize = 4000;
-/// A call that builds fewer gates is as cheap to keep as to abstract.
-const SMALLEST_ABSTRACT_CALL: usize = 40;
 
 #[derive(Clone, PartialEq)]
 pub enum Target<'a> {
@@ -130,7 +126,10 @@ impl<'a> Machine<'a> {
 
     fn invoke(&mut self, target: &Target<'a>, state: State, arguments: &[Value]) -> Exits {
         match target {
-            Target::Assumed(contract) => self.call_assumed(contract, state, arguments),
+            Target::Assumed(contract) => {
+                self.record.departures += 1;
+                self.call_assumed(contract, state, arguments)
+            }
             Target::Model(effect, is_static) => self.call_model(effect, *is_static, state, arguments),
             Target::Method(method) => self.call_method(*method, state, arguments),
             Target::Unknown(reason) => {
@@ -168,39 +167,18 @@ impl<'a> Machine<'a> {
         if self.stack.len() > MAX_DEPTH {
             return self.give_up(&state, format!("calls nest more than {MAX_DEPTH} deep"));
         }
-        if self.checker.options.strategy == Strategy::Inline {
+        let Some(smallest) = self.checker.options.strategy.smallest_abstract_call() else {
             return self.run(method, state, arguments);
-        }
-        let (first_gate, length, before) = (self.algebra.circuit.size(), state.path.length(), state.heap.clone());
+        };
+        let (first_gate, departures, start) = (self.algebra.circuit.size(), self.record.departures, state.clone());
         let exits = self.run(method, state, arguments);
-        if self.algebra.circuit.size() - first_gate >= SMALLEST_ABSTRACT_CALL {
-            self.record_call(first_gate, length, &before, &exits);
+        let built = first_gate..self.algebra.circuit.size();
+        if built.len() >= smallest && !self.classes.is_initialising() {
+            let (arguments, is_as_written) = (arguments.to_vec(), self.record.departures == departures);
+            self.record
+                .calls
+                .push(Call { method, built, start, arguments, exits: exits.clone(), is_as_written }.into());
         }
         exits
-    }
-
-    /// Notes the call's frame: how it ends, its result, and each place that it may have changed.
-    fn record_call(&mut self, first_gate: usize, path_length: usize, before: &Heap, exits: &Exits) {
-        let built = first_gate..self.algebra.circuit.size();
-        let mut call = CallGates { built, outputs: Vec::new(), alternatives: Vec::new() };
-        for flow in exits.returned.iter().chain(&exits.threw) {
-            call.outputs.extend(flow.state.path.conditions_after(path_length));
-            let mut values = vec![(Lit::TRUE, flow.value.clone())];
-            for object in before.differences(&flow.state.heap) {
-                let contents = self.contents(&flow.state.heap, object);
-                values.extend(contents.values.iter().map(|entry| (self.existed(object), entry.1.clone())));
-                values.extend(contents.cells.values().map(|cell| (Lit::FALSE, cell.clone())));
-                call.outputs.extend(contents.models.iter().flat_map(|entry| entry.1.guards()));
-            }
-            for (exists, value) in values {
-                call.outputs.extend(self.algebra.lits_of(&value));
-                if value.0.len() > 1 && value.cases().any(|case| case.1.gate() >= first_gate) {
-                    call.alternatives
-                        .push((self.and(flow.state.path.lit(), exists), value.cases().map(|case| case.1).collect()));
-                }
-            }
-        }
-        call.outputs.retain(|lit| lit.gate() >= first_gate);
-        self.record.calls.push(call);
     }
 }

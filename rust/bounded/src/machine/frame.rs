@@ -63,6 +63,7 @@ impl<'a> Machine<'a> {
         if body.loops.iter().any(|nest| nest.irreducible) {
             return self.give_up(&state, format!("{method} has a loop with two entries"));
         }
+        self.record.departures += usize::from(method.is_class_initialiser() && !self.classes.is_initialising());
         let layout = self.layout(body);
         let mut locals = Locals(vec![None; body.values.len()]);
         for (param, value) in body.params().iter().zip(arguments) {
@@ -218,7 +219,11 @@ impl<'a> Machine<'a> {
                 let equal = match (a.only(), b.only()) {
                     (Some(Atom::Null), _) => b.guard_of(Atom::Null),
                     (_, Some(Atom::Null)) => a.guard_of(Atom::Null),
-                    _ if is_ref => self.identical(&state.heap, a, b),
+                    _ if is_ref => {
+                        let identical = self.identical(&state.heap, a, b);
+                        self.record.departures += usize::from(identical != self.algebra.equal(a, b));
+                        identical
+                    }
                     _ => self.algebra.equal(a, b),
                 };
                 return equal.negated_if(comparison == Comparison::Ne);

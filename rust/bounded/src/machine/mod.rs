@@ -23,11 +23,11 @@ use rustc_hash::FxHashMap;
 
 use crate::symbolic::{Algebra, Heap, Path, Value};
 use crate::universe::{Pools, Scope};
-use crate::{Budget, Checker, Strategy};
+use crate::{Budget, Checker};
 
 pub use arrays::LONGEST_KNOWN_RUN;
 pub use memory::{Objects, Origin, STATICS};
-pub use record::{Note, Record};
+pub use record::{Call, Note, Record};
 
 pub const TOO_LARGE: &str = "the executions within these bounds are too large to encode; lower the bounds";
 /// Conflicts for asking whether one branch can be taken. Past it, the branch is taken to be possible.
@@ -63,7 +63,7 @@ pub struct Flow {
 }
 
 /// How a call ends. Paths that were cut off or are in doubt are in neither.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Exits {
     pub returned: Option<Flow>,
     pub threw: Option<Flow>,
@@ -188,20 +188,15 @@ impl<'a> Machine<'a> {
         }
     }
 
-    pub fn expects_to_refine(&self) -> bool {
-        let strategy = self.checker.options.strategy;
-        strategy == Strategy::Refine || strategy == Strategy::Auto && self.algebra.is_nonlinear
-    }
-
     /// False only if no input takes the path.
     fn is_possible(&mut self, path: &Path, ahead: Ahead) -> bool {
-        // Asking would hand the solver the code of every call so far, which refinement is there to avoid.
-        let is_abstract = self.expects_to_refine() && ahead != Ahead::Recursion;
+        // A question about a product costs more than the code that its answer could save.
+        let is_hard = self.algebra.is_nonlinear && ahead != Ahead::Recursion;
         let has_patience =
             self.solver.work() - self.work_at_start < if ahead == Ahead::Branch { BRANCH_WORK } else { LOOP_WORK };
         match path.lit().as_constant() {
             Some(possible) => possible,
-            None if is_abstract || !has_patience => true,
+            None if is_hard || !has_patience => true,
             None => self.is_satisfiable(path.lit(), BRANCH_CONFLICTS) != Some(false),
         }
     }

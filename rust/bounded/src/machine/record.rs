@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 use std::ops::Range;
+use std::rc::Rc;
 
 use heapspec_circuit::Lit;
 use heapspec_classes::MethodRef;
 
-use super::{BRANCH_CONFLICTS, GATES_IN_DOUBT, Machine, State};
+use super::{BRANCH_CONFLICTS, Exits, GATES_IN_DOUBT, Machine, State};
 use crate::symbolic::Value;
 
 #[derive(Clone)]
@@ -33,12 +34,16 @@ pub struct Failure {
     pub callee: Option<MethodRef>,
 }
 
-/// The gates built during one call, and those of them that the caller goes on to read.
-pub struct CallGates {
+/// A call that refinement may hide from the solver.
+pub struct Call {
+    pub method: MethodRef,
+    /// The gates that were built while it ran.
     pub built: Range<usize>,
-    pub outputs: Vec<Lit>,
-    /// Where the first is true, so is exactly one of the others.
-    pub alternatives: Vec<(Lit, Vec<Lit>)>,
+    pub start: State,
+    pub arguments: Vec<Value>,
+    pub exits: Exits,
+    /// It met no [departure](Record::departures).
+    pub is_as_written: bool,
 }
 
 #[derive(Default)]
@@ -58,7 +63,10 @@ pub struct Record {
     pub text_operands: Vec<Lit>,
     pub assumptions: BTreeSet<String>,
     /// In the order in which the calls end.
-    pub calls: Vec<CallGates>,
+    pub calls: Vec<Rc<Call>>,
+    /// How often the run did what a summary of the bytecode knows nothing of: it called an `assumed` method, started a
+    /// class, or took two boxes for one object.
+    pub departures: usize,
     /// The numbers that executions start from or are handed.
     pub numbers: Vec<Value>,
     /// Each is true where an array or a collection has one more element.

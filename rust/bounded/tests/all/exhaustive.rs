@@ -3,13 +3,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use heapspec_bounded::Strategy;
+use heapspec_bounded::{Checker, Options, Strategy};
 use heapspec_properties::PropertyFile;
 use heapspec_testkit::compile;
 use heapspec_verdict::Verdict;
 
 use crate::generator::{OBSERVED, ORACLE, UNROLL, generate};
-use crate::support::check;
+use crate::support::{check_all, with_checker};
 
 /// The clauses for one program, with the verdict of each name.
 fn properties(seen: &[&str], seed: u64) -> (String, BTreeMap<String, Verdict>) {
@@ -65,7 +65,7 @@ fn every_strategy_agrees_with_exhaustive_runs() {
     ]);
     let (observations, program) = (compiled.run("run.Oracle", &[]), compiled.program());
     let mut counts = BTreeMap::<Verdict, usize>::new();
-    let mut refinements = 0;
+    let (mut refinements, mut lemmas) = (0, 0);
     for (seed, generated, name) in &programs {
         let seen: Vec<&str> =
             observations.lines().filter_map(|line| line.strip_prefix(name.as_str())?.strip_prefix(' ')).collect();
@@ -73,21 +73,26 @@ fn every_strategy_agrees_with_exhaustive_runs() {
         let text = format!(
             "package demo\nclass {name} {{ fun nodes {{ this.head.*next - null }}\nmethod run(int x, Node p) {{\n{clauses}}} }}"
         );
-        for strategy in [Strategy::Inline, Strategy::Refine, Strategy::Auto] {
-            let outcomes =
-                check(&program, &[PropertyFile::new("generated.heapspec", text.clone().into_bytes())], &[], strategy);
-            assert_eq!(outcomes.len(), wanted.len());
-            for outcome in outcomes {
-                assert_eq!(
-                    outcome.verdict, wanted[&outcome.name],
-                    "{strategy:?}\n{}\n{text}\n{outcome:#?}",
-                    generated.checked
-                );
-                *counts.entry(outcome.verdict).or_default() += 1;
-                refinements += outcome.refinements;
+        let files = [PropertyFile::new("generated.heapspec", text.clone().into_bytes())];
+        with_checker(&program, &files, &[], Options::default(), |checker| {
+            for strategy in [Strategy::Inline, Strategy::Refine, Strategy::Auto] {
+                let outcomes = check_all(Checker { options: Options { strategy, ..checker.options }, ..checker }, &[]);
+                assert_eq!(outcomes.len(), wanted.len());
+                for outcome in outcomes {
+                    assert_eq!(
+                        outcome.verdict, wanted[&outcome.name],
+                        "{strategy:?}\n{}\n{text}\n{outcome:#?}",
+                        generated.checked
+                    );
+                    *counts.entry(outcome.verdict).or_default() += 1;
+                    refinements += outcome.refinements;
+                }
             }
-        }
+            let audit = checker.audit(&checker.properties.contracts[0]);
+            assert_eq!(audit.refuted, [""; 0], "{}", generated.checked);
+            lemmas += audit.confirmed;
+        });
     }
-    println!("{counts:?}, {refinements} refinements");
-    assert!(counts[&Verdict::Holds] > 100 && counts[&Verdict::Violated] > 100 && refinements > 0);
+    println!("{counts:?}, {refinements} refinements, {lemmas} lemmas");
+    assert!(counts[&Verdict::Holds] > 100 && counts[&Verdict::Violated] > 100 && refinements > 0 && lemmas > 0);
 }

@@ -1,10 +1,12 @@
 //! What an outcome says besides its verdict.
 
-use heapspec_bounded::{Budget, Checker, Options, Strategy};
+use heapspec_bounded::{Budget, Options, Strategy};
 use heapspec_classes::Program;
-use heapspec_properties::{Library, PropertyFile, resolve};
+use heapspec_properties::PropertyFile;
 use heapspec_testkit::compile;
 use heapspec_verdict::{Exit, Outcome, Value, Verdict};
+
+use crate::support::{check_all, with_checker};
 
 const SOURCE: &str = "package demo;
 class Chain {
@@ -68,12 +70,11 @@ fn a_native_call_is_named_until_it_is_assumed() {
 
 #[test]
 fn a_spent_budget_is_unknown() {
-    let (program, library) = (program(), Library::default());
+    let program = program();
     let block = "method product(int a, int b) { ensures spreads { mul[a, b + 1] = result + a } }";
-    let properties = resolve(&program, &files(block)).unwrap();
     for budget in [Budget { propagations: 10_000, ..Budget::default() }, Budget { gates: 10, ..Budget::default() }] {
         let options = Options { budget, ..Options::default() };
-        let checker = Checker { program: &program, properties: &properties, library: &library, options };
-        assert_eq!(checker.check(&properties.contracts[0], &[])[0].verdict, Verdict::Unknown);
+        let outcomes = with_checker(&program, &files(block), &[], options, |checker| check_all(checker, &[]));
+        assert_eq!(outcomes[0].verdict, Verdict::Unknown);
     }
 }

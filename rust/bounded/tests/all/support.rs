@@ -1,34 +1,48 @@
 //! Runs the checker alone on a case or on sources given in a test.
 
 use heapspec_bounded::{Checker, Options, Strategy};
-use heapspec_classes::Program;
+use heapspec_classes::{MethodRef, Program};
 use heapspec_properties::{Bounds, Library, PropertyFile, resolve};
+use heapspec_summary::{Limits, Summaries};
 use heapspec_testkit::Case;
 use heapspec_verdict::Outcome;
 
-pub fn check(program: &Program, files: &[PropertyFile], entries: &[&str], strategy: Strategy) -> Vec<Outcome> {
+/// Hands `work` a checker of the files' properties and of the entry points.
+pub fn with_checker<T>(
+    program: &Program,
+    files: &[PropertyFile],
+    entries: &[MethodRef],
+    options: Options,
+    work: impl FnOnce(Checker) -> T,
+) -> T {
     let properties = resolve(program, files).unwrap_or_else(|errors| panic!("{errors}"));
-    let library = Library::load(program);
-    let checker = Checker {
-        program,
-        properties: &properties,
-        library: &library,
-        options: Options { strategy, ..Options::default() },
-    };
-    let entries = entries.iter().map(|entry| program.lookup_method(entry).expect("an entry point").id);
-    let written = properties.checked().flat_map(|contract| checker.check(contract, &[]));
-    written.chain(entries.flat_map(|entry| checker.check_entry(entry, Bounds::default()))).collect()
+    let roots: Vec<MethodRef> = properties.checked().map(|it| it.method).chain(entries.iter().copied()).collect();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).stack_size(256 << 20).build().expect("a thread");
+    let summaries = pool.install(|| Summaries::compute(program, roots, Limits::default(), None));
+    work(Checker { program, properties: &properties, library: &Library::load(program), summaries: &summaries, options })
 }
 
-pub fn check_case(case: &Case, program: &Program, strategy: Strategy) -> Vec<Outcome> {
+pub fn check_all(checker: Checker, entries: &[MethodRef]) -> Vec<Outcome> {
+    let written = checker.properties.checked().flat_map(|contract| checker.check(contract, &[]));
+    written.chain(entries.iter().flat_map(|&entry| checker.check_entry(entry, Bounds::default()))).collect()
+}
+
+pub fn check(program: &Program, files: &[PropertyFile], entries: &[&str], strategy: Strategy) -> Vec<Outcome> {
+    let entries: Vec<MethodRef> =
+        entries.iter().map(|it| program.lookup_method(it).expect("an entry point").id).collect();
+    let options = Options { strategy, ..Options::default() };
+    with_checker(program, files, &entries, options, |checker| check_all(checker, &entries))
+}
+
+/// A case's property files and entry points.
+pub fn questions(case: &Case, program: &Program) -> (Vec<PropertyFile>, Vec<MethodRef>) {
     let read = |path: &std::path::PathBuf| {
         PropertyFile::new(path.to_string_lossy(), std::fs::read(path).expect("a property file"))
     };
-    let files: Vec<_> = case.files("heapspec").iter().map(read).collect();
     let options = case.options();
-    let entries: Vec<&str> =
-        options.windows(2).filter(|pair| pair[0] == "--entry").map(|pair| pair[1].as_str()).collect();
-    check(program, &files, &entries, strategy)
+    let entries = options.windows(2).filter(|pair| pair[0] == "--entry");
+    let entries = entries.map(|pair| program.lookup_method(&pair[1]).expect("an entry point").id);
+    (case.files("heapspec").iter().map(read).collect(), entries.collect())
 }
 
 /// The expectations that the outcomes contradict. A bounded search can only show that a proof is not refuted.

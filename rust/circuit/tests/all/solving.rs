@@ -97,12 +97,14 @@ fn an_abstraction_is_refined_from_cores_until_it_agrees_with_the_solver() {
         let gates = random_gates(&mut circuit, &mut random);
         let mut solver = Solver::new();
         solver.assert(&circuit, gates[random.usize(..gates.len())].0);
-        let mut abstraction = Abstraction::new(&circuit, (0..circuit.size()).filter(|_| random.bool()));
+        // More parts than a validation has lanes, some of them overlapping.
+        let part = |_| (0..random.usize(1..3)).map(|_| gates[random.usize(..gates.len())].0).collect();
+        let mut abstraction = Abstraction::new(&circuit, (0..seed % 100).map(part));
         for &(asked, _) in &gates {
             let answer = loop {
-                match abstraction.solve(&circuit, &solver, &[asked], u64::MAX) {
+                match abstraction.solve(&circuit, &mut solver, &[asked], u64::MAX) {
                     Validation::Answered(answer) => break answer,
-                    Validation::Spurious(core) => abstraction.release(core.iter().find(|gate| gate.1).unwrap().0),
+                    Validation::Spurious { part, core } => abstraction.release(part, &core),
                 }
                 refinements += 1;
             };

@@ -7,6 +7,7 @@ mod programs;
 use fastrand::Rng;
 use heapspec_bounded::{Checker, Options};
 use heapspec_properties::Library;
+use heapspec_summary::{Limits, Summaries};
 use heapspec_testkit::compile;
 use heapspec_verdict::Verdict;
 use std::collections::BTreeSet;
@@ -95,8 +96,14 @@ fn check(seed: u64) {
     let program = compiled.program();
     let properties = crate::resolve(&program, &batch.properties);
     let library = Library::load(&program);
-    let checker =
-        Checker { program: &program, properties: &properties, library: &library, options: Options::default() };
+    let summaries = Summaries::compute(&program, [], Limits::default(), None);
+    let checker = Checker {
+        program: &program,
+        properties: &properties,
+        library: &library,
+        summaries: &summaries,
+        options: Options::default(),
+    };
     let (mut asked, mut proofs, mut refuted, mut confirmed) = (0, 0, 0, 0);
     for (contract, (method, body)) in properties.checked().zip(&batch.methods) {
         assert_eq!(contract.method.name.as_str(), method);
