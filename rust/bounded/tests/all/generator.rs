@@ -49,7 +49,20 @@ class NAME {
         count--;
         return node;
     }
+    CALLEES
 ";
+
+/// Generated methods that use no collection, so that refinement can start from their summaries.
+const CALLEE: &str = "
+    private int callINDEX(int x, Node p) {
+        int y = 1;
+        Node q = head;
+        int[] cells = new int[3];
+        BODY
+        return RESULT;
+    }
+";
+const CALLEES: u32 = 2;
 
 const DRIVER: &str = r#"
     static java.util.Set<Node> nodes(Node node) {
@@ -103,9 +116,13 @@ pub struct Generated {
 }
 
 pub fn generate(name: &str, seed: u64) -> Generated {
-    let mut writer = Writer { random: Rng::with_seed(seed), names: 0 };
-    let body = writer.block(5, 2);
-    let class = TEMPLATE.replace("BODY", &body).replace("RESULT", &writer.number(2));
+    let mut writer = Writer { random: Rng::with_seed(seed), names: 0, callees: 0 };
+    let mut callees = String::new();
+    for index in 0..CALLEES {
+        callees += &writer.method(CALLEE, 3, 1).replace("INDEX", &index.to_string());
+        writer.callees += 1;
+    }
+    let class = writer.method(TEMPLATE, 5, 2).replace("CALLEES", &callees);
     let plain = class.replace("DEPTH_PARAM", "").replace("DEPTH_CHECK", "").replace("DEPTH_NEXT", "");
     let counted = class.replace("DEPTH_PARAM", ", int depth").replace("DEPTH_NEXT", ", depth + 1");
     let counted = counted.replace("DEPTH_CHECK", "Oracle.limit(depth);").replace("/*", "").replace("*/", "");
@@ -119,9 +136,26 @@ pub fn generate(name: &str, seed: u64) -> Generated {
 struct Writer {
     random: Rng,
     names: u32,
+    /// How many callees have been written. Only the method that comes after them all has collections.
+    callees: u32,
 }
 
 impl Writer {
+    fn method(&mut self, template: &str, length: u32, depth: u32) -> String {
+        template.replace("BODY", &self.block(length, depth)).replace("RESULT", &self.number(depth))
+    }
+
+    fn has_collections(&self) -> bool {
+        self.callees == CALLEES
+    }
+
+    fn call(&mut self) -> String {
+        match self.callees {
+            0 => format!("{}.weight()", self.node()),
+            written => format!("call{}({}, {})", self.random.u32(..written), self.number(0), self.node()),
+        }
+    }
+
     fn pick(&mut self, options: &[&'static str]) -> &'static str {
         options[self.random.usize(..options.len())]
     }
@@ -131,8 +165,9 @@ impl Writer {
     }
 
     fn number(&mut self, depth: u32) -> String {
-        match self.random.u32(..if depth == 0 { 3 } else { 11 }) {
-            0 => self.pick(&["x", "y", "count", "list.size()"]).to_owned(),
+        match self.random.u32(..if depth == 0 { 3 } else { 13 }) {
+            0 if self.has_collections() => self.pick(&["x", "y", "count", "list.size()"]).to_owned(),
+            0 => self.pick(&["x", "y", "count"]).to_owned(),
             1 => self.pick(&["0", "1", "2", "-1", "7", "Integer.MAX_VALUE"]).to_owned(),
             2 => format!("{}.val", self.node()),
             3 => format!("cells[{}]", self.number(0)),
@@ -144,7 +179,8 @@ impl Writer {
                 self.number(0),
                 self.number(0)
             ),
-            7 => format!("(int) map.getOrDefault({}, 3)", self.node()),
+            7 if self.has_collections() => format!("(int) map.getOrDefault({}, 3)", self.node()),
+            8 | 9 => self.call(),
             _ => {
                 let operator = self.pick(&["+", "-", "+", "-", "*", "/", "%", "&", "|", "^", "<<", ">>", ">>>"]);
                 format!("({} {operator} {})", self.number(depth - 1), self.number(depth - 1))
@@ -156,7 +192,7 @@ impl Writer {
         match self.random.u32(..6) {
             0 | 1 => format!("{} {} null", self.node(), self.pick(&["==", "!="])),
             2 => format!("{} == {}", self.node(), self.node()),
-            3 => format!("list.contains({})", self.number(0)),
+            3 if self.has_collections() => format!("list.contains({})", self.number(0)),
             _ => format!("{} {} {}", self.number(0), self.pick(&["<", "<=", "==", "!=", ">"]), self.number(0)),
         }
     }
@@ -168,7 +204,7 @@ impl Writer {
     fn statement(&mut self, depth: u32) -> String {
         self.names += 1;
         let id = self.names;
-        match self.random.u32(..if depth == 0 { 11 } else { 19 }) {
+        match self.random.u32(..if depth == 0 { 13 } else { 21 }) {
             0 | 1 => format!("{} = {};", self.pick(&["y", "count", "y"]), self.number(2)),
             2 => format!("{}.val = {};", self.node(), self.number(1)),
             3 => format!("{} = {};", self.pick(&["q", "head", "p.next", "q.next"]), self.node()),
@@ -179,28 +215,30 @@ impl Writer {
             5 => format!("cells[{}] = {};", self.number(0), self.number(1)),
             6 => format!("q = step({}, {});", self.node(), self.number(0)),
             7 => format!("if ({}) return {};", self.condition(), self.number(1)),
+            8..=10 if !self.has_collections() => format!("{}.next = {};", self.node(), self.node()),
             8 => format!("list.add((int) {});", self.number(1)),
             9 => format!("map.put({}, (int) {});", self.node(), self.number(0)),
             10 => format!("if ({}) y += list.remove(0);", self.condition()),
-            11..=13 => format!(
+            11 | 12 => format!("y += {};", self.call()),
+            13..=15 => format!(
                 "if ({}) {{ {} }} else {{ {} }}",
                 self.condition(),
                 self.block(2, depth - 1),
                 self.block(2, depth - 1)
             ),
-            14 | 15 => format!(
+            16 | 17 => format!(
                 "/*int turns{id} = 0;*/ for (Node e{id} = {}; e{id} != null; e{id} = e{id}.next /*, Oracle.limit(++turns{id})*/) \
                  {{ q = e{id}; {} if ({}) break; }}",
                 self.node(),
                 self.block(2, depth - 1),
                 self.condition()
             ),
-            16 => format!(
+            18 => format!(
                 "try {{ {} }} catch ({} e{id}) {{ y--; }}",
                 self.block(3, depth - 1),
                 self.pick(&["NullPointerException", "RuntimeException"])
             ),
-            17 => format!("try {{ {} }} finally {{ count++; }}", self.block(2, depth - 1)),
+            19 => format!("try {{ {} }} finally {{ count++; }}", self.block(2, depth - 1)),
             _ => format!(
                 "switch ({}) {{ case 0: {} case 1: y++; break; default: {} }}",
                 self.number(0),
