@@ -170,7 +170,7 @@ impl Circuit {
         (quotient, remainder.resized_unsigned(width))
     }
 
-    fn negate_if(&mut self, condition: Lit, a: &Bits) -> Bits {
+    pub fn negate_if(&mut self, condition: Lit, a: &Bits) -> Bits {
         // Negation flips every bit above the lowest one.
         let mut seen_one = Lit::FALSE;
         let bits = a.0.iter().map(|&bit| {
@@ -181,7 +181,7 @@ impl Circuit {
         Bits(bits.collect())
     }
 
-    fn add_with_carry(&mut self, a: &Bits, b: &Bits, mut carry: Lit) -> (Bits, Lit) {
+    pub(crate) fn add_with_carry(&mut self, a: &Bits, b: &Bits, mut carry: Lit) -> (Bits, Lit) {
         let sum = self.bitwise(a, b, |circuit, x, y| {
             let differ = circuit.xor(x, y);
             let bit = circuit.xor(differ, carry);

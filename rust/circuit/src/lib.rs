@@ -9,10 +9,12 @@ mod bits;
 mod encoder;
 mod gates;
 mod model;
+mod reals;
 mod solver;
 
 pub use abstraction::{Abstraction, Validation};
 pub use bits::Bits;
 pub use gates::{Circuit, Lit};
 pub use model::Model;
+pub use reals::Rounding;
 pub use solver::{Answer, Solver};

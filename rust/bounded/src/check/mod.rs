@@ -143,6 +143,18 @@ impl Judge<'_, '_> {
         self.search.solve(&mut self.machine, &[lit], self.last_work)
     }
 
+    /// Asks again with floating point worked out, if the first answer may rest on that. Past the budget it stands.
+    fn solve_exactly(&mut self, lit: Lit) -> Answer {
+        let first = self.solve(lit);
+        if !matches!(first, Answer::Sat(_)) || !self.machine.settle_reals(lit) {
+            return first;
+        }
+        match self.solve(lit) {
+            Answer::Unknown => first,
+            exact => exact,
+        }
+    }
+
     fn decide(&mut self, goal: &Goal) -> Outcome {
         let (program, contract) = (self.machine.program, self.machine.contract);
         let bounds = Bounds {
@@ -168,7 +180,7 @@ impl Judge<'_, '_> {
         let circuit = &mut self.machine.algebra.circuit;
         let (broken, doubtful) = (circuit.any(goal.breaches.iter().map(|breach| breach.lit)), circuit.any(doubts));
         let surely_broken = circuit.and(broken, !doubtful);
-        let other = match self.solve(surely_broken) {
+        let other = match self.solve_exactly(surely_broken) {
             Answer::Sat(model) => {
                 self.describe_violation(&mut outcome, goal, surely_broken, model);
                 None
@@ -195,7 +207,7 @@ impl Judge<'_, '_> {
 
     fn first_possible(&mut self, doubts: &[(Lit, String)]) -> Option<(Verdict, String)> {
         let any = self.machine.algebra.circuit.any(doubts.iter().map(|doubt| doubt.0));
-        match self.solve(any) {
+        match self.solve_exactly(any) {
             Answer::Sat(mut model) => {
                 let met = doubts.iter().find(|doubt| model.value(&self.machine.algebra.circuit, doubt.0));
                 met.map(|doubt| (Verdict::Unknown, doubt.1.clone()))

@@ -10,6 +10,7 @@ mod instructions;
 mod memory;
 mod models;
 mod natives;
+mod reals;
 mod record;
 mod strings;
 mod text_facts;
@@ -90,6 +91,7 @@ pub struct Machine<'a> {
     pub scope: Scope,
     pub record: Record,
     pub texts: strings::Texts,
+    reals: reals::Reals,
     classes: initialisers::Classes,
     targets: FxHashMap<(Name, bool, MethodRef), calls::Target<'a>>,
     layouts: FxHashMap<MethodRef, Rc<frame::Layout>>,
@@ -120,6 +122,7 @@ impl<'a> Machine<'a> {
             scope,
             record: Record::default(),
             texts: strings::Texts::default(),
+            reals: reals::Reals::default(),
             classes: initialisers::Classes::default(),
             targets: FxHashMap::default(),
             layouts: FxHashMap::default(),

@@ -65,7 +65,7 @@ impl Machine<'_> {
         self.algebra.number(kind, bits)
     }
 
-    fn gates_read(&self, lits: &[Lit]) -> BTreeSet<usize> {
+    pub(super) fn gates_read(&self, lits: &[Lit]) -> BTreeSet<usize> {
         self.algebra.circuit.inputs_under(lits).into_iter().map(Lit::gate).collect()
     }
 

@@ -26,7 +26,7 @@ pub struct Algebra {
     pub(super) inputs: Vec<Term>,
     /// How many of `inputs`, from the first, the solver has been told are ordered.
     pub(super) ordered_inputs: usize,
-    pub(super) opaque_results: Vec<(&'static str, Vec<Bits>, Bits)>,
+    pub opaque_results: Vec<(&'static str, Vec<Bits>, Bits)>,
     /// Two unknown numbers have been multiplied or divided, which makes every question that needs it slow.
     pub is_nonlinear: bool,
     /// Inputs that stand for a value which is really determined, with what they stand for.

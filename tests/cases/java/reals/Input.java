@@ -1,0 +1,12 @@
+package demo;
+
+/** Free inputs, described in input.heapspec. */
+final class Input {
+    private Input() {}
+
+    static native int anyInt();
+
+    static native float anyFloat();
+
+    static native double anyDouble();
+}
