@@ -2,11 +2,11 @@
 
 mod goals;
 mod minimal;
+mod reach;
 mod witness;
 
 use heapspec_circuit::{Answer, Lit, Model};
 use heapspec_classes::{Name, name};
-use heapspec_ir as ir;
 use heapspec_properties::Contract;
 use heapspec_verdict::{Bounds, Contents, Heap, Location, Object, Outcome, Statement, Verdict};
 
@@ -20,8 +20,6 @@ use goals::{Goal, Run};
 const MAX_RUNS: usize = 40;
 /// Where part of the method cannot be modelled, only a counterexample can decide. It gets this share of the budget.
 const SHARE_IN_DOUBT: u64 = 50;
-/// Propagations for asking whether one line is reached.
-const LINE_WORK: u64 = 1_000_000;
 const APPROXIMATION_CONFLICTS: u64 = 500;
 /// How the names start of the JDK's classes whose fields can really hold any value.
 const UNGUARDED: [&str; 6] = [
@@ -132,9 +130,10 @@ impl Judge<'_, '_> {
             outcomes.push(self.decide(goal));
             budget = budget.saturating_sub(self.search.work(&self.machine) - before);
         }
-        let warning = outcomes.iter().any(|it| it.verdict == Verdict::Holds).then(|| self.unreached_lines()).flatten();
+        let has_pass = outcomes.iter().any(|it| it.verdict == Verdict::Holds);
+        let warnings = if has_pass { self.unreached() } else { Vec::new() };
         for outcome in outcomes.iter_mut().filter(|it| it.verdict == Verdict::Holds) {
-            outcome.warnings.extend(warning.clone());
+            outcome.warnings.extend(warnings.clone());
         }
         outcomes
     }
@@ -222,9 +221,9 @@ impl Judge<'_, '_> {
             Answer::Sat(_) => return None,
             Answer::Unknown => return Some(out_of_budget()),
             Answer::Unsat(_) if matches!(self.solve(Lit::TRUE), Answer::Unsat(_)) => {
-                "no starting state within the bounds meets the invariants and `requires`"
+                "no starting state within the bounds meets the invariants and `requires`".to_owned()
             }
-            Answer::Unsat(_) => "no execution that meets the assumptions ends within the bounds; raise `unroll`",
+            Answer::Unsat(_) => self.why_none_ends(),
         };
         Some((Verdict::Vacuous, format!("nothing was checked: {reason}")))
     }
@@ -277,23 +276,6 @@ impl Judge<'_, '_> {
         let class =
             before.objects.iter().find(is_forged).filter(|_| !machine.is_jdk(machine.contract.method.owner))?.class;
         Some(format!("starts from a {} whose fields may be such as no real one has", class.java_name()))
-    }
-
-    fn unreached_lines(&mut self) -> Option<String> {
-        let method = self.machine.contract.method;
-        let blocks = &ir::body(self.machine.program, method).ok()?.blocks;
-        let lines = blocks.iter().flat_map(|block| block.insts.iter().map(|inst| inst.line).chain([block.line]));
-        let lines: std::collections::BTreeSet<u32> = lines.filter(|&line| line != 0).collect();
-        let is_unreached = |&line: &u32| {
-            let steps = self.machine.record.steps.iter().filter(|step| step.line == line && step.method == method);
-            let reached = self.machine.algebra.circuit.any(steps.map(|step| step.taken));
-            self.last_work = self.search.work(&self.machine) + LINE_WORK;
-            matches!(self.solve(reached), Answer::Unsat(_))
-        };
-        let unreached: Vec<String> = lines.into_iter().filter(is_unreached).map(|line| line.to_string()).collect();
-        let noun = if unreached.len() == 1 { "line" } else { "lines" };
-        (!unreached.is_empty())
-            .then(|| format!("no execution within the bounds and assumptions reaches {noun} {}", unreached.join(", ")))
     }
 }
 

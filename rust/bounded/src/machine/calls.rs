@@ -160,7 +160,11 @@ impl<'a> Machine<'a> {
             if self.repeats_freely(self.is_platform(method.owner)) {
                 entered.dedup();
             }
-            if entered.len() > self.bounds.unroll() as usize + 1 || !self.is_possible(&state.path, Ahead::Recursion) {
+            if !self.may_repeat(entered.len() as u32 - 1, entered.ends_with(&[state.path.length(); 2])) {
+                self.cut_off(&state, None);
+                return Exits::default();
+            }
+            if !self.is_possible(&state.path, Ahead::Recursion) {
                 return Exits::default();
             }
         }

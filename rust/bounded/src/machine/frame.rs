@@ -124,10 +124,13 @@ impl<'a> Machine<'a> {
             self.run_block(frame, head);
             self.run_blocks(frame, head + 1..blocks.end);
             frame.waiting[head].retain(|entry| self.is_possible(&entry.0.path, Ahead::Loop));
-            let is_free = paths(frame) == entered && self.repeats_freely(frame.layout.is_platform);
-            repeats += u32::from(!is_free);
-            if repeats > self.bounds.unroll() {
-                frame.waiting[head].clear();
+            let is_certain = paths(frame) == entered;
+            repeats += u32::from(!(is_certain && self.repeats_freely(frame.layout.is_platform)));
+            if !frame.waiting[head].is_empty() && !self.may_repeat(repeats, is_certain) {
+                let line = frame.body.blocks[head].insts.first().map_or(frame.body.blocks[head].line, |it| it.line);
+                for (state, _) in std::mem::take(&mut frame.waiting[head]) {
+                    self.cut_off(&state, Some(line));
+                }
             }
         }
     }
@@ -255,7 +258,7 @@ impl<'a> Machine<'a> {
     }
 }
 
-fn asserting_blocks(body: &Body) -> Vec<bool> {
+pub fn asserting_blocks(body: &Body) -> Vec<bool> {
     let is_switch = |value| matches!(body.inst_of(value), Some(ir::Inst { op: Op::GetStatic(field), .. }) if field.name == "$assertionsDisabled");
     let mut asserting = vec![true; body.blocks.len()];
     let mut pending = vec![BlockId::ENTRY];

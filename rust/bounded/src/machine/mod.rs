@@ -3,6 +3,7 @@
 mod arrays;
 mod assumed;
 mod calls;
+mod cuts;
 mod frame;
 mod hash_keys;
 mod initialisers;
@@ -27,6 +28,7 @@ use crate::universe::{Pools, Scope};
 use crate::{Budget, Checker};
 
 pub use arrays::LONGEST_KNOWN_RUN;
+pub use frame::asserting_blocks;
 pub use memory::{Objects, Origin, STATICS};
 pub use record::{Call, Note, Record};
 
@@ -91,6 +93,7 @@ pub struct Machine<'a> {
     pub scope: Scope,
     pub record: Record,
     pub texts: strings::Texts,
+    pub cuts: cuts::Cuts,
     reals: reals::Reals,
     classes: initialisers::Classes,
     targets: FxHashMap<(Name, bool, MethodRef), calls::Target<'a>>,
@@ -122,6 +125,7 @@ impl<'a> Machine<'a> {
             scope,
             record: Record::default(),
             texts: strings::Texts::default(),
+            cuts: cuts::Cuts::default(),
             reals: reals::Reals::default(),
             classes: initialisers::Classes::default(),
             targets: FxHashMap::default(),

@@ -23,6 +23,11 @@ class Chain {
     static int product(int a, int b) { return a * b; }
     static native int outside();
     static int call(int n) { return n == 3 ? outside() : n; }
+    static int hundred() { int sum = 0; for (int i = 0; i < 100; i++) { sum += 2; } return sum; }
+    static int depth(int n) { return n == 0 ? 0 : 1 + depth(n - 1); }
+    static int nine() { return depth(9); }
+    static int count(int n) { int i = 0; while (i < n) { i++; } return i > 20 ? late(i) : i; }
+    static int late(int n) { assert n < 0; return n; }
 }";
 
 fn program() -> Program {
@@ -55,6 +60,24 @@ fn holds_states_its_bounds_and_the_lines_that_they_left_out() {
     assert_eq!(found.verdict, Verdict::Holds);
     assert_eq!(found.bounds.unwrap().to_string(), "objects 2, unroll 3");
     assert_eq!(found.warnings, ["no execution within the bounds and assumptions reaches line 8"]);
+}
+
+#[test]
+fn holds_names_an_assert_that_unroll_keeps_out_of_reach() {
+    let warning = "`unroll` cuts off the loop in demo.Chain#count(int), line 19, \
+        and no execution reaches the `assert` in demo.Chain#late(int), line 20";
+    assert_eq!(outcome("method count(int n) { throws nothing }").warnings, [warning]);
+}
+
+#[test]
+fn vacuous_names_the_least_unroll_that_would_do() {
+    for (method, place, turns) in [("hundred", "loop in demo.Chain#hundred(), line 16", 100), ("nine", "recursion", 9)]
+    {
+        let with = |unroll| outcome(&format!("method {method}() {{ throws nothing bounds unroll {unroll} }}"));
+        let advice = with(3).message;
+        assert!(advice.contains(place) && advice.ends_with(&format!("it takes `unroll {turns}`")), "{advice}");
+        assert_eq!([with(turns - 1).verdict, with(turns).verdict], [Verdict::Vacuous, Verdict::Holds]);
+    }
 }
 
 #[test]

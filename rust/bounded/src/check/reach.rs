@@ -1,0 +1,124 @@
+//! Tells the user what the bounds left out.
+
+use std::collections::BTreeSet;
+
+use heapspec_circuit::{Answer, Lit};
+use heapspec_classes::{MethodRef, name};
+use heapspec_ir::{self as ir, CallKind, Op};
+use indexmap::IndexSet;
+
+use super::Judge;
+use crate::machine::{Machine, asserting_blocks};
+use crate::{Budget, Checker, Options, Strategy};
+
+/// The most methods that are searched for an `assert`, and the most of those that a warning names.
+const MAX_CALLEES: usize = 200;
+const MAX_NAMED: usize = 5;
+/// Propagations for asking whether one line is reached.
+const LINE_WORK: u64 = 1_000_000;
+/// For the run that measures how many turns the code takes.
+const MEASURING: Budget = Budget { steps: 2_000_000, gates: 300_000, propagations: 0 };
+const MEASURING_CONFLICTS: u64 = 500;
+
+impl Judge<'_, '_> {
+    /// The warnings of a `holds`.
+    pub(super) fn unreached(&mut self) -> Vec<String> {
+        self.unreached_lines().into_iter().chain(self.unreached_asserts()).collect()
+    }
+
+    fn is_impossible(&mut self, lit: Lit) -> bool {
+        self.last_work = self.search.work(&self.machine) + LINE_WORK;
+        matches!(self.solve(lit), Answer::Unsat(_))
+    }
+
+    fn is_unreached(&mut self, method: MethodRef, line: u32) -> bool {
+        let steps = self.machine.record.steps.iter().filter(|step| step.line == line && step.method == method);
+        let reached = self.machine.algebra.circuit.any(steps.map(|step| step.taken));
+        line != 0 && self.is_impossible(reached)
+    }
+
+    fn unreached_lines(&mut self) -> Option<String> {
+        let method = self.machine.contract.method;
+        let blocks = &ir::body(self.machine.program, method).ok()?.blocks;
+        let lines = blocks.iter().flat_map(|block| block.insts.iter().map(|inst| inst.line).chain([block.line]));
+        let lines = lines.collect::<BTreeSet<u32>>().into_iter().filter(|&line| self.is_unreached(method, line));
+        let unreached: Vec<String> = lines.map(|line| line.to_string()).collect();
+        let noun = if unreached.len() == 1 { "line" } else { "lines" };
+        (!unreached.is_empty())
+            .then(|| format!("no execution within the bounds and assumptions reaches {noun} {}", unreached.join(", ")))
+    }
+
+    /// Those in other methods, and only if `unroll` may be why.
+    fn unreached_asserts(&mut self) -> Option<String> {
+        let asserts = if self.machine.cuts.paths.is_empty() { Vec::new() } else { self.asserts_in_callees() };
+        let unreached = asserts.into_iter().filter(|&(method, line)| self.is_unreached(method, line)).take(MAX_NAMED);
+        let places: Vec<String> = unreached.map(|(method, line)| format!("{method}, line {line}")).collect();
+        let cut = if places.is_empty() { None } else { self.first_cut() }?;
+        Some(format!("`unroll` cuts off {cut}, and no execution reaches the `assert` in {}", places.join("; ")))
+    }
+
+    fn asserts_in_callees(&self) -> Vec<(MethodRef, u32)> {
+        let ran = self.machine.record.steps.iter().map(|step| step.method);
+        let mut methods: IndexSet<MethodRef> = std::iter::once(self.machine.contract.method).chain(ran).collect();
+        let mut asserts = Vec::new();
+        for next in 0..MAX_CALLEES {
+            let Some(&method) = methods.get_index(next) else { break };
+            let is_assumed = self.machine.checker.properties.assumed().any(|it| it.method == method);
+            let Some(body) = ir::body(self.machine.program, method).ok().filter(|_| !is_assumed) else { continue };
+            for (block, is_asserting) in body.blocks.iter().zip(asserting_blocks(body)) {
+                for inst in &block.insts {
+                    match &inst.op {
+                        Op::Call(call) if !self.machine.is_jdk(call.method.owner) => {
+                            let is_virtual = call.kind == CallKind::Virtual;
+                            let heirs = self
+                                .machine
+                                .objects
+                                .ids()
+                                .filter(|_| is_virtual)
+                                .map(|object| self.machine.class_of(object));
+                            let heirs = heirs.filter(|&class| self.machine.is_subtype(class, call.method.owner));
+                            let targets = heirs.filter_map(|class| self.machine.program.dispatch(class, call.method));
+                            methods.extend(targets.map(|it| it.id).chain([call.method]));
+                        }
+                        Op::New(class) if is_asserting && next > 0 && *class == name!("java/lang/AssertionError") => {
+                            asserts.push((method, first_line_of_assert(body, inst.line)));
+                        }
+                        _ => {}
+                    }
+                }
+            }
+        }
+        asserts
+    }
+
+    fn first_cut(&mut self) -> Option<String> {
+        let cuts = self.machine.cuts.paths.clone();
+        let is_possible = |(path, _): &(Lit, String)| !self.is_impossible(*path);
+        cuts.into_iter().find(is_possible).map(|cut| cut.1)
+    }
+
+    pub(super) fn why_none_ends(&mut self) -> String {
+        let Some(cut) = self.first_cut() else { return "no execution that meets the assumptions ends".to_owned() };
+        let advice = self.turns_needed().map_or("raise it".to_owned(), |turns| format!("it takes `unroll {turns}`"));
+        format!("no execution that meets the assumptions ends within the bounds: `unroll` cuts off {cut}; {advice}")
+    }
+
+    /// An `unroll` with which some execution ends, if the turns that were cut off do not depend on the inputs.
+    fn turns_needed(&self) -> Option<u32> {
+        let checker =
+            Checker { options: Options { strategy: Strategy::Inline, budget: MEASURING }, ..*self.machine.checker };
+        let mut machine =
+            Machine::new(&checker, self.machine.contract, self.machine.is_entry, self.machine.scope.clone());
+        machine.cuts.most_turns = Some(0);
+        let ends = machine.run_contract(&[]).ends;
+        let turns = machine.cuts.most_turns.filter(|&turns| turns > self.machine.bounds.unroll())?;
+        (machine.is_satisfiable(ends, MEASURING_CONFLICTS) == Some(true)).then_some(turns)
+    }
+}
+
+/// The error of an `assert` that spans lines is made on its last, which no passing execution need reach.
+fn first_line_of_assert(body: &ir::Body, last_line: u32) -> u32 {
+    let is_switch = |op: &Op| matches!(op, Op::GetStatic(field) if field.name == "$assertionsDisabled");
+    let starts = body.insts().filter(|inst| is_switch(&inst.op)).map(|inst| inst.line);
+    starts.filter(|&line| line <= last_line).max().unwrap_or(last_line)
+}
