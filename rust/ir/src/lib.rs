@@ -61,6 +61,16 @@ pub fn body_of<'a>(program: &'a Program, method: &'a Method) -> Result<&'a Body,
 
 /// Makes a method's body anew. Code from outside the JDK is verified.
 pub fn lift(program: &Program, method: &Method) -> Result<Body, LiftError> {
+    lift_as(program, method, false)
+}
+
+/// [`lift`], for where a class's initialiser may throw. Under a handler, a call of the class's `<clinit>` comes before
+/// each `new` and each use of a static field, to carry the edge that those lack.
+pub fn lift_catching_initialisers(program: &Program, method: &Method) -> Result<Body, LiftError> {
+    lift_as(program, method, true)
+}
+
+fn lift_as(program: &Program, method: &Method, catches_initialisers: bool) -> Result<Body, LiftError> {
     if method.access.is_native() {
         return Err(LiftError::Native);
     }
@@ -70,7 +80,7 @@ pub fn lift(program: &Program, method: &Method) -> Result<Body, LiftError> {
     let class = program.class(method.id.owner).ok_or(LiftError::Missing)?;
     let builder = match &class.linkage {
         Some(linkage) => linked::build(program, class, method, linkage)?,
-        None => lift::build(program, class, method)?,
+        None => lift::build(program, class, method, catches_initialisers)?,
     };
     let body = normalise::finish(builder.into_draft());
     if !class.is_jdk {

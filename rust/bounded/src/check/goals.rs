@@ -8,7 +8,7 @@ use heapspec_verdict::Exit;
 
 use crate::formula::{Doubts, Scene, Translator};
 use crate::machine::{Exits, Flow, Machine, STATICS, State};
-use crate::symbolic::{Heap, Key, ObjectId, Value};
+use crate::symbolic::{Atom, Heap, Key, ObjectId, Value};
 
 #[derive(Clone)]
 pub enum Ending {
@@ -143,12 +143,29 @@ impl Machine<'_> {
         for object in self.pools.objects().collect::<Vec<_>>() {
             self.assume_well_formed(&start.heap, object);
         }
+        if self.is_entry && self.contract.method.name == "main" {
+            self.assume_command_line(start, arguments);
+        }
         let mut scene = Scene::before(start, arguments, self.contract.is_static);
         for assumption in self.contract.assumptions().iter().flat_map(Expr::conjuncts) {
             let (holds, doubts) = Translator::run(self, &mut scene, |translator| translator.formula(&assumption));
             let allowed = self.algebra.circuit.any(doubts.iter().map(|doubt| doubt.0).chain([holds]));
             self.assume(allowed);
             self.record.doubts.extend(doubts);
+        }
+    }
+
+    /// The launcher passes an array of strings, none of them null.
+    fn assume_command_line(&mut self, start: &State, arguments: &[Value]) {
+        let ([words], "([Ljava/lang/String;)V") = (arguments, self.contract.method.descriptor.as_str()) else { return };
+        self.assume(!words.guard_of(Atom::Null));
+        for (array, _) in words.objects() {
+            let length = self.get(&start.heap, array, Key::Length);
+            for (index, word) in &self.contents(&start.heap, array).cells {
+                let is_inside = self.algebra.less(&Value::integer(index.offset), &length);
+                let is_missing = self.and(is_inside, word.guard_of(Atom::Null));
+                self.assume(!is_missing);
+            }
         }
     }
 
@@ -160,7 +177,10 @@ impl Machine<'_> {
             let path =
                 conditions.into_iter().fold(start.path.clone(), |path, lit| path.and(&mut self.algebra.circuit, lit));
             let state = State { path, heap: start.heap.clone() };
-            let state = if self.is_entry { self.initialise_in_path(state, method.owner) } else { Some(state) };
+            let mut thrown = Vec::new();
+            let state =
+                if self.is_entry { self.initialise_in_path(state, method.owner, &mut thrown) } else { Some(state) };
+            all.extend(thrown.into_iter().map(|flow| Exits { returned: None, threw: Some(flow) }));
             all.extend(state.map(|state| self.run(method, state, &arguments)));
         }
         let mut exits = self.merge_exits(all);

@@ -30,11 +30,13 @@ pub struct Layout {
     /// The blocks that run only when assertions are enabled.
     asserting: Vec<bool>,
     is_platform: bool,
+    /// In place of the usual body, where the method may catch what an initialiser throws.
+    catching: Option<Body>,
 }
 
 struct Frame<'a> {
     body: &'a Body,
-    layout: Rc<Layout>,
+    layout: &'a Layout,
     /// The states that wait at each block.
     waiting: Vec<Vec<(State, Locals)>>,
     returned: Vec<Flow>,
@@ -53,25 +55,26 @@ impl Frame<'_> {
     }
 }
 
-impl<'a> Machine<'a> {
+impl Machine<'_> {
     /// Runs a method's own bytecode.
     pub fn run(&mut self, method: MethodRef, state: State, arguments: &[Value]) -> Exits {
         let body = match ir::body(self.program, method) {
             Ok(body) => body,
             Err(error) => return self.give_up(&state, format!("{method} cannot be run: {error}")),
         };
+        let layout = self.layout(body);
+        let body = layout.catching.as_ref().unwrap_or(body);
         if body.loops.iter().any(|nest| nest.irreducible) {
             return self.give_up(&state, format!("{method} has a loop with two entries"));
         }
         self.record.departures += usize::from(method.is_class_initialiser() && !self.classes.is_initialising());
-        let layout = self.layout(body);
         let mut locals = Locals(vec![None; body.values.len()]);
         for (param, value) in body.params().iter().zip(arguments) {
             locals.0[param.index()] = Some(Rc::new(value.clone()));
         }
         let mut frame = Frame {
             body,
-            layout,
+            layout: &layout,
             waiting: vec![Vec::new(); body.blocks.len()],
             returned: Vec::new(),
             threw: Vec::new(),
@@ -88,9 +91,14 @@ impl<'a> Machine<'a> {
             return known.clone();
         }
         let is_platform = self.is_platform(body.method.owner);
-        let layout = Rc::new(Layout { live: Liveness::of(body), asserting: asserting_blocks(body), is_platform });
-        self.record.has_assert |= !self.is_jdk(body.method.owner) && layout.asserting.contains(&true);
-        self.layouts.insert(body.method, layout.clone());
+        let (method, declared) = (body.method, self.program.method(body.method));
+        let catching = declared.filter(|_| self.starts_with_program(method.owner));
+        let catching = catching.and_then(|declared| ir::lift_catching_initialisers(self.program, declared).ok());
+        let body = catching.as_ref().unwrap_or(body);
+        let (live, asserting) = (Liveness::of(body), asserting_blocks(body));
+        self.record.has_assert |= !self.is_jdk(method.owner) && asserting.contains(&true);
+        let layout = Rc::new(Layout { live, asserting, is_platform, catching });
+        self.layouts.insert(method, layout.clone());
         layout
     }
 
@@ -100,7 +108,7 @@ impl<'a> Machine<'a> {
         is_platform || self.classes.is_initialising() || self.stack.iter().any(|frame| frame.0.is_class_initialiser())
     }
 
-    fn run_blocks(&mut self, frame: &mut Frame<'a>, blocks: Range<usize>) {
+    fn run_blocks(&mut self, frame: &mut Frame, blocks: Range<usize>) {
         let mut block = blocks.start;
         while block < blocks.end {
             match frame.body.loop_at(BlockId(block as u32)) {
@@ -116,7 +124,7 @@ impl<'a> Machine<'a> {
         }
     }
 
-    fn run_loop(&mut self, frame: &mut Frame<'a>, blocks: Range<usize>) {
+    fn run_loop(&mut self, frame: &mut Frame, blocks: Range<usize>) {
         let (head, mut repeats) = (blocks.start, 0);
         let paths = |frame: &Frame| frame.waiting[head].iter().map(|entry| entry.0.path.lit()).collect::<Vec<_>>();
         while !frame.waiting[head].is_empty() {
@@ -135,10 +143,10 @@ impl<'a> Machine<'a> {
         }
     }
 
-    fn run_block(&mut self, frame: &mut Frame<'a>, index: usize) {
+    fn run_block(&mut self, frame: &mut Frame, index: usize) {
         let waiting = std::mem::take(&mut frame.waiting[index]);
         let merged =
-            waiting.into_iter().rev().reduce(|later, earlier| self.merge_locals(&frame.layout, index, earlier, later));
+            waiting.into_iter().rev().reduce(|later, earlier| self.merge_locals(frame.layout, index, earlier, later));
         let Some((mut state, mut locals)) = merged else { return };
         let block = &frame.body.blocks[index];
         if !self.spend(block.insts.len() as u64 + 1) {
@@ -166,7 +174,7 @@ impl<'a> Machine<'a> {
         self.leave_block(frame, &block.terminator, state, locals);
     }
 
-    fn leave_block(&mut self, frame: &mut Frame<'a>, terminator: &Terminator, mut state: State, locals: Locals) {
+    fn leave_block(&mut self, frame: &mut Frame, terminator: &Terminator, mut state: State, locals: Locals) {
         let (branches, otherwise) = match terminator {
             Terminator::Jump(edge) => (Vec::new(), edge),
             Terminator::Branch { comparison, left, right, then, otherwise } => {

@@ -3,13 +3,17 @@
 //! A program that starts at an entry point runs each initialiser at the first use of its class. Otherwise, and for the
 //! JDK, an initialiser runs apart from any path when a final field is first read, and what it makes is constant.
 
-use heapspec_classes::{FieldRef, Name, Type};
+use heapspec_classes::{FieldRef, Name, Type, name};
 use heapspec_ir::{Const, Op};
 use indexmap::IndexMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Machine, Origin, STATICS, State};
+use super::{Flow, Machine, Origin, STATICS, State};
 use crate::symbolic::{Atom, Heap, Key, Value};
+
+/// How far a class's initialiser has come on a path; zero before it starts.
+const STARTED: i64 = 1;
+const FAILED: i64 = 2;
 
 #[derive(Clone, PartialEq)]
 enum Progress {
@@ -60,9 +64,10 @@ impl Machine<'_> {
             || is_final && !self.scope.statics.contains(&field)
     }
 
-    pub(super) fn initialise_on_use(&mut self, mut state: State, class: Name, op: &Op) -> Option<State> {
-        if self.starts_with_program(class) {
-            return self.initialise_in_path(state, class);
+    /// The state in which `op` runs. What an initialiser throws is added to `thrown`.
+    pub(super) fn initialise_on_use(&mut self, mut state: State, op: &Op, thrown: &mut Vec<Flow>) -> Option<State> {
+        if let Some(class) = op.initialises().filter(|&class| self.starts_with_program(class)) {
+            return self.initialise_in_path(state, class, thrown);
         }
         if let Op::GetStatic(field) = op
             && let Err(reason) = self.prepare_static(&mut state.heap, *field)
@@ -73,24 +78,61 @@ impl Machine<'_> {
         Some(state)
     }
 
-    pub fn initialise_in_path(&mut self, state: State, class: Name) -> Option<State> {
-        let started = self.get(&state.heap, STATICS, Key::Initialised(class));
-        let (done, fresh) = self.fork(state, started.guard_of(Atom::integer(1)));
+    pub fn initialise_in_path(&mut self, state: State, class: Name, thrown: &mut Vec<Flow>) -> Option<State> {
+        let key = Key::Initialised(class);
+        let stage = self.get(&state.heap, STATICS, key);
+        let has_failed = stage.guard_of(Atom::integer(FAILED));
+        let state = self.require(state, !has_failed, name!("java/lang/NoClassDefFoundError"), thrown)?;
+        let (done, fresh) = self.fork(state, stage.guard_of(Atom::integer(STARTED)));
         let Some(mut state) = fresh else { return done };
-        self.contents_mut(&mut state.heap, STATICS).set(Key::Initialised(class), Value::integer(1));
-        let declared = self.program.class(class);
-        let mut state = match declared.and_then(|class| class.superclass).filter(|&parent| !self.is_jdk(parent)) {
-            Some(parent) => self.initialise_in_path(state, parent),
-            None => Some(state),
-        };
-        if let Some(initialiser) = declared.and_then(|class| class.initialiser()) {
+        self.contents_mut(&mut state.heap, STATICS).set(key, Value::integer(STARTED));
+        let mut failures = Vec::new();
+        let mut state = (self.initialised_before(class).into_iter())
+            .try_fold(state, |state, earlier| self.initialise_in_path(state, earlier, &mut failures));
+        if let Some(initialiser) = self.program.class(class).and_then(|class| class.initialiser()) {
             let exits = state.map(|state| self.run(initialiser.id, state, &[])).unwrap_or_default();
-            if let Some(flow) = exits.threw {
-                self.doubt(flow.state.path.lit(), format!("the initialiser of {} throws", class.java_name()));
-            }
+            failures.extend(exits.threw.into_iter().flat_map(|flow| self.as_error(flow)));
             state = exits.returned.map(|flow| flow.state);
         }
+        for mut flow in failures {
+            self.contents_mut(&mut flow.state.heap, STATICS).set(key, Value::integer(FAILED));
+            thrown.push(flow);
+        }
         done.into_iter().chain(state).reduce(|a, b| self.merge_states(a, b).0)
+    }
+
+    /// A class's superclass, then those of its interfaces that have code for instances, each after its own.
+    fn initialised_before(&self, class: Name) -> Vec<Name> {
+        let Some(declared) = self.program.class(class).filter(|it| !it.access.is_interface()) else {
+            return Vec::new();
+        };
+        let mut earlier = Vec::from_iter(declared.superclass.filter(|&parent| !self.is_jdk(parent)));
+        let mut pending: Vec<(Name, bool)> = declared.interfaces.iter().rev().map(|&it| (it, false)).collect();
+        let mut opened = FxHashSet::default();
+        while let Some((name, is_open)) = pending.pop() {
+            let Some(interface) = self.program.class(name).filter(|it| !it.is_jdk) else { continue };
+            if is_open {
+                let has_default = interface.methods.iter().any(|it| it.has_code() && !it.access.is_static());
+                earlier.extend(has_default.then_some(name));
+            } else if opened.insert(name) {
+                pending.push((name, true));
+                pending.extend(interface.interfaces.iter().rev().map(|&it| (it, false)));
+            }
+        }
+        earlier
+    }
+
+    /// What leaves an initialiser is wrapped, unless it is an `Error`.
+    fn as_error(&mut self, Flow { state, value }: Flow) -> Vec<Flow> {
+        let is_error = self.instance_of(state.path.lit(), &value, name!("java/lang/Error"));
+        let (as_it_is, other) = self.fork(state, is_error);
+        let wrapped = other.map(|state| {
+            let mut flow = self.raise(state, name!("java/lang/ExceptionInInitializerError"));
+            let cause = FieldRef::new("java/lang/Throwable", "cause", Type::Ref(Name::throwable()));
+            self.store(&mut flow.state.heap, &flow.value, Key::Field(cause), &value);
+            flow
+        });
+        as_it_is.map(|state| Flow { state, value }).into_iter().chain(wrapped).collect()
     }
 
     /// Makes sure that a static field can be read, or says why it cannot.

@@ -36,11 +36,13 @@ fn arith_of(op: BinaryOp) -> Arith {
 
 impl Machine<'_> {
     pub(super) fn execute(&mut self, body: &Body, inst: &Inst, locals: &Locals, state: State) -> Exits {
-        let initialised = match inst.op.initialises() {
-            Some(class) => self.initialise_on_use(state, class, &inst.op),
-            None => Some(state),
-        };
-        let Some(mut state) = initialised else { return Exits::default() };
+        let mut thrown = Vec::new();
+        let initialised = self.initialise_on_use(state, &inst.op, &mut thrown);
+        let exits = initialised.map(|state| self.perform_op(body, inst, locals, state)).unwrap_or_default();
+        if thrown.is_empty() { exits } else { self.also_throwing(exits, thrown) }
+    }
+
+    fn perform_op(&mut self, body: &Body, inst: &Inst, locals: &Locals, mut state: State) -> Exits {
         let ty = inst.result.map_or(Type::Int, |result| body.ty(result));
         let get = |variable: &heapspec_ir::Value| locals.get(*variable);
         let heap = &mut state.heap;
@@ -92,6 +94,7 @@ impl Machine<'_> {
                 let holds = self.check(&state, *check, locals);
                 return self.checked(state, holds, check.exception(), Value::default());
             }
+            Op::Call(call) if call.method.is_class_initialiser() => Value::default(),
             Op::Call(call) => return self.call(call.kind, call.method, state, &locals.all(&call.arguments)),
             Op::Concat(parts) => {
                 let texts: Vec<Value> = parts.iter().map(|(part, ty)| self.text_of(heap, &get(part), *ty)).collect();

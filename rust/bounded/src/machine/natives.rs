@@ -183,7 +183,7 @@ impl Machine<'_> {
         let named =
             self.require(state, !name.guard_of(Atom::Null), name!("java/lang/NullPointerException"), &mut thrown);
         let ready = named.and_then(|state| match self.starts_with_program(class) {
-            true => self.initialise_in_path(state, class),
+            true => self.initialise_in_path(state, class, &mut thrown),
             false => Some(state),
         });
         let Some(mut state) = ready else { return Some(self.also_throwing(Exits::default(), thrown)) };

@@ -8,12 +8,12 @@ mod frame;
 mod instruction;
 mod invoke;
 
-use heapspec_classes::{Class, Code, Method, Name, Program, Type};
+use heapspec_classes::{Class, Code, Instruction, Method, MethodRef, Name, Program, Type};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::builder::{Builder, Checked, Fact, THROWN, UNDEFINED};
-use crate::{BlockId, Edge, LiftError, Terminator, Value, Values};
+use crate::{BlockId, Call, CallKind, Edge, LiftError, Op, Terminator, Value, Values};
 use flow::Flow;
 use frame::{Frame, Slot};
 
@@ -61,9 +61,15 @@ struct Lifter<'p, 'a> {
     pending: Vec<Pending>,
     /// The index of the instruction being translated.
     at: usize,
+    catches_initialisers: bool,
 }
 
-pub(crate) fn build<'a>(program: &'a Program, class: &Class, method: &Method) -> Result<Builder<'a>, LiftError> {
+pub(crate) fn build<'a>(
+    program: &'a Program,
+    class: &Class,
+    method: &Method,
+    catches_initialisers: bool,
+) -> Result<Builder<'a>, LiftError> {
     let code = class.code(method)?;
     let mut lifter = Lifter {
         out: Builder::new(program, method),
@@ -76,6 +82,7 @@ pub(crate) fn build<'a>(program: &'a Program, class: &Class, method: &Method) ->
         targets: FxHashMap::default(),
         pending: Vec::new(),
         at: 0,
+        catches_initialisers,
     };
     lifter.run()?;
     Ok(lifter.out)
@@ -128,6 +135,9 @@ impl Lifter<'_, '_> {
             let (offset, instruction) =
                 self.code.instructions.get(self.at).ok_or_else(|| LiftError::invalid("it runs past its end"))?;
             self.out.line = self.code.line_at(*offset);
+            if self.catches_initialisers {
+                self.call_initialiser(instruction)?;
+            }
             self.out.on_throw = if flow::may_throw(instruction) { self.handler_edge(Slot::Thrown)? } else { None };
             self.translate(instruction)?;
             if flow::ends_block(instruction) {
@@ -138,6 +148,24 @@ impl Lifter<'_, '_> {
                 return self.jump(self.at);
             }
         }
+    }
+
+    fn call_initialiser(&mut self, instruction: &Instruction) -> Result<(), LiftError> {
+        let owner = match *instruction {
+            Instruction::New(index) => self.class.pool.class(index)?,
+            Instruction::Getstatic(index) | Instruction::Putstatic(index) => {
+                let field = self.class.pool.field(index)?;
+                self.out.program.resolve_field(field).map_or(field.owner, |found| found.id.owner)
+            }
+            _ => return Ok(()),
+        };
+        self.out.on_throw = self.handler_edge(Slot::Thrown)?;
+        if self.out.on_throw.is_some() {
+            let method = MethodRef::new(&owner, "<clinit>", "()V");
+            let call = Call { kind: CallKind::Static, method, named_class: owner, arguments: Values::new() };
+            self.out.effect(Op::Call(call));
+        }
+        Ok(())
     }
 
     fn offset(&self) -> usize {
