@@ -121,7 +121,9 @@ impl Machine<'_> {
     }
 
     fn changed_tables(&mut self, endings: &[(Ending, State)]) -> Doubts {
-        let mut doubts = Vec::new();
+        let reason =
+            |field| (Lit::TRUE, format!("other code changes what {field} holds; what it left there is not known"));
+        let mut doubts: Doubts = self.pools.stale_tables.iter().map(reason).collect();
         for (_, state) in endings {
             for (object, _) in state.heap.touched() {
                 // An argument may be a shared table, and writing to an argument says nothing about the table.

@@ -250,10 +250,14 @@ impl<'t, 'a> Translator<'t, 'a> {
         }
     }
 
-    /// An `Object` that is compared with a known number may be a box.
+    /// An `Object` that is compared with a known number may be a box, and with an array or a collection may be that.
     fn observe_numbers(&mut self, a: &Relation, b: &Relation) {
         let is_number = |tuple: &Tuple| matches!(tuple[..], [Atom::Number(Kind::Integer, term)] if term.symbol == 0);
         for (numbers, others) in [(a, b), (b, a)] {
+            let [mine, theirs] = [numbers, others].map(|set| set.tuples.iter().filter_map(|it| it.0.last()?.object()));
+            let containers: Vec<ObjectId> =
+                theirs.filter(|&it| self.machine.is_container(self.machine.class_of(it))).collect();
+            mine.for_each(|object| containers.iter().for_each(|&other| self.machine.observe_alias(object, other)));
             if numbers.tuples.iter().any(|(tuple, _)| is_number(tuple)) {
                 for object in others.atoms().filter_map(|case| case.0.object()) {
                     self.machine.observe_test(object, heapspec_classes::name!("java/lang/Integer"));

@@ -183,6 +183,7 @@ impl Machine<'_> {
             Some(most) if most <= LONGEST_KNOWN_RUN => (state, most),
             _ => self.limit(state, count, "the length of an array copy")?,
         };
+        self.doubt_refilled(&state, &target);
         let before = state.heap.clone();
         for offset in (0..most).map(Value::integer) {
             let is_copied = self.algebra.less(&offset, count);

@@ -1,14 +1,35 @@
 //! The models find a key by `equals` alone. These are the uses in which a real hash table would not find it.
 
+use std::rc::Rc;
+
+use heapspec_circuit::Lit;
 use heapspec_classes::{FieldRef, MethodRef, Name, name};
 use heapspec_ir::{self as ir, Op};
 use heapspec_logic::ModelField;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Machine, State};
-use crate::symbolic::{Atom, Key, ObjectId, Value};
+use crate::symbolic::{Atom, Contents, Heap, Key, ObjectId, Value};
 
 /// How many calls deep `hashCode` is searched for the fields that it reads.
-const HASH_DEPTH: usize = 2;
+const HASH_DEPTH: usize = 3;
+/// How many references deep a key is searched for what changes.
+const KEY_DEPTH: usize = 3;
+
+#[derive(Clone, Default)]
+struct Reads {
+    fields: FxHashSet<FieldRef>,
+    /// Of the arrays in those fields.
+    elements: bool,
+}
+
+#[derive(Default)]
+pub struct HashKeys {
+    reads: FxHashMap<Name, Option<Rc<Reads>>>,
+    /// The hash collections among the first `searched` objects.
+    tables: Vec<ObjectId>,
+    searched: usize,
+}
 
 impl Machine<'_> {
     fn is_hash_table(&self, object: ObjectId) -> bool {
@@ -41,14 +62,104 @@ impl Machine<'_> {
         }
     }
 
-    fn reads(&self, class: Name, method: MethodRef, field: FieldRef, depth: usize) -> bool {
-        ir::body(self.program, method).into_iter().flat_map(|body| body.insts()).any(|inst| match &inst.op {
-            Op::GetField(_, read) => *read == field,
-            Op::Call(call) if depth > 0 && self.is_subtype(class, call.method.owner) => {
-                self.reads(class, call.method, field, depth - 1)
+    /// What the class's `hashCode` reads, in its own object and in others. `None` if it goes by identity.
+    fn hashed_by(&mut self, class: Name) -> Option<Rc<Reads>> {
+        if let Some(known) = self.hash_keys.reads.get(&class) {
+            return known.clone();
+        }
+        let hash = self.overrider(class, "hashCode", "()I").filter(|hash| hash.owner != "java/lang/Enum");
+        let reads = hash.map(|hash| {
+            let mut reads = Reads::default();
+            if !self.is_modelled(class) {
+                self.collect_reads(class, hash, HASH_DEPTH, &mut reads);
             }
-            _ => false,
-        })
+            Rc::new(reads)
+        });
+        self.hash_keys.reads.insert(class, reads.clone());
+        reads
+    }
+
+    fn collect_reads(&self, class: Name, method: MethodRef, depth: usize, reads: &mut Reads) {
+        for inst in ir::body(self.program, method).into_iter().flat_map(|body| body.insts()) {
+            match &inst.op {
+                Op::GetField(_, field) => reads.fields.extend([*field]),
+                Op::ArrayLoad { .. } => reads.elements = true,
+                Op::Call(call) if call.method.owner == "java/util/Arrays" => reads.elements = true,
+                Op::Call(call)
+                    if depth > 0 && (self.is_subtype(class, call.method.owner) || !self.is_jdk(call.method.owner)) =>
+                {
+                    let is_own = call.kind == ir::CallKind::Virtual && self.is_subtype(class, call.method.owner);
+                    let target = self.program.dispatch(class, call.method).filter(|_| is_own);
+                    self.collect_reads(class, target.map_or(call.method, |it| it.id), depth - 1, reads);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Each key of a hash collection, with when it is one.
+    fn keys(&mut self, heap: &Heap) -> Vec<(ObjectId, Lit)> {
+        for object in self.objects.ids().skip(self.hash_keys.searched) {
+            self.hash_keys.searched += 1;
+            if self.is_hash_table(object) {
+                self.hash_keys.tables.push(object);
+            }
+        }
+        let mut keys = Vec::new();
+        for &table in &self.hash_keys.tables {
+            let contents = self.contents(heap, table);
+            for held in [ModelField::members(), ModelField::mapping()].map(|field| contents.model(field)) {
+                keys.extend(held.tuples.iter().filter_map(|(tuple, guard)| Some((tuple[0].object()?, *guard))));
+            }
+        }
+        keys.retain(|&(key, _)| self.value_key(key).is_none() && self.hashed_by(self.class_of(key)).is_some());
+        self.algebra.joined(keys)
+    }
+
+    /// When the hash code of `object` depends on a field of `target`, or with no field on its contents.
+    fn hashes(
+        &mut self,
+        heap: &Heap,
+        object: ObjectId,
+        outer: &Reads,
+        target: (&Value, Option<FieldRef>),
+        depth: usize,
+    ) -> Lit {
+        let class = self.class_of(object);
+        let own = self.hashed_by(class);
+        let hashes_contents = if class.is_array() { outer.elements } else { own.is_some() && self.is_modelled(class) };
+        let mut reads = outer.clone();
+        if let Some(own) = own {
+            reads.fields.extend(&own.fields);
+            reads.elements |= own.elements;
+        }
+        let is_read = target.1.map_or(hashes_contents, |field| reads.fields.contains(&field));
+        let mut depends = if is_read { target.0.guard_of(Atom::Object(object)) } else { Lit::FALSE };
+        if depth == 0 {
+            return depends;
+        }
+        let mut contents = Contents::clone(&self.contents(heap, object));
+        contents.values.retain(|(key, _)| matches!(key, Key::Field(field) if reads.fields.contains(field)));
+        contents.models.retain(|(field, _)| hashes_contents && !self.is_hidden(*field));
+        contents.cells.retain(|_, _| hashes_contents);
+        for (part, is_part) in self.references(&contents) {
+            if self.value_key(part).is_none() {
+                let deeper = self.hashes(heap, part, &reads, target, depth - 1);
+                let here = self.and(is_part, deeper);
+                depends = self.or(depends, here);
+            }
+        }
+        depends
+    }
+
+    fn changes_a_hash(&mut self, state: &State, target: &Value, field: Option<FieldRef>) -> Lit {
+        let mut changes = Lit::FALSE;
+        for (key, is_key) in self.keys(&state.heap) {
+            let depends = self.hashes(&state.heap, key, &Reads::default(), (target, field), KEY_DEPTH);
+            let here = self.and(is_key, depends);
+            changes = self.or(changes, here);
+        }
+        self.and(state.path.lit(), changes)
     }
 
     /// Before `value` is stored in a field of `target`.
@@ -56,25 +167,23 @@ impl Machine<'_> {
         if self.is_jdk(field.owner) || self.program.field(field).is_none_or(|field| field.access.is_final()) {
             return;
         }
-        for (object, is_target) in target.objects() {
-            let class = self.class_of(object);
-            if !self.overrider(class, "hashCode", "()I").is_some_and(|hash| self.reads(class, hash, field, HASH_DEPTH))
-            {
-                continue;
-            }
-            let mut inside = Vec::new();
-            for table in self.objects.ids().filter(|&it| self.is_hash_table(it)).collect::<Vec<_>>() {
-                let contents = self.contents(&state.heap, table);
-                for held in [ModelField::members(), ModelField::mapping()].map(|field| contents.model(field)) {
-                    inside.extend(held.tuples.iter().filter(|tuple| tuple.0[0] == Atom::Object(object)).map(|it| it.1));
-                }
-            }
-            if !inside.is_empty() {
-                let old = self.get(&state.heap, object, Key::Field(field));
-                let (is_kept, is_key) = (self.algebra.equal(&old, value), self.algebra.circuit.any(inside));
-                let path = self.algebra.circuit.all([state.path.lit(), is_target, is_key, !is_kept]);
-                self.doubt(path, format!("{field} changes while its object is a key of a hash collection"));
-            }
+        let is_hashed = self.changes_a_hash(state, target, Some(field));
+        if is_hashed != Lit::FALSE {
+            let old = self.load(&state.heap, target, Key::Field(field));
+            let is_kept = self.algebra.equal(&old, value);
+            let path = self.and(is_hashed, !is_kept);
+            self.doubt(path, format!("{field} changes while it is part of a key of a hash collection"));
+        }
+    }
+
+    /// Before the contents of an array or a collection are assigned.
+    pub(super) fn doubt_refilled(&mut self, state: &State, target: &Value) {
+        let path = self.changes_a_hash(state, target, None);
+        if path != Lit::FALSE {
+            self.doubt(
+                path,
+                "an array or a collection changes while it is part of a key of a hash collection".to_owned(),
+            );
         }
     }
 }

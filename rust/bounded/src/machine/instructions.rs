@@ -80,7 +80,8 @@ impl Machine<'_> {
             Op::ArrayLength(array) => self.load(heap, &get(array), Key::Length),
             Op::ArrayLoad { array, index, .. } => self.load_element(heap, &get(array), &get(index)),
             Op::ArrayStore { array, index, value, .. } => {
-                self.store_element(heap, &get(array), Lit::TRUE, &get(index), &get(value));
+                self.doubt_refilled(&state, &get(array));
+                self.store_element(&mut state.heap, &get(array), Lit::TRUE, &get(index), &get(value));
                 Value::default()
             }
             Op::InstanceOf(value, class) => Value::boolean(self.instance_of(state.path.lit(), &get(value), *class)),

@@ -63,6 +63,9 @@ impl Machine<'_> {
         for assignment in &effect.assignments {
             let target = self.relation_on_path(&mut scene, &state, &assignment.target);
             let tuples = self.relation_on_path(&mut scene, &state, &assignment.value);
+            if matches!(assignment.location, Location::Model(field) if !self.is_hidden(field)) {
+                self.doubt_refilled(&state, &Value(target.atoms().collect()));
+            }
             self.assign(&mut heap, assignment.location, &target, tuples);
         }
         let result = effect.result.as_ref().map(|result| self.value_on_path(&mut scene, &state, result));

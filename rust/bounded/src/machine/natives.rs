@@ -163,7 +163,10 @@ impl Machine<'_> {
                 ("getComponentType" | "componentType", []) => {
                     ty.element().map_or(Value::null(), |it| self.class_object(it).into())
                 }
-                ("isArray", []) => Value::integer(ty.element().is_some().into()),
+                ("isArray", []) => {
+                    self.observe_value(Type::object().array_class());
+                    Value::integer(ty.element().is_some().into())
+                }
                 ("isPrimitive", []) => Value::integer((!ty.is_ref()).into()),
                 ("isInstance", [value]) => Value::boolean(self.instance_of(state.path.lit(), value, ty.class()?)),
                 ("getName", []) => self.literal(Name::new(&ty.class()?.replace('/', "."))).into(),

@@ -1,6 +1,6 @@
 //! Tells a constant table from a counter. Both sit in a final static field, but a counter has had earlier calls.
 
-use heapspec_classes::{FieldRef, Name};
+use heapspec_classes::{Class, FieldRef, MethodRef, Name};
 use heapspec_ir::{self as ir, Body, Op};
 use indexmap::IndexSet;
 
@@ -8,38 +8,87 @@ use crate::machine::{LONGEST_KNOWN_RUN, Machine, STATICS};
 use crate::symbolic::{Key, ObjectId, Term, Value};
 
 /// How the names of the methods that change a collection start.
-const CHANGES: [&str; 13] =
-    ["add", "put", "remove", "retain", "replace", "set", "clear", "compute", "merge", "offer", "poll", "pop", "push"];
+const CHANGES: [&str; 14] = [
+    "add", "put", "remove", "retain", "replace", "set", "clear", "compute", "merge", "offer", "poll", "pop", "push",
+    "sort",
+];
+/// The same for the static methods of `Arrays` and `Collections` that change their first argument.
+const STATIC_CHANGES: [&str; 11] =
+    ["fill", "sort", "set", "parallel", "add", "swap", "reverse", "shuffle", "rotate", "replace", "copy"];
+/// How many calls deep an argument is followed.
+const CALL_DEPTH: usize = 3;
 
 impl Machine<'_> {
-    /// Whether `owner` or the class under check has such an instruction, once `owner` and its constants are made.
-    fn has_instruction(&self, owner: Name, is_wanted: impl Fn(&Body, &Op) -> bool) -> bool {
-        let classes = IndexSet::from([owner, self.contract.method.owner]);
+    /// The methods that may use the field once its class and that class's constants are made.
+    fn users_of(&self, field: FieldRef) -> Vec<&Body> {
+        let outermost = |class: Name| class.as_str().split('$').next();
+        let access = self.program.field(field).map(|it| it.access);
+        let may_see = |class: &&Class| match access {
+            Some(access) if access.is_private() => outermost(class.name) == outermost(field.owner),
+            Some(access) if !access.is_exported() => class.name.package() == field.owner.package(),
+            _ => true,
+        };
+        let names_owner = |class: &&Class| {
+            class.note_code_read();
+            class.pool.classes().any(|named| !named.starts_with("java/") && self.is_subtype(named, field.owner))
+        };
+        let others = self.program.input_classes().filter(may_see).filter(names_owner).map(|class| class.name);
+        let classes: IndexSet<Name> = [field.owner, self.contract.method.owner].into_iter().chain(others).collect();
         let methods = classes.into_iter().filter_map(|class| self.program.try_class(class)).flat_map(|it| &it.methods);
-        let later = methods.filter(|method| method.has_code() && method.id.name != "<clinit>");
-        let mut bodies = later.filter_map(|method| ir::body(self.program, method.id).ok());
-        bodies.any(|body| body.insts().any(|inst| is_wanted(body, &inst.op)))
+        let mut bodies: Vec<&Body> = methods.filter_map(|method| ir::body(self.program, method.id).ok()).collect();
+        bodies.retain(|body| body.method.owner != field.owner || !body.method.is_class_initialiser());
+        let calls = |body: &Body, id| body.insts().any(|inst| matches!(&inst.op, Op::Call(call) if call.method == id));
+        let initialiser = self.program.try_class(field.owner).and_then(Class::initialiser);
+        let initialiser = initialiser.and_then(|it| ir::body(self.program, it.id).ok());
+        let only_initialises = |id: MethodRef| {
+            initialiser.is_some_and(|body| calls(body, id))
+                && self.program.method(id).is_some_and(|it| it.access.is_private())
+                && !bodies.iter().any(|body| body.method != id && calls(body, id))
+        };
+        bodies.iter().copied().filter(|body| !only_initialises(body.method)).collect()
     }
 
-    /// Whether code stores into the array or collection in a final static field.
+    /// Whether code stores into the array or collection in a final static field, or into an array inside it.
     pub(super) fn is_changed_through(&self, field: FieldRef) -> bool {
-        self.has_instruction(field.owner, |body, op| {
-            let target = match op {
-                Op::ArrayStore { array, .. } => Some(array),
-                Op::Call(call) if CHANGES.iter().any(|verb| call.method.name.starts_with(verb)) => {
-                    call.arguments.first().filter(|_| call.kind != ir::CallKind::Static)
-                }
-                _ => None,
-            };
-            target.and_then(|&target| body.inst_of(target)).is_some_and(|inst| inst.op == Op::GetStatic(field))
+        self.users_of(field).into_iter().any(|body| {
+            let reads = body.insts().filter(|inst| inst.op == Op::GetStatic(field));
+            reads.filter_map(|inst| inst.result).any(|table| self.changes_contents(body, table, CALL_DEPTH))
         })
+    }
+
+    fn changes_contents(&self, body: &Body, table: ir::Value, depth: usize) -> bool {
+        body.insts().any(|inst| match &inst.op {
+            Op::ArrayStore { array, .. } => *array == table,
+            Op::ArrayLoad { array, .. } if *array == table => {
+                let row = inst.result.filter(|&row| body.ty(row).element().is_some());
+                row.is_some_and(|row| self.changes_contents(body, row, depth))
+            }
+            Op::Call(call) => {
+                let passed = call.arguments.iter().enumerate().filter(|(_, argument)| **argument == table);
+                passed.into_iter().any(|(position, _)| self.changes_argument(call, position, depth))
+            }
+            _ => false,
+        })
+    }
+
+    fn changes_argument(&self, call: &ir::Call, position: usize, depth: usize) -> bool {
+        let is_named = |verbs: &[&str]| position == 0 && verbs.iter().any(|verb| call.method.name.starts_with(verb));
+        match (call.method.owner.as_str(), call.method.name.as_str()) {
+            ("java/lang/System", "arraycopy") => position == 2,
+            ("java/util/Arrays", "copyOf" | "copyOfRange") => false,
+            ("java/util/Arrays" | "java/util/Collections", _) => is_named(&STATIC_CHANGES),
+            _ if call.kind != ir::CallKind::Static && position == 0 => is_named(&CHANGES),
+            _ if depth == 0 || self.is_jdk(call.method.owner) => false,
+            _ => ir::body(self.program, call.method).is_ok_and(|callee| {
+                callee.params().get(position).is_some_and(|&table| self.changes_contents(callee, table, depth - 1))
+            }),
+        }
     }
 
     fn is_assigned_later(&self, field: FieldRef) -> bool {
-        self.has_instruction(field.owner, |body, op| {
-            let is_construction = body.method.is_constructor() && body.method.owner == field.owner;
-            !is_construction && matches!(op, Op::PutField(_, assigned, _) if *assigned == field)
-        })
+        let later =
+            self.users_of(field).into_iter().filter(|it| !it.method.is_constructor() || it.method.owner != field.owner);
+        later.flat_map(Body::insts).any(|inst| matches!(inst.op, Op::PutField(_, assigned, _) if assigned == field))
     }
 
     /// Frees the numbers that code changes in the array or enum constant that `field` holds.

@@ -62,7 +62,7 @@ impl Machine<'_> {
     }
 
     /// Whether its `equals` and the like go through its members. Collections that hold each other make those run wild.
-    pub(super) fn is_container(&self, class: Name) -> bool {
+    pub fn is_container(&self, class: Name) -> bool {
         let kinds = [name!("java/util/Collection"), name!("java/util/Map"), name!("java/util/Map$Entry")];
         class.is_array() || kinds.into_iter().any(|kind| self.is_subtype(class, kind))
     }
@@ -215,12 +215,34 @@ impl Machine<'_> {
         for (x, y) in a.objects().flat_map(|x| b.objects().flat_map(move |y| [(x.0, y.0), (y.0, x.0)])) {
             if !matches!(self.objects[y].origin, Origin::Before { .. }) && self.value_key(y).is_some() {
                 self.observe_test(x, self.class_of(y));
-            } else if self.is_container(self.class_of(y)) && self.stands_for(x).contains(&Name::object()) {
-                self.rely_on(
-                    "a value declared as Object is a collection or an array only if tested for one".to_owned(),
-                );
+            } else {
+                self.observe_alias(x, y);
             }
         }
+    }
+
+    /// An `Object` that is compared with an array or a collection may be that one.
+    pub fn observe_alias(&mut self, object: ObjectId, other: ObjectId) {
+        let class = self.class_of(other);
+        if self.existed(other) == Lit::FALSE
+            || !self.stands_for(object).contains(&Name::object())
+            || !self.is_container(class)
+        {
+            return;
+        }
+        if self.is_in_container() {
+            self.rely_on(
+                "what a collection holds or is handed as Object is not itself a collection or an array".to_owned(),
+            );
+        } else {
+            self.observe_test(object, class);
+        }
+    }
+
+    /// A collection that may hold itself makes every `equals` and `hashCode` recur, for a case that its users avoid.
+    fn is_in_container(&self) -> bool {
+        let owner = self.contract.method.owner;
+        self.is_container(owner) || self.is_container(Name::new(owner.split('$').next().unwrap_or_default()))
     }
 
     /// `Class` objects are compared, which tests each object of one class for the other.
@@ -288,6 +310,11 @@ impl Machine<'_> {
         }
     }
 
+    /// Gives whether this is the first time.
+    fn rely_on_table(&mut self, field: FieldRef) -> bool {
+        self.record.assumptions.insert(format!("what {field} holds is as its initialiser left it"))
+    }
+
     fn share_constant(&mut self, field: FieldRef, class: Name) {
         if self.pools.may_hold(|declared| self.is_subtype(class, declared)) {
             self.scope.constants.insert(field);
@@ -321,8 +348,9 @@ impl Machine<'_> {
             self.scope.statics.insert(field);
             return;
         }
-        if !self.is_immutable(object) {
-            self.rely_on(format!("what {field} holds is as its initialiser left it"));
+        if !self.is_immutable(object) && self.rely_on_table(field) && class.is_array() && self.is_changed_through(field)
+        {
+            self.pools.stale_tables.insert(field);
         }
         self.share_constant(field, class);
     }

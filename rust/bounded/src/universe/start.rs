@@ -27,6 +27,8 @@ pub struct Pools {
     pub(super) all: IndexMap<Generic, Pool>,
     /// For each declared type, the pools whose objects a place of that type can be the first to reach.
     pub(super) declared: IndexMap<Generic, Vec<usize>>,
+    /// Final static fields that were read as their initialisers left them, although some code changes what they hold.
+    pub stale_tables: IndexSet<FieldRef>,
 }
 
 impl Pools {
