@@ -2,8 +2,12 @@
 
 use crate::backend::{self, Backend};
 use crate::encoder::{EFFORT_PER_GATE, Encoder};
-use crate::model::Simulation;
+use crate::gates::Gate;
+use crate::model::{Simulation, everywhere};
 use crate::{Circuit, Lit, Model};
+
+/// A question that adds fewer gates than this is as cheap to search for as to guess.
+const WORTH_GUESSING: usize = 2000;
 
 pub enum Answer {
     Sat(Model),
@@ -160,6 +164,31 @@ impl Solver {
     /// Whether a recent model already makes all of `lits` true.
     pub fn is_witnessed(&mut self, circuit: &Circuit, lits: &[Lit]) -> bool {
         self.lanes_satisfying(circuit, lits) != 0
+    }
+
+    /// Like [`Solver::is_witnessed`], but before a large question it also tries random values for the inputs that no
+    /// question has read. That finds a way through a hash function with no search.
+    pub fn is_guessed(&mut self, circuit: &Circuit, lits: &[Lit]) -> bool {
+        if self.is_witnessed(circuit, lits) {
+            return true;
+        }
+        if self.valid_lanes == 0 || self.encoder.size_with(circuit, lits) - self.encoder.size() < WORTH_GUESSING {
+            return false;
+        }
+        let (mut random, valid) = (fastrand::Rng::with_seed(circuit.size() as u64), self.valid_lanes);
+        let mut lanes = Simulation::adjusted(circuit, |gate, computed| match circuit.gates[gate] {
+            Gate::Input if !self.encoder.knows(Lit::of_gate(gate)) => random.u64(..),
+            Gate::Input | Gate::Choice { .. } => {
+                let recent = self.samples.value(circuit, Lit::of_gate(gate));
+                recent & valid | everywhere(recent >> valid.ilog2() & 1 == 1) & !valid
+            }
+            _ => computed,
+        });
+        let solutions = self.solutions_among(circuit, &mut lanes, lits);
+        if solutions != 0 {
+            self.remember(circuit, &lanes.model(solutions.trailing_zeros()));
+        }
+        solutions != 0
     }
 
     fn lanes_satisfying(&mut self, circuit: &Circuit, lits: &[Lit]) -> u64 {

@@ -178,7 +178,7 @@ impl<'a> Machine<'a> {
 
     /// `None` when the conflicts run out.
     pub fn is_satisfiable(&mut self, lit: Lit, conflicts: u64) -> Option<bool> {
-        if self.solver.is_witnessed(&self.algebra.circuit, &[lit]) {
+        if self.solver.is_guessed(&self.algebra.circuit, &[lit]) {
             return Some(true);
         }
         self.prepare(&[lit]);

@@ -1,5 +1,5 @@
 use heapspec_circuit::backend::{self, Backend};
-use heapspec_circuit::{Abstraction, Answer, Circuit, Lit, Solver, Validation};
+use heapspec_circuit::{Abstraction, Answer, Bits, Circuit, Lit, Solver, Validation};
 
 fn backends() -> Vec<Box<dyn Backend>> {
     vec![
@@ -112,4 +112,18 @@ fn an_abstraction_is_refined_from_cores_until_it_agrees_with_the_solver() {
         }
     }
     assert!(refinements > 100);
+}
+
+#[test]
+fn a_way_through_a_hash_is_guessed_with_no_search_and_keeps_to_the_assertions() {
+    let mut circuit = Circuit::new();
+    let (key, is_allowed) = (Bits((0..64).map(|_| circuit.input()).collect()), circuit.input());
+    let hash = circuit.multiply(&key, &Bits::constant(0x5851_f42d_4c95_7f2d, 64));
+    let mut solver = Solver::new();
+    solver.assert(&circuit, !is_allowed);
+    assert!(!solver.is_witnessed(&circuit, &[hash.sign()]));
+    assert!(solver.is_guessed(&circuit, &[hash.sign()]) && !solver.knows(hash.sign()));
+    assert!(!solver.is_guessed(&circuit, &[hash.sign(), is_allowed]));
+    let Answer::Sat(mut model) = solver.solve(&circuit, &[hash.sign()], 0) else { panic!("the guess was lost") };
+    assert!(model.number(&circuit, &key).wrapping_mul(0x5851_f42d_4c95_7f2d) < 0);
 }
