@@ -95,7 +95,10 @@ fn cargo_test(arguments: &[&str]) -> Result<()> {
     process::run(test.env(dist::READY_VARIABLE, folder))
 }
 
+/// MiniSat must give the answers that `tests` holds the default solver to.
 fn minisat() -> Result<()> {
     tools::install("libclang-dev")?;
-    process::run(cargo().args(["test", "--package", "heapspec-circuit", "--features", "minisat", "--locked"]))
+    let mut test = cargo();
+    test.args(["test", "--package", "heapspec-circuit", "--package", "heapspec-bounded", "--test", "all", "--locked"]);
+    process::run(test.args(["--features", "minisat", "--", "solving::", "exhaustive::", "cases::"]))
 }

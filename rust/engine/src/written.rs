@@ -3,6 +3,8 @@
 //! The bounded search comes first, because only it finds counterexamples and vacuity. What it leaves standing is then
 //! tried for heaps of every size: from the method's summary, then by shape analysis.
 
+use std::time::Instant;
+
 use heapspec_bounded::{Checker, Options, Strategy};
 use heapspec_cache::key_of_serialised;
 use heapspec_classes::MethodRef;
@@ -141,11 +143,13 @@ impl Written {
     }
 
     fn run(&self, job: &Job<'_>, checker: &Checker<'_>) -> Vec<Outcome> {
-        let contract = match *job {
-            Job::Entry(method, bounds) => return checker.check_entry(method, bounds.clone()),
-            Job::Contract(contract) => contract,
+        let started = Instant::now();
+        let (method, mut outcomes) = match *job {
+            Job::Entry(method, bounds) => (method, checker.check_entry(method, bounds.clone())),
+            Job::Contract(contract) => (contract.method, checker.check(contract, &[])),
         };
-        let (program, mut outcomes) = (checker.program, checker.check(contract, &[]));
+        log::debug!("{method}: seconds in the bounded search: {:.4}", started.elapsed().as_secs_f64());
+        let (Job::Contract(contract), program) = (job, checker.program) else { return outcomes };
         if let Some(spec) = checker.summaries.spec_for_proofs(contract.method) {
             let proved =
                 heapspec_prover::prove(program, &self.properties, contract, &spec, |name| is_standing(&outcomes, name));

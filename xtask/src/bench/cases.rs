@@ -4,13 +4,15 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::measure::{Measured, median, once, within};
 use super::{Bench, library};
 use crate::{files, java, process};
 
 const STRATEGIES: [&str; 3] = ["inline", "refine", "auto"];
+const SEARCH_TIME: &str = "seconds in the bounded search: ";
+const HEAVY_CALLEES: [&str; 2] = ["tests/bench/hashed-shards", "tests/bench/job-urgency"];
 const RED_BLACK: &str = "tests/bench/red-black";
 const TIME_ALLOWED: Duration = Duration::from_secs(60);
 
@@ -64,7 +66,7 @@ impl Case {
     fn measure(&self, bench: &Bench, options: &[&str]) -> Result<Option<Measured>> {
         let command = || {
             let mut check = self.check(bench);
-            check.args(options);
+            check.args(options).env("HEAPSPEC_LOG", "heapspec_engine=debug");
             check
         };
         match within(TIME_ALLOWED, command(), &[0, 1])? {
@@ -97,26 +99,71 @@ fn results(run: &Measured) -> Result<Vec<[String; 3]>> {
     Ok(report["results"].as_array().into_iter().flatten().map(row).collect())
 }
 
+/// The seconds of the whole process, and of the bounded search summed over methods.
+fn times(run: Option<Measured>) -> Result<[f64; 2]> {
+    let Some(run) = run else { return Ok([f64::INFINITY; 2]) };
+    let searches = run.log.lines().filter_map(|line| Some(line.split_once(SEARCH_TIME)?.1.parse::<f64>()));
+    let searches = searches.collect::<Result<Vec<f64>, _>>()?;
+    ensure!(!searches.is_empty(), "the log has no line with `{SEARCH_TIME}`");
+    Ok([run.seconds, searches.iter().sum()])
+}
+
+/// The [`times`] under each strategy.
+#[derive(Default)]
+struct Race([[f64; 2]; 3]);
+
+impl Race {
+    fn run(bench: &Bench, case: &Case, options: &[&str]) -> Result<Race> {
+        let [inline, refine, auto] =
+            STRATEGIES.map(|strategy| times(case.measure(bench, &[options, &["--strategy", strategy]].concat())?));
+        Ok(Race([inline?, refine?, auto?]))
+    }
+
+    fn print_heading() {
+        println!("seconds for {}, auto against the better of the others, inline against refine", STRATEGIES.join(", "));
+        println!("{:40} {:41} the bounded search alone", "", "the whole process");
+    }
+
+    fn print(&self, name: &str) {
+        let [process, search] = [0, 1].map(|part| {
+            let [inline, refine, auto] = self.0.map(|times| times[part]);
+            format!("{inline:8.3} {refine:8.3} {auto:8.3} {:6.2} {:6.2}", auto / inline.min(refine), inline / refine)
+        });
+        println!("{name:40} {process}  {search}");
+    }
+}
+
 pub fn strategies(bench: &Bench) -> Result<()> {
-    println!(
-        "seconds for {}, then auto against the better of the others, then inline against refine",
-        STRATEGIES.join(", ")
-    );
+    Race::print_heading();
     let mut worst: f64 = 0.0;
     for group in ["tests/cases/first", "tests/cases/bounded", "tests/cases/released", "tests/bench"] {
-        for (name, folder) in cases_in(group)?.into_iter().filter(|(_, folder)| !folder.ends_with(RED_BLACK)) {
-            let case = Case::compile(bench, &folder)?;
-            let [inline, refine, auto] = STRATEGIES.map(|strategy| case.seconds(bench, &["--strategy", strategy]));
-            let (inline, refine, auto) = (inline?, refine?, auto?);
+        for (name, folder) in cases_in(group)? {
+            if files::with_extension(&folder, "heapspec")?.is_empty() {
+                continue;
+            }
+            let race = Race::run(bench, &Case::compile(bench, &folder)?, &[])?;
+            let [inline, refine, auto] = race.0.map(|times| times[0]);
             worst = worst.max(auto / inline.min(refine));
-            println!(
-                "{name:40} {inline:8.3} {refine:8.3} {auto:8.3} {:6.2} {:6.2}",
-                auto / inline.min(refine),
-                inline / refine
-            );
+            race.print(&name);
         }
     }
-    println!("auto takes at most {worst:.2} times as long as the better of the others");
+    println!("with auto, the process takes at most {worst:.2} times as long as with the better of the others");
+    Ok(())
+}
+
+/// Partial properties with heavy callees, at several sizes because a solver's luck changes much from one to the next.
+pub fn heavy_callees(bench: &Bench) -> Result<()> {
+    Race::print_heading();
+    for folder in HEAVY_CALLEES {
+        let (case, mut total) = (Case::compile(bench, &crate::root().join(folder))?, Race::default());
+        for objects in 4..=10 {
+            let race =
+                Race::run(bench, &case, &["--objects", &objects.to_string(), "--unroll", &(objects + 1).to_string()])?;
+            race.print(&format!("{folder}, {objects} objects"));
+            total.0.iter_mut().flatten().zip(race.0.iter().flatten()).for_each(|(sum, seconds)| *sum += seconds);
+        }
+        total.print(&format!("{folder}, in all"));
+    }
     Ok(())
 }
 

@@ -14,6 +14,8 @@ pub struct Measured {
     pub megabytes: f64,
     /// What it printed on standard output.
     pub output: String,
+    /// And on standard error.
+    pub log: String,
 }
 
 impl fmt::Display for Measured {
@@ -47,7 +49,8 @@ pub fn within(limit: Duration, mut command: Command, statuses: &[i32]) -> Result
     });
     let is_expected = used.status.code().is_some_and(|code| statuses.contains(&code));
     ensure!(is_expected, "{command:?} ended with {}\n{}{}", used.status, output?, errors?);
-    Ok(Some(Measured { seconds, megabytes: used.rusage.maxrss as f64 / f64::from(1 << 20), output: output? }))
+    let megabytes = used.rusage.maxrss as f64 / f64::from(1 << 20);
+    Ok(Some(Measured { seconds, megabytes, output: output?, log: errors? }))
 }
 
 /// The run of median time. `command` is given the round's number, and is not timed itself.

@@ -18,7 +18,7 @@ const COLLECTIONS: &str = "org.apache.commons:commons-collections4:4.6.0";
 
 type Row = (&'static str, fn(&Bench) -> Result<()>);
 
-const ROWS: [Row; 12] = [
+const ROWS: [Row; 13] = [
     ("soot", peers::soot),
     ("spotbugs", peers::spotbugs),
     ("edit", peers::edit),
@@ -28,6 +28,7 @@ const ROWS: [Row; 12] = [
     ("shares", scaling::shares),
     ("gradle", peers::gradle),
     ("strategies", cases::strategies),
+    ("heavy-callees", cases::heavy_callees),
     ("red-black", cases::red_black),
     ("proofs", cases::proofs),
     ("agent", agent::run),

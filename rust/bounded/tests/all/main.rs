@@ -3,4 +3,5 @@ mod exhaustive;
 mod generator;
 mod library;
 mod outcomes;
+mod refinement;
 mod support;
