@@ -56,17 +56,17 @@ fn refined(block: &str) -> (Verdict, u32, u32) {
 #[test]
 fn an_exact_summary_stands_for_its_call() {
     let block =
-        "method refund(Account account, int amount) { ensures { account.balance' = account.balance + amount } }";
+        "method refund(Account account, int amount) { ensures p { account.balance' = account.balance + amount } }";
     assert!(matches!(refined(block), (Holds, 0, 1..)));
 }
 
 #[test]
 fn a_summary_bounds_what_a_loop_finds() {
-    assert!(matches!(refined("method richest() { ensures { result in this.first.*next } }"), (Holds, 0, 1..)));
+    assert!(matches!(refined("method richest() { ensures p { result in this.first.*next } }"), (Holds, 0, 1..)));
 }
 
 #[test]
 fn a_spurious_counterexample_opens_the_call_that_refutes_it() {
-    assert!(matches!(refined("method poorest() { ensures { result <= 0 } }"), (Holds, 1.., 1..)));
-    assert!(matches!(refined("method poorest() { ensures { result = 0 } }"), (Violated, ..)));
+    assert!(matches!(refined("method poorest() { ensures p { result <= 0 } }"), (Holds, 1.., 1..)));
+    assert!(matches!(refined("method poorest() { ensures p { result = 0 } }"), (Violated, ..)));
 }
