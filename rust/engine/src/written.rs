@@ -153,11 +153,7 @@ impl Written {
         if let Some(spec) = checker.summaries.spec_for_proofs(contract.method) {
             let proved =
                 heapspec_prover::prove(program, &self.properties, contract, &spec, |name| is_standing(&outcomes, name));
-            let assumptions: Vec<String> = spec
-                .assumptions
-                .iter()
-                .map(|method| format!("{method} does only what its documentation says"))
-                .collect();
+            let assumptions: Vec<String> = spec.assumptions.iter().map(ToString::to_string).collect();
             mark_proved(
                 &mut outcomes,
                 &proved,

@@ -34,6 +34,8 @@ pub(crate) enum Symbol {
     New,
     Instance(Type),
     Exactly(Type),
+    /// A collection whose contents the spec describes.
+    Container,
     ByValue,
     Compare(Comparison),
     /// The meaning of an expression, given its free variables. The flag tells the spec's view from the property's.

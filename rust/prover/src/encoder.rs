@@ -4,7 +4,7 @@ use heapspec_circuit::{Lit, Solver};
 use heapspec_classes::{Program, Type};
 use heapspec_logic::{Expr, Op, State, Var};
 use heapspec_properties::Contract;
-use heapspec_summary::{Bounds, Ending, Exit};
+use heapspec_summary::{Assumption, Bounds, Ending, Exit};
 use rustc_hash::FxHashMap;
 
 use crate::atoms::{Atom, Atoms, Symbol};
@@ -30,6 +30,8 @@ pub(crate) type Question = (Symbol, Vec<Atom>);
 pub(crate) struct Encoder<'a> {
     pub program: &'a Program,
     pub contract: &'a Contract,
+    /// The spec's.
+    pub assumptions: &'a [Assumption],
     pub exit: &'a Exit,
     pub atoms: Atoms,
     pub type_tests: Vec<TypeTest>,
@@ -64,10 +66,11 @@ impl Scope {
 
 impl<'a> Encoder<'a> {
     /// Assumes the contract's assumptions, and that the call ends by `exit`.
-    pub fn new(program: &'a Program, contract: &'a Contract, exit: &'a Exit) -> Self {
+    pub fn new(program: &'a Program, contract: &'a Contract, assumptions: &'a [Assumption], exit: &'a Exit) -> Self {
         let mut encoder = Self {
             program,
             contract,
+            assumptions,
             exit,
             atoms: Atoms::new(),
             type_tests: Vec::new(),
@@ -127,6 +130,7 @@ impl<'a> Encoder<'a> {
             let is_exactly = allocation.site.ty.class().map(|class| self.is_exactly(object, class));
             self.atoms.axioms.extend(is_exactly);
             self.declare_blank(object);
+            self.declare_made(object, allocation.site.ty);
         }
         for allocation in &self.exit.allocations {
             if let Some(length) = &allocation.length {

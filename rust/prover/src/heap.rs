@@ -3,6 +3,7 @@
 use heapspec_circuit::{Bits, Lit};
 use heapspec_classes::Type;
 use heapspec_logic::{Expr, Location, Op, State};
+use heapspec_summary::contents::is_contents;
 use heapspec_summary::{Bounds, Reach};
 
 use crate::atoms::{Atom, Symbol};
@@ -60,6 +61,7 @@ impl Encoder<'_> {
         let present = self.has_place(holder, place);
         let value = self.atoms.function(Symbol::Read(location, state), place, Some(ty));
         self.declare(present, value, ty);
+        self.declare_held(location, present, value);
         if ty.is_ref() && !self.candidates.contains(&value) {
             self.candidates.push(value);
         }
@@ -156,6 +158,9 @@ impl Encoder<'_> {
     }
 
     fn keeps(&mut self, location: Location) -> Option<Lit> {
+        if is_contents(location) {
+            return Some(self.keeps_contents(location));
+        }
         let columns = [Type::object(), Type::Int].into_iter().take(usize::from(location.arity()) - 1);
         let place: Vec<Atom> = columns.map(|ty| self.atoms.any(Some(ty))).collect();
         self.candidates.splice(..0, place.iter().copied());

@@ -6,6 +6,7 @@
 
 mod assumed;
 mod atoms;
+mod contents;
 mod encoder;
 mod formulas;
 mod heap;
@@ -17,7 +18,8 @@ use encoder::Encoder;
 use heapspec_classes::Program;
 use heapspec_logic::Location;
 use heapspec_properties::{Contract, Exits, Properties};
-use heapspec_summary::{Ending, Exit, Reach, Spec};
+use heapspec_summary::contents::is_contents;
+use heapspec_summary::{Assumption, Ending, Exit, Reach, Spec};
 
 /// The names, among those that are `wanted`, of the contract's invariants, `ensures`, `throws` and `modifies` that
 /// follow from the method's spec. They hold wherever the spec's assumptions do. A method that never ends has none,
@@ -37,21 +39,20 @@ pub fn prove(
     }
     for exit in &spec.exits {
         if !names.is_empty() {
-            let open = unproved_at(program, contract, exit, &names);
+            let open = unproved_at(program, contract, spec, exit, &names);
             names.retain(|name| !open.contains(name));
         }
     }
     names
 }
 
-fn unproved_at(program: &Program, contract: &Contract, exit: &Exit, names: &[String]) -> Vec<String> {
+fn unproved_at(program: &Program, contract: &Contract, spec: &Spec, exit: &Exit, names: &[String]) -> Vec<String> {
     let applies = |exits| exits == Exits::All || exit.ending == Ending::Return;
-    let mut encoder = Encoder::new(program, contract, exit);
+    let mut encoder = Encoder::new(program, contract, &spec.assumptions, exit);
     let mut goals = Vec::new();
     for check in contract.checks().into_iter().filter(|check| applies(check.exits) && names.contains(&check.name)) {
-        // A spec describes real fields. It cannot tell what happens to those that exist only in formulas.
-        let reads_model = check.formula.locations().iter().any(|(location, _)| matches!(location, Location::Model(_)));
-        goals.push((check.name, encoder.goal((!reads_model).then_some(&check.formula))));
+        let is_sayable = check.formula.locations().iter().all(|&(location, _)| is_described(spec, location));
+        goals.push((check.name, encoder.goal(is_sayable.then_some(&check.formula))));
     }
     if let Some(modifies) = contract.modifies.as_ref().filter(|_| names.iter().any(|name| name == "modifies")) {
         let forbidden =
@@ -60,4 +61,15 @@ fn unproved_at(program: &Program, contract: &Contract, exit: &Exit, names: &[Str
         goals.push(("modifies".to_owned(), goal));
     }
     encoder.unproved(goals)
+}
+
+/// A spec cannot tell what happens to a user's `model` fields, nor to the JDK's own behind a model of a collection.
+fn is_described(spec: &Spec, location: Location) -> bool {
+    match location {
+        Location::Model(_) => is_contents(location),
+        Location::Field(field) if field.owner.starts_with("java/util/") && !field.owner.contains("/atomic/") => {
+            !spec.assumptions.iter().any(|assumption| matches!(assumption, Assumption::Model(_)))
+        }
+        _ => true,
+    }
 }

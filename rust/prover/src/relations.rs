@@ -2,10 +2,17 @@
 
 use heapspec_circuit::{Bits, Lit};
 use heapspec_classes::{Type, name};
-use heapspec_logic::{Const, Expr, Op, State};
+use heapspec_logic::{Const, Expr, Location, ModelField, Op, State, Var};
+use heapspec_summary::contents::is_contents;
 
 use crate::atoms::{Atom, Symbol};
 use crate::encoder::{Encoder, Scope, Set};
+
+/// Whether it is the items of some collections, whose indices are no boxes.
+fn is_sequence(relation: &Expr) -> bool {
+    let is_items = |field: &Expr| matches!(field.op(), Op::Read(own, _) if own == Location::Model(ModelField::items()));
+    matches!((relation.op(), relation.args()), (Op::Join, [lists, field]) if lists.arity() == 1 && is_items(field))
+}
 
 impl Encoder<'_> {
     /// The atoms that complete `prefix` to a tuple of the relation; `None` if they cannot be listed.
@@ -38,6 +45,9 @@ impl Encoder<'_> {
             (Op::Empty(_), _) => Some(Set::new()),
             (Op::Var(var), _) => Some(vec![(Lit::TRUE, scope.lookup(var)?)]),
             (Op::Const(constant), _) => Some(vec![(Lit::TRUE, self.constant(relation, constant))]),
+            (Op::Read(location @ Location::Model(field), state), _) if is_contents(location) => {
+                self.read_contents(field, state, prefix, scope.in_spec)
+            }
             (Op::Read(location, State::Pre), _) => self.read_before(location, prefix, scope.in_spec),
             (Op::Read(location, State::Post), _) => self.read_after(location, prefix),
             (Op::Length, _) => Some(vec![(self.is_array(prefix[0]), self.length(prefix[0]))]),
@@ -94,8 +104,8 @@ impl Encoder<'_> {
                 }
             },
             (Op::Let(var), [value, body]) => self.image(&body.substitute_var(var, value), prefix, scope),
-            (Op::ByValue, [set]) if prefix.is_empty() => Some(
-                self.image(set, &[], scope)?.into_iter().map(|(guard, atom)| (guard, self.by_value(atom))).collect(),
+            (Op::ByValue, [set]) if prefix.is_empty() || is_sequence(set) => Some(
+                self.image(set, prefix, scope)?.into_iter().map(|(guard, atom)| (guard, self.by_value(atom))).collect(),
             ),
             (op, []) => self.leaf(op),
             _ => self.computed(relation, scope).map(|value| vec![value]),
@@ -169,7 +179,7 @@ impl Encoder<'_> {
 
     /// Whether some tuple of the relation has `first` in its first column.
     fn starts_with(&mut self, relation: &Expr, first: Atom, scope: &Scope) -> Lit {
-        let var = heapspec_logic::Var::new("first column", relation.size());
+        let var = Var::new("first column", relation.size());
         let row =
             if relation.arity() == 1 { Expr::var(var).intersection(relation) } else { Expr::var(var).join(relation) };
         match (relation.op(), relation.args()) {
@@ -216,6 +226,12 @@ impl Encoder<'_> {
             }
             (Op::Comprehension(var), [domain, body]) if body.is_formula() => {
                 [self.member(domain, tuple, scope), self.truth(body, &scope.with(var, tuple[0]))]
+            }
+            (Op::DomainRestrict, [set, inner]) => {
+                [self.member(set, &tuple[..1], scope), self.member(inner, tuple, scope)]
+            }
+            (Op::Read(Location::Model(field), state), _) if field == ModelField::members() => {
+                return Some(self.has_member(state, tuple, scope.in_spec));
             }
             (Op::Domain, [inner]) => return Some(self.starts_with(inner, tuple[0], scope)),
             (Op::Transpose, [inner]) => return Some(self.member(inner, &[tuple[1], tuple[0]], scope)),

@@ -1,13 +1,16 @@
 //! Which code is summarised and which is only named, and which fields a named call can change.
 
 use heapspec_callgraph::Policy;
-use heapspec_classes::{Class, MethodRef, Name, Program, name};
+use heapspec_classes::{Class, Method, MethodRef, Name, Program, name};
 use heapspec_ir::Call;
 use heapspec_logic::Location;
+use heapspec_properties::Effect;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
+use crate::contents::is_contents;
 use crate::contracts::{self, Contract, Kind};
+use crate::models::Models;
 
 /// A virtual call with more targets than this is only named.
 const MAX_TARGETS: usize = 48;
@@ -29,6 +32,7 @@ pub enum Reach {
 
 pub(crate) struct Boundary<'a> {
     pub program: &'a Program,
+    pub models: Models<'a>,
     /// The JDK's classes of which summaries were asked for, with the classes that enclose them.
     subjects: FxHashSet<Name>,
     /// The top-level classes outside the JDK in which a collection is declared.
@@ -37,17 +41,18 @@ pub(crate) struct Boundary<'a> {
 
 impl<'a> Boundary<'a> {
     pub fn new(program: &'a Program, roots: &[MethodRef]) -> Self {
-        let mut boundary = Self { program, subjects: FxHashSet::default(), collection_hosts: FxHashSet::default() };
         let outside = roots.iter().filter(|root| {
             !program.is_input(root.owner) && program.class(root.owner).is_some_and(|class| class.is_jdk)
         });
-        boundary.subjects =
+        let mut subjects: FxHashSet<Name> =
             outside.flat_map(|root| program.superclasses(root.owner)).map(|class| top_level(class.name)).collect();
-        boundary.subjects.remove(&Name::object());
-        let collections = program.input_classes().filter(|class| boundary.is_collection(class.name));
-        boundary.collection_hosts =
+        subjects.remove(&Name::object());
+        let collections = program.input_classes().filter(|class| is_collection(program, class.name));
+        let collection_hosts =
             collections.flat_map(|class| program.superclasses(class.name)).map(|class| top_level(class.name)).collect();
-        boundary
+        let is_summarised = |class| class != Name::object() && (subjects.contains(&class) || program.is_input(class));
+        let models = Models::new(program, is_summarised);
+        Self { program, models, subjects, collection_hosts }
     }
 
     /// The names that decide what this boundary answers, in order.
@@ -68,11 +73,28 @@ impl<'a> Boundary<'a> {
             && !self.subjects.contains(&top())
     }
 
+    /// The contract that a method and its overrides inherit: what its models imply, or else the table's.
+    pub fn of_overrides(&self, method: MethodRef) -> Option<Contract> {
+        self.models.contract(method).or_else(|| contracts::of_overrides(self.program, method))
+    }
+
+    /// The model of a single method, where it takes the place of code that would not be read.
+    pub fn applied_single(&self, method: MethodRef) -> Option<&Effect> {
+        let is_wanted = !self.is_readable(method) && contracts::of_code(self.program, method).is_none();
+        is_wanted.then(|| self.models.single(method))?
+    }
+
+    /// Whether it is a container's class, or one nested in that.
+    pub fn is_behind_model(&self, class: Name) -> bool {
+        class.starts_with("java/util/") && self.models.is_container(top_level(class))
+    }
+
     /// The contract that stands in for the code of `target`, if one does.
     pub fn contract(&self, caller: MethodRef, target: MethodRef) -> Option<Contract> {
         let class = self.program.class(target.owner).filter(|class| class.is_jdk)?;
         let contract = contracts::of_code(self.program, target)
-            .or_else(|| self.is_platform(class).then(|| contracts::of_overrides(self.program, target))?)?;
+            .or_else(|| self.models.single_contract(target))
+            .or_else(|| self.is_platform(class).then(|| self.of_overrides(target))?)?;
         let applies = match contract.kind {
             Kind::Code => false,
             Kind::Observes | Kind::Mutates => {
@@ -93,6 +115,15 @@ impl<'a> Boundary<'a> {
     /// Whether code with no contract is worth reading. Most of the JDK soon reaches native code, so is not.
     pub fn is_readable(&self, target: MethodRef) -> bool {
         let Some(class) = self.program.class(target.owner) else { return false };
+        // Such code works on fields that the models do not keep up to date. What else it has serves constructors.
+        let is_entry =
+            |method: &Method| !method.access.is_static() && (method.access.is_public() || method.access.is_protected());
+        if self.is_behind_model(class.name)
+            && !target.is_constructor()
+            && self.program.method(target).is_some_and(is_entry)
+        {
+            return false;
+        }
         let (package, own) = target.owner.rsplit_once('/').unwrap_or_default();
         let is_core = match package {
             "java/lang" | "java/util" => !UNREAD.split_whitespace().any(|stem| own.starts_with(stem)),
@@ -106,24 +137,14 @@ impl<'a> Boundary<'a> {
     }
 
     fn is_collection(&self, class: Name) -> bool {
-        let roots = [
-            name!("java/lang/Iterable"),
-            name!("java/util/Map"),
-            name!("java/util/Map$Entry"),
-            name!("java/util/Iterator"),
-            name!("java/util/Enumeration"),
-            name!("java/util/BitSet"),
-            name!("java/lang/ref/Reference"),
-            name!("java/lang/ref/ReferenceQueue"),
-        ];
-        class.starts_with("java/util/concurrent/atomic/")
-            || self.program.supertypes(class).iter().any(|supertype| roots.contains(supertype))
+        is_collection(self.program, class)
     }
 
     /// The least reach of a call that can change the location.
     pub fn reach_needed(&self, location: Location) -> Reach {
         let (Location::Field(field) | Location::Static(field)) = location else {
-            return if matches!(location, Location::Elements(_)) { Reach::Collections } else { Reach::NonFinal };
+            let is_held = matches!(location, Location::Elements(_)) || is_contents(location);
+            return if is_held { Reach::Collections } else { Reach::NonFinal };
         };
         let top = top_level(field.owner);
         // `System.out` is final, and `System.setOut` changes it.
@@ -138,6 +159,21 @@ impl<'a> Boundary<'a> {
             Reach::NonFinal
         }
     }
+}
+
+pub(crate) fn is_collection(program: &Program, class: Name) -> bool {
+    let roots = [
+        name!("java/lang/Iterable"),
+        name!("java/util/Map"),
+        name!("java/util/Map$Entry"),
+        name!("java/util/Iterator"),
+        name!("java/util/Enumeration"),
+        name!("java/util/BitSet"),
+        name!("java/lang/ref/Reference"),
+        name!("java/lang/ref/ReferenceQueue"),
+    ];
+    class.starts_with("java/util/concurrent/atomic/")
+        || program.supertypes(class).iter().any(|supertype| roots.contains(supertype))
 }
 
 fn top_level(class: Name) -> Name {
@@ -156,7 +192,7 @@ impl Policy for Boundary<'_> {
             || class.name == Name::object()
         {
             0
-        } else if contracts::of_overrides(self.program, call.method).is_some() {
+        } else if self.of_overrides(call.method).is_some() {
             1
         } else {
             MAX_TARGETS

@@ -4,6 +4,7 @@ use std::hash::{Hash, Hasher};
 
 use dashmap::DashMap;
 use heapspec_classes::{Name, Program, Type};
+use heapspec_properties::Library;
 use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
@@ -12,7 +13,7 @@ use crate::run::Setting;
 use crate::{Summary, contracts};
 
 /// Raise it when the stored form or the analysis changes.
-const FORMAT: u32 = 3;
+const FORMAT: u32 = 4;
 
 /// Stores the summaries of one recursive component under a hash of all that they were computed from: the bodies, the
 /// targets of their calls, and the callees' summaries. So after an edit, callers are analysed again only as far as
@@ -61,11 +62,12 @@ impl Entry {
 pub(crate) struct Key(Xxh3);
 
 impl Key {
-    /// Of what every summary depends on: the limits, the JDK and the boundary.
+    /// Of what every summary depends on: the limits, the JDK, the models and the boundary.
     pub fn of_setting(setting: &Setting<'_>) -> u128 {
         let (program, mut key) = (setting.boundary.program, Self::default());
         let limits = setting.limits;
         key.add(&(FORMAT, env!("CARGO_PKG_VERSION"), contracts::TABLE, program.jdk_identity()));
+        Library::texts().for_each(|text| key.add(text));
         key.add(&(limits.size, limits.allocations, limits.unions, limits.contexts));
         setting.boundary.settings().iter().flatten().for_each(|name| key.add(name.as_str()));
         key.value()

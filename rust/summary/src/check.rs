@@ -2,16 +2,18 @@
 
 use std::collections::BTreeSet;
 
-use heapspec_classes::{MethodRef, Name, Program, Type};
+use heapspec_classes::{MethodRef, Name, Program, Type, name};
 use heapspec_ir::ArrayKind;
 use heapspec_logic::{
     Atom, Const, Evaluator, Execution, Expr, Function, Location, Op, Relation, Site, State, Undecided,
 };
 use heapspec_verdict::{Contents, Heap, Object, ObjectId, Value};
 
+use crate::contents::{self, is_contents};
 use crate::contracts::Kind;
 use crate::overrides::{CALLBACKS, HOOKS, is_jdk, writes_among};
 use crate::run::elements;
+use crate::view::View;
 use crate::{Allocation, Bounds, Ending, Exit, Reach, Spec, Summaries, contracts};
 
 /// The most ways of matching an exit's allocations with new objects that are tried.
@@ -51,11 +53,18 @@ impl From<Undecided> for Check {
 impl Summaries<'_> {
     pub fn check(&self, spec: &Spec, run: &Run<'_>) -> Check {
         let program = self.program();
-        let mut before = run.before.clone();
+        let view = match View::of(self, spec, run) {
+            Ok(view) => view,
+            Err(undecided) => return undecided.into(),
+        };
+        let run = &Run { after: view.as_ref().map_or(run.after, |view| &view.after), ..*run };
+        let mut before = Heap { models: run.after.models.clone(), ..run.before.clone() };
         before.objects.extend(run.after.objects.iter().skip(before.objects.len()).cloned());
         let receivers = run.arguments.len().saturating_sub(spec.method.signature().params.len());
         let assumes = !spec.assumptions.is_empty();
-        let mut checker = Checker { summaries: self, run, assumes, receivers, before, named: Vec::new(), matchings: 0 };
+        let view = view.as_ref();
+        let mut checker =
+            Checker { summaries: self, run, view, assumes, receivers, before, named: Vec::new(), matchings: 0 };
         let (matching, others): (Vec<&Exit>, Vec<&Exit>) =
             spec.exits.iter().partition(|exit| match (exit.ending, run.outcome) {
                 (Ending::ThrowNew(class), Err(thrown)) => class == thrown,
@@ -80,7 +89,7 @@ impl Summaries<'_> {
             }
             Check::Contradicted(why) if !spec.assumptions.is_empty() => {
                 let assumed: Vec<String> = spec.assumptions.iter().map(ToString::to_string).collect();
-                Check::Contradicted(format!("{why}; the spec assumes the contracts of {}", assumed.join(", ")))
+                Check::Contradicted(format!("{why}; the spec assumes: {}", assumed.join("; ")))
             }
             check => check,
         }
@@ -88,15 +97,16 @@ impl Summaries<'_> {
 
     /// The class of a recorded object whose code breaks an assumed contract, so that the spec promises nothing.
     fn contract_breaker(&self, spec: &Spec, heap: &Heap) -> Option<Name> {
-        let program = self.program();
         let classes: BTreeSet<Name> = heap.objects.iter().map(|object| object.class).collect();
         let breaks = |class: Name, assumed: &MethodRef| {
-            let mutates = contracts::of_overrides(program, *assumed).is_some_and(|it| it.kind == Kind::Mutates);
+            let mutates = self.boundary().of_overrides(*assumed).is_some_and(|it| it.kind == Kind::Mutates);
             let allowed = if mutates { Reach::Collections } else { Reach::Nothing };
             let is_wanted = |name: &str| assumed.name == name || CALLBACKS.contains(&name) || HOOKS.contains(&name);
             writes_among(self.boundary(), allowed, (class, &classes), is_wanted)
         };
-        classes.iter().copied().find(|&class| spec.assumptions.iter().any(|assumed| breaks(class, assumed)))
+        classes.iter().copied().find(|&class| {
+            spec.assumptions.iter().filter_map(|it| it.contract()).any(|assumed| breaks(class, &assumed))
+        })
     }
 }
 
@@ -110,13 +120,19 @@ fn is_recognisable(program: &Program, class: Name) -> bool {
 }
 
 /// An object as it is when allocated.
-fn blank(program: &Program, class: Name, length: Option<usize>) -> Object {
+fn blank(summaries: &Summaries<'_>, class: Name, length: Option<usize>) -> Object {
+    let program = summaries.program();
     match Type::Ref(class).element().zip(length) {
         Some((element, length)) => Object::new(class, Contents::Array(vec![Value::default_of(element); length])),
         None => {
             let fields =
                 program.instance_fields(class).map(|field| (field.id, Value::default_of(field.id.ty))).collect();
-            Object { fields, ..Object::new(class, Contents::Plain) }
+            let contents = match program.is_subtype(class, name!("java/util/Map")) {
+                _ if !summaries.is_container(class) => Contents::Plain,
+                Some(true) => Contents::Map(Vec::new()),
+                _ => Contents::Collection(Vec::new()),
+            };
+            Object { fields, ..Object::new(class, contents) }
         }
     }
 }
@@ -124,6 +140,8 @@ fn blank(program: &Program, class: Name, length: Option<usize>) -> Object {
 struct Checker<'a> {
     summaries: &'a Summaries<'a>,
     run: &'a Run<'a>,
+    /// Only if the spec rests on a model of a collection.
+    view: Option<&'a View>,
     /// The spec assumes contracts, under which the JDK's classes still fill in their caches.
     assumes: bool,
     receivers: usize,
@@ -204,13 +222,14 @@ impl Checker<'_> {
                 None
             };
             if best != Check::Holds && length.is_none_or(|length| own == Some(length)) {
-                let recorded = std::mem::replace(&mut self.before.objects[id.0 as usize], blank(program, class, own));
+                let recorded =
+                    std::mem::replace(&mut self.before.objects[id.0 as usize], blank(self.summaries, class, own));
                 best = best.max(self.naming(exit, allocation.site, id));
                 self.before.objects[id.0 as usize] = recorded;
             }
         }
         if best != Check::Holds {
-            let id = self.before.add(blank(program, class, length));
+            let id = self.before.add(blank(self.summaries, class, length));
             best = best.max(self.naming(exit, allocation.site, id));
             self.before.objects.pop();
         }
@@ -239,11 +258,8 @@ impl Checker<'_> {
                 break;
             }
             let unchanged = Bounds::Exact(Expr::read(location, State::Pre));
-            let compared = self.compare(
-                &mut evaluator,
-                &Expr::read(location, State::Post),
-                exit.change(location).unwrap_or(&unchanged),
-            );
+            let bounds = exit.change(location).unwrap_or(&unchanged);
+            let compared = self.compare(&mut evaluator, &Expr::read(location, State::Post), bounds);
             check = check.min(compared.unwrap_or_else(Check::from));
         }
         check
@@ -277,8 +293,9 @@ impl Checker<'_> {
         let fields = fields.filter(|(field, _)| !contracts::is_undescribed(*field) && !is_cache(field.owner));
         let mut locations: BTreeSet<Location> = fields.map(|&(field, _)| Location::Field(field)).collect();
         locations.extend(self.run.before.statics.iter().map(|&(field, _)| Location::Static(field)));
+        locations.extend(self.view.iter().flat_map(|_| contents::locations()));
         // A string builder keeps its text in an array.
-        if !exit.changes.iter().any(|(location, _)| matches!(location, Location::Model(_))) {
+        if !exit.changes.iter().any(|(location, _)| matches!(location, Location::Model(_)) && !is_contents(*location)) {
             locations.extend(
                 objects
                     .iter()
@@ -309,7 +326,13 @@ impl Checker<'_> {
         };
         for (part, whole) in inclusions.into_iter().flatten() {
             let outside = evaluator.relation(&part.difference(whole))?;
-            if let Some(tuple) = outside.tuples().find(|tuple| self.is_described(tuple)) {
+            let is_seen = |tuple: &[Atom]| match (self.view, subject.op(), tuple) {
+                (Some(view), Op::Read(location, _), &[Atom::Object(id), _, ..]) => {
+                    view.describes(self.summaries, location, id)
+                }
+                _ => true,
+            };
+            if let Some(tuple) = outside.tuples().find(|tuple| self.is_described(tuple) && is_seen(tuple)) {
                 return Ok(Check::Contradicted(format!("{tuple:?} is in {part} but not in {whole}")));
             }
         }

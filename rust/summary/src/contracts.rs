@@ -1,4 +1,4 @@
-//! What calls into the JDK are taken to do. The table is `contracts.txt`.
+//! What calls into the JDK that have no model are taken to do. The table is `contracts.txt`.
 
 use std::sync::LazyLock;
 
@@ -251,4 +251,30 @@ pub(crate) fn array_accepts() -> MethodRef {
 /// Stands for the one object that the JVM makes for a lambda that captures nothing.
 pub(crate) fn shared_lambda(class: Name) -> MethodRef {
     MethodRef { owner: class, name: name!("<lambda>"), descriptor: name!("()Ljava/lang/Object;") }
+}
+
+#[cfg(test)]
+mod tests {
+    use heapspec_testkit::Case;
+
+    use super::*;
+    use crate::boundary::Boundary;
+
+    #[test]
+    fn the_table_repeats_nothing_that_the_models_imply() {
+        let program = Case::named("first/jdk-specs").compile().program();
+        let models = Boundary::new(&program, &[]).models;
+        let mut repeated = Vec::new();
+        for (&name, lines) in LINES.iter() {
+            for &(class, _) in lines.iter().filter(|(_, kind)| matches!(kind, Kind::Observes | Kind::Mutates)) {
+                let declared = program.class(class).unwrap().methods.iter().filter(|it| it.access.is_public());
+                let overloads: Vec<MethodRef> = declared.map(|it| it.id).filter(|it| it.name == name).collect();
+                if !overloads.is_empty() && overloads.iter().all(|&method| models.contract(method).is_some()) {
+                    repeated.push(format!("{} {name}", class.java_name()));
+                }
+            }
+        }
+        repeated.sort_unstable();
+        assert_eq!(repeated, [""; 0]);
+    }
 }

@@ -5,11 +5,14 @@
 //! Alloy Analyzer.
 
 pub mod alloy;
+mod assumption;
 mod boundary;
 mod cache;
 mod check;
+pub mod contents;
 mod contracts;
 mod limits;
+mod models;
 mod overrides;
 mod reason;
 mod run;
@@ -18,7 +21,9 @@ mod summaries;
 mod summary;
 mod term;
 mod translate;
+mod view;
 
+pub use assumption::Assumption;
 pub use boundary::Reach;
 pub use cache::Cache;
 pub use check::{Check, Run};

@@ -8,7 +8,7 @@ use heapspec_logic::Location;
 
 use crate::Reach;
 use crate::boundary::Boundary;
-use crate::run::elements;
+use crate::contracts::Kind;
 
 /// What the JDK calls on the objects that it is given.
 pub(crate) const CALLBACKS: [&str; 6] = ["equals", "hashCode", "toString", "compareTo", "compare", "getMessage"];
@@ -51,8 +51,9 @@ impl Search<'_> {
         self.consulted.push(method.owner);
         let Ok(body) = heapspec_ir::body(program, method) else { return false };
         body.insts().any(|inst| match &inst.op {
+            op if reach_of(self.boundary, body, op) > self.allowed => true,
             Op::Call(call) => depth > 0 && self.in_method(call.method, depth - 1),
-            op => written(body, op).is_some_and(|location| self.boundary.reach_needed(location) > self.allowed),
+            _ => false,
         })
     }
 }
@@ -83,9 +84,8 @@ pub(crate) fn writes_among(
                     });
                     let targets = receivers.filter_map(|&receiver| Some(program.dispatch(receiver, call.method)?.id));
                     reached.extend(targets.chain([call.method]).filter(|target| !is_jdk(program, target.owner)));
-                } else if !is_jdk(program, body.method.owner)
-                    && written(body, &inst.op).is_some_and(|location| boundary.reach_needed(location) > allowed)
-                {
+                }
+                if !is_jdk(program, body.method.owner) && reach_of(boundary, body, &inst.op) > allowed {
                     return true;
                 }
             }
@@ -99,15 +99,20 @@ pub(crate) fn is_jdk(program: &Program, class: Name) -> bool {
     program.try_class(class).is_none_or(|class| class.is_jdk)
 }
 
-/// Where the instruction writes, unless that is likely to be an object of the method's own making.
-fn written(body: &Body, op: &Op) -> Option<Location> {
+/// How far the instruction's own write reaches, unless it is likely to be to an object of the method's own making.
+fn reach_of(boundary: &Boundary<'_>, body: &Body, op: &Op) -> Reach {
     let source = |value: Value| body.inst_of(value).map(|inst| &inst.op);
+    let is_held = |value: Value| matches!(source(value), Some(Op::GetField(..) | Op::GetStatic(_)));
     match *op {
-        Op::PutStatic(field, _) => Some(Location::Static(field)),
-        Op::PutField(object, field, _) if !matches!(source(object), Some(Op::New(_))) => Some(Location::Field(field)),
-        Op::ArrayStore { array, kind, .. } if matches!(source(array), Some(Op::GetField(..) | Op::GetStatic(_))) => {
-            Some(elements(kind))
+        Op::PutStatic(field, _) => boundary.reach_needed(Location::Static(field)),
+        Op::PutField(object, field, _) if !matches!(source(object), Some(Op::New(_))) => {
+            boundary.reach_needed(Location::Field(field))
         }
-        _ => None,
+        Op::ArrayStore { array, .. } if is_held(array) => Reach::Collections,
+        Op::Call(ref call) if call.kind != CallKind::Static && is_held(call.arguments[0]) => {
+            let mutates = boundary.of_overrides(call.method).is_some_and(|contract| contract.kind == Kind::Mutates);
+            if mutates { Reach::Collections } else { Reach::Nothing }
+        }
+        _ => Reach::Nothing,
     }
 }

@@ -18,6 +18,8 @@ pub enum Cause {
     Breach,
     /// A call that changes a collection, by its contract.
     Collection,
+    /// A step of a model that specs cannot say, such as finding a key by `equals`.
+    Model,
     /// A virtual call with too many targets to tell apart.
     Dispatch,
     Recursion,
@@ -54,6 +56,7 @@ impl fmt::Display for Reason {
             Cause::OpenCall => write!(f, "the effect of the call of {method} is not known here"),
             Cause::Breach => write!(f, "{method} may run an override or a lambda that writes to fields"),
             Cause::Collection => write!(f, "{method} changes a collection"),
+            Cause::Model => write!(f, "specs cannot say all that the model of {method} does"),
             Cause::Dispatch => write!(f, "the call of {method} has many targets"),
             Cause::Recursion => write!(f, "{method} is recursive"),
             Cause::Loop => write!(f, "{method} has a loop"),

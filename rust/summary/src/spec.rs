@@ -6,7 +6,7 @@ use heapspec_classes::MethodRef;
 use heapspec_logic::{Expr, Location, Site};
 use serde::{Deserialize, Serialize};
 
-use crate::{Ending, Reach, Reason};
+use crate::{Assumption, Ending, Reach, Reason};
 
 /// Every call that ends, and in which the `assumptions` hold, satisfies all that one of the `exits` says.
 ///
@@ -20,6 +20,10 @@ use crate::{Ending, Reach, Reason};
 ///   expressions are the same call. `Apply(Named("threw"), [call])` is 1 if that call threw, and else 0. Under a
 ///   comprehension, which is the test of a search, it is one call for each value of its arguments.
 ///
+/// The model fields of [`crate::contents`] are described only in *containers*: the objects of exactly a class, such as
+/// `ArrayList`, of which [`crate::Summaries::is_container`] holds. A view changes with its container, and so do the
+/// JDK's own fields and arrays behind it, whatever an exit says.
+///
 /// Integers and booleans are as in `heapspec_logic`; `=` on references is identity.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Spec {
@@ -30,8 +34,7 @@ pub struct Spec {
     pub calls: Vec<NamedCall>,
     /// Where the method's own code, and that of the callees that were summarised, may write to old objects.
     pub writes: Vec<Location>,
-    /// The methods that are taken, with all their overrides, to do only what their documentation says.
-    pub assumptions: Vec<MethodRef>,
+    pub assumptions: Vec<Assumption>,
     pub precision: Precision,
     /// Why it is not exact; empty if it is.
     pub reasons: Vec<Reason>,

@@ -113,6 +113,11 @@ impl<'a> Summaries<'a> {
         self.slots.len()
     }
 
+    /// Whether specs describe what the objects of exactly this class hold.
+    pub fn is_container(&self, class: Name) -> bool {
+        self.setting.boundary.models.is_container(class)
+    }
+
     /// Whether an exit with these `others` lets a location that it does not list change.
     pub fn may_change(&self, others: Reach, location: Location) -> bool {
         others != Reach::Nothing && self.setting.boundary.reach_needed(location) <= others

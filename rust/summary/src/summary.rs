@@ -5,7 +5,7 @@ use heapspec_logic::Location;
 use serde::{Deserialize, Serialize};
 
 use crate::term::{Freezer, Frozen, Term, Terms};
-use crate::{Reach, Reason};
+use crate::{Assumption, Reach, Reason};
 
 /// How a call ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -49,8 +49,8 @@ pub struct Summary {
     pub(crate) ways: Vec<Way>,
     /// The first few named calls that may change things.
     pub(crate) calls: Vec<Term>,
-    /// The methods whose contracts it relies on, in order.
-    pub(crate) assumptions: Vec<MethodRef>,
+    /// In order.
+    pub(crate) assumptions: Vec<Assumption>,
     /// Where its own code may write to objects that existed before, in order.
     pub(crate) writes: Vec<Location>,
 }

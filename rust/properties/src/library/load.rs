@@ -15,7 +15,7 @@ use crate::text::{Fallible, Fault};
 use crate::{Effect, PropertyErrors, PropertyFile};
 
 /// A later block's method replaces an earlier one's.
-static FILES: LazyLock<Vec<PropertyFile>> = LazyLock::new(|| {
+pub(super) static FILES: LazyLock<Vec<PropertyFile>> = LazyLock::new(|| {
     [
         ("contents.heapspec", include_str!("../../models/contents.heapspec")),
         ("lists.heapspec", include_str!("../../models/lists.heapspec")),

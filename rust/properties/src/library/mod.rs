@@ -1,5 +1,6 @@
 //! The bundled models of the JDK's collections: which classes they stand in for, and what a call on one does.
 
+mod catalogue;
 mod load;
 mod steps;
 

@@ -1,5 +1,6 @@
 //! What follows from a summary is proved, and what a JVM can refute is not.
 
+mod collections;
 mod generated;
 
 use heapspec_classes::Program;

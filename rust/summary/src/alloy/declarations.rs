@@ -3,11 +3,12 @@
 use std::fmt::Write;
 
 use heapspec_classes::{Name, Type};
-use heapspec_logic::{ElementKind, Location};
+use heapspec_logic::{ElementKind, Location, ModelField};
 use rustc_hash::FxHashSet;
 
-use super::names::{OVERLOADED, Vocabulary};
+use super::names::{OVERLOADED, Vocabulary, short_name};
 use super::one_line;
+use crate::contents::{has_rows, is_contents, is_size};
 use crate::{Reach, Summaries};
 
 pub(super) fn write(out: &mut String, vocabulary: &mut Vocabulary<'_>, summaries: &Summaries<'_>) {
@@ -64,6 +65,15 @@ fn declaration(vocabulary: &mut Vocabulary<'_>, location: Location, name: &str) 
         }
         Location::Elements(ElementKind::Reference) => format!("var {name}: Int -> lone (Object + null),"),
         Location::Elements(_) => format!("var {name}: Int -> lone Int,"),
+        Location::Model(field) if is_contents(location) => {
+            let ty = match field.arity {
+                _ if is_size(location) => "one Int",
+                2 => "set Object + null",
+                _ if field == ModelField::items() => "Int -> lone (Object + null)",
+                _ => "(Object + null) -> lone (Object + null)",
+            };
+            format!("var {name}: {ty}, // of a modelled {}; it says nothing of a view", short_name(field.owner))
+        }
         Location::Model(_) => format!("var {name}: one Object + null, // the text of a string builder"),
     }
 }
@@ -171,7 +181,7 @@ fn holds_references(location: Location) -> bool {
     match location {
         Location::Field(field) | Location::Static(field) => matches!(field.ty, Type::Ref(_)),
         Location::Elements(kind) => kind == ElementKind::Reference,
-        Location::Model(_) => true,
+        Location::Model(_) => !is_size(location),
     }
 }
 
@@ -223,6 +233,13 @@ fn newness(out: &mut String, location: Location, relation: &str) {
                 "all i_: Int | x_.{relation}[i_] = (x_ in Array and i_ >= 0 and i_ < x_.length => {default} else none)"
             )),
         ),
+        _ if location == Location::Model(ModelField::mapping()) => {
+            (format!("univ.(Live.{relation}) + Live.{relation}.univ"), Some(format!("no x_.{relation}")))
+        }
+        _ if has_rows(location) => {
+            let held = if location.arity() == 3 { "[Int]" } else { "" };
+            (format!("Live.{relation}{held}"), Some(format!("no x_.{relation}")))
+        }
         _ => (format!("Live.{relation}"), Some(format!("x_.{relation} in {default}"))),
     };
     blank.filter(|_| !is_real).into_iter().for_each(|blank| _ = writeln!(out, "  {blank}"));

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use heapspec_classes::{Name, Type};
-use heapspec_logic::{Arith, Comparison, Const, ElementKind, Expr, Function, Location, Op};
+use heapspec_logic::{Arith, Comparison, Const, ElementKind, Expr, Function, Location, Multiplicity, Op};
 use rustc_hash::FxHashMap;
 
 use super::names::{OVERLOADED, Vocabulary};
@@ -309,6 +309,21 @@ impl Printer<'_, '_> {
             }
             (Op::Difference, args) => return self.infix(args, " - ", Level::Union, false),
             (Op::DomainRestrict, args) => return self.infix(args, " <: ", Level::Restriction, false),
+            (Op::Domain, [row]) => {
+                self.write(row, Level::Join, false);
+                self.text(".univ");
+                return Level::Join;
+            }
+            (Op::Image, [row]) => {
+                self.text("univ.");
+                self.write(row, Level::Atom, false);
+                return Level::Join;
+            }
+            (Op::Mult(Multiplicity::Some), [set]) => {
+                self.text("some ");
+                self.write(set, Level::Union, false);
+                return Level::Comparison;
+            }
             (Op::ReflexiveClosure, [step]) => {
                 self.text("*");
                 self.write(step, Level::Atom, false);

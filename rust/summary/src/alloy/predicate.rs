@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::formula::{Level, Printer};
 use super::names::{OVERLOADED, Vocabulary, first_free, identifier, short_name};
 use super::one_line;
-use crate::{Bounds, Ending, Exit, Precision, Reach, Spec};
+use crate::{Assumption, Bounds, Ending, Exit, Precision, Reach, Spec};
 
 /// A part that occurs twice is named if it has at least this many operators.
 const WORTH_NAMING: u32 = 12;
@@ -115,15 +115,7 @@ impl Writer<'_, '_> {
         let spec = self.spec;
         let mut lines = vec![format!("{}: {}", spec.method, spec.precision)];
         lines.extend(spec.reasons.iter().map(|reason| format!("not exact: {reason}")));
-        if !spec.assumptions.is_empty() {
-            let mut names: Vec<String> = spec
-                .assumptions
-                .iter()
-                .map(|method| format!("{}.{}", short_name(method.owner), method.java_name()))
-                .collect();
-            names.dedup();
-            lines.push(format!("assumes that these keep their contracts: {}", names.join(", ")));
-        }
+        lines.extend(assumptions(spec));
         if spec.precision >= Precision::Frame && spec.exits.iter().any(|exit| exit.others != Reach::Nothing) {
             for call in &spec.calls {
                 let arguments: Vec<String> =
@@ -353,6 +345,25 @@ impl Writer<'_, '_> {
             self.printer.write(upper, Level::Union, flag);
         }
     }
+}
+
+/// A line for each kind.
+fn assumptions(spec: &Spec) -> impl Iterator<Item = String> {
+    let mut names = [const { Vec::new() }; 3];
+    for assumption in &spec.assumptions {
+        match *assumption {
+            Assumption::Contract(method) => {
+                names[0].push(format!("{}.{}", short_name(method.owner), method.java_name()))
+            }
+            Assumption::Model(class) => names[1].push(short_name(class)),
+            Assumption::Holds(field, class) => names[2].push(format!("{} ({})", field.name, short_name(class))),
+        }
+    }
+    let heads = ["that these keep their contracts", "the models of", "that these hold what they were given"];
+    heads.into_iter().zip(names).filter(|(_, names)| !names.is_empty()).map(|(head, mut names)| {
+        names.dedup();
+        format!("assumes {head}: {}", names.join(", "))
+    })
 }
 
 fn java_name(location: Location) -> String {

@@ -114,6 +114,8 @@ impl Blur {
             }
             Op::Read if Self::is_bounded(terms, value) && terms.size(value) <= MAX_KEPT => return value,
             Op::Ite | Op::Write | Op::Copy => true,
+            // The parts of a comprehension depend on its variable, which no unknown does.
+            Op::Relational(op) => op.binder().is_none(),
             _ => terms.allocation(value).is_some(),
         };
         if is_kept {

@@ -10,7 +10,7 @@ use super::{Analysis, Frame, GaveUp, Outcome, Outcomes};
 use crate::boundary::Boundary;
 use crate::summary::{Clobber, Ending, wider};
 use crate::term::{Importer, Op, Scope, Term, Terms};
-use crate::{Cause, Reach, Summary, contracts};
+use crate::{Assumption, Cause, Reach, Summary};
 
 /// A virtual call with at most this many targets is split into a case for each.
 const MAX_CASES: usize = 3;
@@ -66,6 +66,9 @@ impl Analysis<'_> {
         let classes: smallvec::SmallVec<[_; 5]> =
             site.arguments.iter().map(|&value| frame.body.ty(value).class()).collect();
         let call = Invocation { caller: frame.body.method, site, arguments, classes: &classes };
+        if let Some(outcomes) = self.call_model(&state, call)? {
+            return Ok(outcomes);
+        }
         if site.kind != CallKind::Virtual || site.named_class.is_array() && site.method.name == "clone" {
             return self.call_target(state, call, site.method);
         }
@@ -105,9 +108,9 @@ impl Analysis<'_> {
     }
 
     /// Whether the summary rests on contracts that these arguments break.
-    fn misleads(&mut self, call: Invocation<'_>, summary: &Summary) -> bool {
+    pub(super) fn misleads(&mut self, call: Invocation<'_>, summary: &Summary) -> bool {
         let allowed = crate::summary::reach(summary.clobber());
-        !summary.assumptions.is_empty()
+        summary.assumptions.iter().any(|assumed| assumed.contract().is_some())
             && allowed < Reach::Anything
             && self.is_breached(call, summary.method, allowed.min(Reach::Collections), false)
     }
@@ -119,10 +122,10 @@ impl Analysis<'_> {
     }
 
     /// A call whose code is not read here.
-    fn call_unresolved(&mut self, mut state: State, call: Invocation<'_>, method: MethodRef) -> Outcomes {
+    pub(super) fn call_unresolved(&mut self, mut state: State, call: Invocation<'_>, method: MethodRef) -> Outcomes {
         let program = self.terms.program;
         if call.site.kind == CallKind::Virtual
-            && let Some(contract) = contracts::of_overrides(program, method)
+            && let Some(contract) = self.setting.boundary.of_overrides(method)
         {
             return self.apply_contract(state, call, method, contract);
         }
@@ -194,14 +197,14 @@ impl Analysis<'_> {
                 analysis.terms.havoc(reason, heap, Term::ANY, Term::ANY)
             });
         }
-        summaries.iter().flat_map(|summary| &summary.assumptions).for_each(|&assumed| self.note_assumption(assumed));
+        summaries.iter().flat_map(|summary| &summary.assumptions).for_each(|&assumed| self.note(assumed));
         let throws = summaries.iter().flat_map(|summary| &summary.ways).any(|way| way.ending != Ending::Return);
         self.named_call(state, method, call.arguments, clobber, throws)
     }
 
-    pub(super) fn note_assumption(&mut self, method: MethodRef) {
-        if !self.notes.assumptions.contains(&method) {
-            self.notes.assumptions.push(method);
+    pub(super) fn note(&mut self, assumption: Assumption) {
+        if !self.notes.assumptions.contains(&assumption) {
+            self.notes.assumptions.push(assumption);
         }
     }
 
@@ -276,7 +279,7 @@ impl Analysis<'_> {
             };
             outcomes.push(Outcome { state, value, threw: way.ending != Ending::Return });
         }
-        summary.assumptions.iter().for_each(|&assumed| self.note_assumption(assumed));
+        summary.assumptions.iter().for_each(|&assumed| self.note(assumed));
         if clobbered {
             for &call in summary.calls.iter().take(MAX_LISTED_CALLS - self.notes.calls.len()) {
                 let call = importer.import(&mut self.terms, call);

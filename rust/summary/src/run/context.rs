@@ -14,6 +14,14 @@ const MAX_VALUES: usize = 120;
 const BUDGET: u64 = 20_000;
 
 impl Analysis<'_> {
+    fn is_telling(&mut self, argument: Term) -> bool {
+        match self.terms.op(argument) {
+            Op::New(_, class) => !class.is_array(),
+            Op::Call(..) if self.terms.exact_class(argument).is_some() => true,
+            _ => argument == Term::NULL || self.modelled(argument).is_some(),
+        }
+    }
+
     /// The outcomes of running the target's code in this state, if that is called for and leaves no call open.
     pub(super) fn in_context(
         &mut self,
@@ -22,14 +30,9 @@ impl Analysis<'_> {
         target: MethodRef,
         summary: Option<&Summary>,
     ) -> Result<Option<Outcomes>, GaveUp> {
-        let is_telling = |&argument: &_| match self.terms.op(argument) {
-            Op::New(_, class) => !class.is_array(),
-            Op::Call(..) => self.terms.exact_class(argument).is_some(),
-            _ => argument == Term::NULL,
-        };
         let wanted = match summary {
-            Some(summary) => summary.clobber().is_some() && call.arguments.iter().any(is_telling),
-            None => self.depth > 0 || call.site.kind == CallKind::Virtual && is_telling(&call.arguments[0]),
+            Some(summary) => summary.clobber().is_some() && call.arguments.iter().any(|&it| self.is_telling(it)),
+            None => self.depth > 0 || call.site.kind == CallKind::Virtual && self.is_telling(call.arguments[0]),
         };
         if !wanted
             || self.depth >= MAX_DEPTH

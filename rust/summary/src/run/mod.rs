@@ -8,10 +8,12 @@ mod finish;
 mod garbage;
 mod instructions;
 mod loops;
+mod models;
 mod natives;
 mod recursion;
 mod searches;
 mod state;
+mod steps;
 
 use std::ops::Range;
 
@@ -24,7 +26,7 @@ use smallvec::SmallVec;
 
 use crate::boundary::Boundary;
 use crate::term::{Op, Term, Terms};
-use crate::{Cause, Limits, Reach, Summary};
+use crate::{Assumption, Cause, Limits, Reach, Summary};
 
 pub(crate) use instructions::elements;
 pub(crate) use recursion::summarise_cycle;
@@ -61,7 +63,7 @@ type Outcomes = SmallVec<[Outcome; 2]>;
 #[derive(Clone, Default)]
 struct Notes {
     calls: Vec<Term>,
-    assumptions: Vec<MethodRef>,
+    assumptions: Vec<Assumption>,
     writes: Vec<Location>,
 }
 

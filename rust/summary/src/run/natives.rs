@@ -11,7 +11,7 @@ use super::state::State;
 use super::{Analysis, Outcome, Outcomes};
 use crate::contracts::{self, Contract, Kind};
 use crate::term::{Args, Op, Term};
-use crate::{Cause, Reach};
+use crate::{Assumption, Cause, Reach};
 
 /// What a `StringBuilder` or `StringBuffer` holds.
 fn text() -> Location {
@@ -47,7 +47,7 @@ impl Analysis<'_> {
             return self.breached_call(state, call, method);
         }
         if contract.is_assumed {
-            self.note_assumption(contract.source);
+            self.note(Assumption::Contract(contract.source));
         }
         let arguments = call.arguments;
         let clobber = |reach, cause: Cause| Some((reach, cause.at(method)));
@@ -108,7 +108,7 @@ impl Analysis<'_> {
                     name: name!("toString"),
                     descriptor: name!("()Ljava/lang/String;"),
                 };
-                self.note_assumption(to_string);
+                self.note(Assumption::Contract(to_string));
                 let symbol = self.terms.symbol();
                 let (text, null) = (self.terms.call(symbol, to_string, &[cause]), self.terms.is_null(cause));
                 let (is_called, threw) = (self.terms.not(null), self.terms.intern(Op::Threw, &[text]));

@@ -6,7 +6,7 @@ use heapspec_logic::Location;
 use super::{Callees, Setting, summarise};
 use crate::summary::{Clobber, Ending, Way, reach, wider};
 use crate::term::{Generaliser, Importer, Term, Terms};
-use crate::{Cause, Summary};
+use crate::{Assumption, Cause, Summary};
 
 /// What is assumed of a recursive call. At first, that it never ends.
 struct Hypothesis {
@@ -16,7 +16,7 @@ struct Hypothesis {
     /// Each location's `Initial` term, the objects written and the values written.
     writes: Vec<[Term; 3]>,
     clobber: Clobber,
-    assumptions: Vec<MethodRef>,
+    assumptions: Vec<Assumption>,
     locations: Vec<Location>,
 }
 

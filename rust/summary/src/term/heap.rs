@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::{Op, Term, Terms};
 use crate::Reason;
+use crate::contents::{has_rows, is_size};
 
 impl Terms<'_> {
     pub fn initial(&mut self, location: Location) -> Term {
@@ -30,6 +31,8 @@ impl Terms<'_> {
                 Type::Double => self.constant(Const::Double(0)),
                 _ => Term::ZERO,
             },
+            _ if has_rows(location) => self.empty_row(location),
+            _ if is_size(location) => Term::ZERO,
             Location::Elements(ElementKind::Reference) | Location::Model(_) => Term::NULL,
             Location::Elements(ElementKind::Float) => self.constant(Const::Float(0)),
             Location::Elements(ElementKind::Double) => self.constant(Const::Double(0)),

@@ -1,7 +1,7 @@
 //! Formulas, choices, and what is known of references.
 
 use heapspec_classes::{Name, Type, name};
-use heapspec_logic::{Const, Location};
+use heapspec_logic::{Const, Location, Op as Formula};
 use smallvec::SmallVec;
 
 use super::{Op, Symbol, Term, Terms};
@@ -158,7 +158,7 @@ impl Terms<'_> {
             Op::True | Op::False | Op::Not | Op::And | Op::Equal | Op::Less | Op::Is(_) | Op::Member | Op::Threw => {
                 true
             }
-            op => matches!(op, Op::Maybe(..)),
+            op => matches!(op, Op::Maybe(..) | Op::Relational(Formula::Mult(_))),
         }
     }
 

@@ -8,16 +8,18 @@ mod arith;
 mod frozen;
 mod heap;
 mod logic;
+mod rows;
 mod sets;
 
 use heapspec_classes::{MethodRef, Name, Program, Type};
-use heapspec_logic::{Arith, Const, Location, Narrow, Num};
+use heapspec_logic::{Arith, Const, Location, Narrow, Num, Op as Formula};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use crate::Reason;
+use crate::contents::has_rows;
 
 pub(crate) use frozen::{Freezer, Frozen, Importer, Scope};
 pub(crate) use sets::Generaliser;
@@ -105,6 +107,11 @@ pub(crate) enum Op {
     Seek(Symbol, Reason),
     /// The node that the formula of the `Seek` with this symbol speaks of.
     Cursor(Symbol),
+    /// `[row, key]`
+    At,
+    /// `[operand, ...]`: a row, a set or a formula, by an operator of the models. A value is a set of one, and an
+    /// `Unknown` within `ANY` may be any relation.
+    Relational(Formula),
 
     Initial(Location),
     /// `[initial]`: the location after a call that may have changed all of it.
@@ -257,6 +264,11 @@ impl<'a> Terms<'a> {
             (Op::Write, &[heap, guard, object, index, value]) => self.write(heap, guard, object, index, value),
             (Op::WriteAll | Op::Havoc(..), &[heap, Term::EMPTY, _]) => heap,
             (Op::Copy, &[heap, .., Term::ZERO]) => heap,
+            (Op::Havoc(..), &[heap, objects, _]) if has_rows(self.location(heap)) => {
+                self.intern(op, &[heap, objects, Term::ANY])
+            }
+            (Op::At, &[row, key]) => self.at(row, key),
+            (Op::Relational(op), _) => self.relational(op, args),
             (Op::Union, _) => self.union(args),
             (Op::Image, &[heap, set]) => self.image(heap, set),
             (Op::Reach, &[set, ref steps @ ..]) => self.reach(set, steps),

@@ -1,6 +1,6 @@
 //! Sets of values, which bound what is not known exactly, and the widening of unions to closures.
 
-use heapspec_logic::{Const, Location};
+use heapspec_logic::{Const, Location, Op as Formula};
 use rustc_hash::FxHashMap;
 
 use super::{Args, Op, Symbol, Term, Terms};
@@ -15,7 +15,10 @@ impl Terms<'_> {
 
     /// Whether it is one value rather than a set of unknown size.
     pub fn is_value(&self, set: Term) -> bool {
-        !matches!(self.op(set), Op::Any | Op::Union | Op::Image | Op::Reach | Op::NonNull | Op::Fresh(_) | Op::Natural)
+        !matches!(
+            self.op(set),
+            Op::Any | Op::Union | Op::Image | Op::Reach | Op::NonNull | Op::Fresh(_) | Op::Natural | Op::Relational(_)
+        )
     }
 
     pub fn union(&mut self, sets: &[Term]) -> Term {
@@ -185,6 +188,9 @@ impl Generaliser {
             (Op::Seek(..), &[start, link, _]) => {
                 let chain = terms.reach(start, &[link]);
                 self.bound(terms, chain)
+            }
+            (Op::At, &[row, _]) if is_fixed(terms, row) && !terms.is_vague(row) => {
+                terms.relational(Formula::Image, &[row])
             }
             (Op::New(_, class), _) => terms.intern(Op::Fresh(class), &[]),
             (Op::Read | Op::Image, &[heap, from, ..]) => {

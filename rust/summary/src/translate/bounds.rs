@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Translator;
 use crate::Bounds;
+use crate::contents::has_rows;
 use crate::term::{Op, Term};
 
 fn union(a: Option<Expr>, b: Option<Expr>) -> Option<Expr> {
@@ -18,7 +19,7 @@ fn described(objects: Expr) -> Option<Expr> {
 }
 
 /// The relation without the tuples of these objects.
-fn without(relation: &Expr, objects: &Expr) -> Expr {
+pub(super) fn without(relation: &Expr, objects: &Expr) -> Expr {
     if let (Formula::Difference, [whole, removed]) = (relation.op(), relation.args())
         && let (Formula::DomainRestrict, [earlier, same]) = (removed.op(), removed.args())
         && same == whole
@@ -159,11 +160,15 @@ impl Translator<'_> {
         if self.terms.members(&objects).iter().all(|&object| self.is_unnamed(object)) {
             return (lower, upper);
         }
+        let is_row = has_rows(self.terms.location(heap));
+        if is_row && let Some(range) = self.row_written(heap, (lower.clone(), upper.clone())) {
+            return range;
+        }
         let is_strong = matches!(op, Op::Write | Op::WriteAll) || op == Op::Copy && upper.as_ref() == Some(&lower);
         if is_strong && args[1..].iter().all(|&arg| arg == Term::UNIT || self.known(arg).is_some()) {
             return (self.written(&lower, heap), upper.map(|upper| self.written(&upper, heap)));
         }
-        let values = self.values(values).filter(|_| nothing.arity() < 3);
+        let values = (!is_row && nothing.arity() < 3).then(|| self.values(values)).flatten();
         if nothing.arity() == 1 {
             let is_certain = op == Op::Write && args[1] == Term::TRUE;
             return (nothing, if is_certain { values } else { union(upper, values) });

@@ -4,6 +4,8 @@ use heapspec_classes::{Type, name};
 use heapspec_logic::{Arith, Comparison, Expr, Function, Location, Num, Op as Formula, Site, State, Var};
 
 use super::Translator;
+use super::rows::with_contents;
+use crate::contents::has_rows;
 use crate::term::{Op, Term};
 
 impl Translator<'_> {
@@ -64,6 +66,8 @@ impl Translator<'_> {
                 let steps = args[1..].iter().fold(Expr::empty(2), |steps, &step| steps.union(&self.exact(step)));
                 self.exact(args[0]).join(&steps.reflexive_closure())
             }
+            Op::At => self.exact(args[1]).join(&self.exact(args[0])),
+            Op::Relational(op) => self.applied(op, args),
             Op::Cursor(_) => Expr::var(cursor()),
             Op::Seek(..) => {
                 let (start, link) = (self.exact(args[0]), self.exact(args[1]));
@@ -125,6 +129,9 @@ impl Translator<'_> {
             self.terms.args(heap)[1..].iter().filter(|&&arg| arg != Term::UNIT).map(|&arg| self.exact(arg)).collect();
         match (self.terms.op(heap), self.terms.location(heap), &known[..]) {
             (Op::Write, Location::Static(_), [guard, value]) => guard.ite(value, below),
+            (Op::Write, location, [guard, object, row]) if has_rows(location) => {
+                guard.ite(&with_contents(below, object, row), below)
+            }
             (Op::Write, _, [guard, object, value]) => guarded(below, guard, &object.product(value)),
             (Op::Write, _, [guard, array, index, value]) => {
                 with_row(below, array, |row| guarded(row, guard, &index.product(value)))

@@ -2,6 +2,7 @@
 
 mod bounds;
 mod exact;
+mod rows;
 
 use heapspec_classes::Program;
 use heapspec_logic::{Expr, Op as Formula, State};

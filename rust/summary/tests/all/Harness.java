@@ -4,10 +4,12 @@ import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /**
  * Runs each generated method from random heaps. Each run prints five lines: the method, the arguments, the heap before,
@@ -30,7 +32,7 @@ final class Harness {
         for (int number = 0; number < Integer.parseInt(args[1]); number++) {
             Method method = Generated.class.getDeclaredMethod("m" + number, Node.class, Node.class, int.class, int.class);
             for (int run = 0; run < Integer.parseInt(args[2]); run++) {
-                new Harness(random).run(method);
+                new Harness(random).run(method, args[3].equals("Collections"));
             }
         }
         System.out.print(OUT);
@@ -62,8 +64,34 @@ final class Harness {
         Shared.held = anyNode();
     }
 
-    private void run(Method method) throws ReflectiveOperationException {
+    private Store anyStore() {
+        Store store = new Store();
+        for (Collection<Node> each : List.of(store.list, store.linked, store.stack, store.deque, store.set, store.ordered)) {
+            for (int count = random.nextInt(4); count > 0; count--) {
+                each.add(nodes.get(random.nextInt(nodes.size())));
+            }
+        }
+        store.linked.add(anyNode());
+        for (Map<Node, Node> each : List.of(store.map, store.recent, store.safe)) {
+            for (int count = random.nextInt(4); count > 0; count--) {
+                each.put(nodes.get(random.nextInt(nodes.size())), nodes.get(random.nextInt(nodes.size())));
+            }
+        }
+        List<Collection<Node>> aliases = List.of(store.list, store.set, store.linked.subList(0, 1), store.map.keySet());
+        store.any = aliases.get(random.nextInt(aliases.size()));
+        store.cursor = aliases.get(random.nextInt(aliases.size())).iterator();
+        store.counter.set(random.nextInt(2));
+        return store;
+    }
+
+    private void run(Method method, boolean hasStores) throws ReflectiveOperationException {
         buildHeap();
+        if (hasStores) {
+            nodes.addAll(List.of(new Twin(), new Twin()));
+            Shared.one = anyStore();
+            Shared.two = random.nextBoolean() ? Shared.one : anyStore();
+            nodes.add(new Touchy());
+        }
         int x = random.nextInt(10) == 0 ? random.nextInt() : random.nextInt(5) - 1;
         Object[] arguments = {anyNode(), anyNode(), x, random.nextInt(3)};
         OUT.append(method.getName()).append('\n');
@@ -83,7 +111,7 @@ final class Harness {
         if (value == null) {
             return "null";
         }
-        if (value instanceof Number || value instanceof Boolean) {
+        if (value instanceof Integer || value instanceof Long || value instanceof Boolean) {
             return value.getClass().getSimpleName().charAt(0) + value.toString();
         }
         if (ids.putIfAbsent(value, objects.size()) == null) {
@@ -92,21 +120,57 @@ final class Harness {
         return "#" + ids.get(value);
     }
 
-    /** The static fields, then each object's class and values, in the order of their declarations. */
+    /** The static fields, then each object's class, its shape or the class that declares its fields, and its values. */
     private void printHeap() throws IllegalAccessException {
-        OUT.append('\n').append(text(Shared.count)).append(' ').append(text(Shared.held));
+        OUT.append('\n');
+        printFields(Shared.class, null);
         for (int id = 0; id < objects.size(); id++) {
             Object object = objects.get(id);
             OUT.append('|').append(object.getClass().getName());
-            for (int index = 0; object.getClass().isArray() && index < Array.getLength(object); index++) {
-                OUT.append(' ').append(text(Array.get(object, index)));
-            }
-            for (Field field : object instanceof Node ? Node.class.getDeclaredFields() : new Field[0]) {
-                if (!Modifier.isStatic(field.getModifiers())) {
-                    OUT.append(' ').append(text(field.get(object)));
+            if (object.getClass().isArray()) {
+                OUT.append(" array");
+                for (int index = 0; index < Array.getLength(object); index++) {
+                    print(Array.get(object, index));
                 }
+            } else if (object instanceof Node || object instanceof Store) {
+                Class<?> declaring = object instanceof Node ? Node.class : Store.class;
+                OUT.append(' ').append(declaring.getName());
+                printFields(declaring, object);
+            } else {
+                printContents(object);
             }
         }
         OUT.append('\n');
+    }
+
+    /** Views and iterators are nested classes, and reading one may throw. */
+    private void printContents(Object object) {
+        if (object instanceof AtomicInteger) {
+            OUT.append(' ').append(AtomicInteger.class.getName());
+            print(((AtomicInteger) object).get());
+        } else if (object instanceof Map) {
+            OUT.append(" map");
+            ((Map<?, ?>) object).forEach((key, value) -> {
+                print(key);
+                print(value);
+            });
+        } else if (object instanceof Collection && object.getClass().getEnclosingClass() == null) {
+            OUT.append(" collection");
+            ((Collection<?>) object).forEach(this::print);
+        } else {
+            OUT.append(" unread");
+        }
+    }
+
+    private void printFields(Class<?> declaring, Object object) throws IllegalAccessException {
+        for (Field field : declaring.getDeclaredFields()) {
+            if (Modifier.isStatic(field.getModifiers()) == (object == null)) {
+                print(field.get(object));
+            }
+        }
+    }
+
+    private void print(Object value) {
+        OUT.append(' ').append(text(value));
     }
 }

@@ -6,6 +6,7 @@ use std::path::Path;
 use heapspec_summary::{Limits, alloy};
 use heapspec_testkit::{Case, compile, compile_with, jar, jdk_home};
 
+use crate::generate::Subject;
 use crate::{files, generate, summarise};
 
 const QUESTIONS: &str = "
@@ -13,6 +14,11 @@ check pushed { all c: Chain & Live, d: Int | c.push[d] => c.head'.data' = d and 
 check unmoved { all c: Chain & Live, d: Int | c.push[d] => c.head' = c.head } for 5 but 3 Int, 2 steps
 check zeroed { all c: Chain | c.zero_ => all l: c.head.*(Link <: next) - null | l.data' = 0 } for 5 but 3 Int, 2 steps
 check framed { all c: Chain | c.zero_ => head' = head } for 5 but 3 Int, 2 steps
+";
+
+const SHELF_QUESTIONS: &str = "
+check shelved { all s: Shelf, b: Object | s.shelve[b, none] => b in s.books.items'[Int] } for 5 but 3 Int, 2 steps
+check alone { all s: Shelf, b: Object | s.shelve[b, none] => b = s.books.items'[Int] } for 5 but 3 Int, 2 steps
 ";
 
 const AWKWARD: &str = r#"class set {
@@ -44,23 +50,38 @@ pub fn run_alloy(folder: &Path) -> String {
 #[test]
 fn alloy_loads_the_specs_and_checks_assertions() {
     let folder = tempfile::tempdir().unwrap();
-    let generated = generate::program(7, 24) + generate::CLASSES;
+    let [generated, collections] = [Subject::Nodes, Subject::Collections].map(|it| generate::program(7, 24, it));
     let own = compile(&[
         ("set.java", AWKWARD),
         ("Examples.java", include_str!("Examples.java")),
         ("Generated.java", &generated),
     ]);
     let mut written = 0;
-    for program in [own.program(), Case::named("first/specs").compile().program()] {
+    let collections = compile(&[("Generated.java", collections.as_str()), ("Shelf.java", include_str!("Shelf.java"))]);
+    for program in [own.program(), collections.program(), Case::named("first/specs").compile().program()] {
         for (class, text) in files(&summarise(&program, Limits::default(), 1, None)) {
-            let questions = if class == "demo/Chain" { QUESTIONS } else { "" };
+            let questions = match class.as_str() {
+                "demo/Chain" => QUESTIONS,
+                "Shelf" => SHELF_QUESTIONS,
+                _ => "",
+            };
             written += 1;
             fs::write(folder.path().join(format!("{written}.als")), text + questions).unwrap();
         }
     }
-    let expected =
-        format!("pushed has none\nunmoved has an instance\nzeroed has none\nframed has none\nloaded {written}\n");
-    assert_eq!(run_alloy(folder.path()), expected);
+    let answers = run_alloy(folder.path());
+    let mut answers: Vec<&str> = answers.lines().collect();
+    assert_eq!(answers.pop(), Some(format!("loaded {written}").as_str()), "{answers:?}");
+    answers.sort_unstable();
+    let expected = [
+        "alone has an instance",
+        "framed has none",
+        "pushed has none",
+        "shelved has none",
+        "unmoved has an instance",
+        "zeroed has none",
+    ];
+    assert_eq!(answers, expected);
 }
 
 #[test]

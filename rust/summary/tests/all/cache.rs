@@ -6,6 +6,7 @@ use std::sync::Mutex;
 use heapspec_summary::{Cache, Limits, Summaries};
 use heapspec_testkit::compile;
 
+use crate::generate::Subject;
 use crate::soundness::generated;
 use crate::{files, summarise};
 
@@ -29,7 +30,7 @@ fn analysed(summaries: &Summaries<'_>) -> Vec<&'static str> {
 
 #[test]
 fn threads_and_the_cache_change_nothing() {
-    let (program, cache) = (generated(1).program(), Memory::default());
+    let (program, cache) = (generated(1, Subject::Nodes).program(), Memory::default());
     let plain = files(&summarise(&program, Limits::default(), 1, None));
     assert!(plain == files(&summarise(&program, Limits::default(), 4, Some(&cache))));
     let warm = summarise(&program, Limits::default(), 3, Some(&cache));

@@ -1,8 +1,10 @@
-//! Random methods over nodes, arrays and static fields. Every one of them ends.
+//! Random methods over nodes, arrays, static fields and collections. Every one of them ends.
 
 use fastrand::Rng;
 
-pub const CLASSES: &str = "
+use crate::operations;
+
+const CLASSES: &str = "
 class Node {
     int v; long w; boolean f; Node a, b, next; int[] xs; Node[] ns;
     final int k;
@@ -12,6 +14,7 @@ class Node {
     void put(Node n) { a = n; }
     int many() { return 0; }
     void touch(int x) {}
+    public int hashCode() { return k; }
 }
 class Sub extends Node {
     int get() { return v + 1; }
@@ -31,11 +34,40 @@ class Failure extends RuntimeException {
     int code;
     Failure(int code) { this.code = code; }
 }
-class Shared { static int count; static Node held; }
+class Twin extends Node {
+    public boolean equals(Object other) { return other instanceof Twin; }
+}
+class Touchy extends Node {
+    public int hashCode() { throw new Failure(0); }
+}
+class Store {
+    final List<Node> list = new ArrayList<>(), linked = new LinkedList<>();
+    final Stack<Node> stack = new Stack<>();
+    final Deque<Node> deque = new ArrayDeque<>();
+    final Set<Node> set = new HashSet<>(), ordered = new LinkedHashSet<>();
+    final Map<Node, Node> map = new HashMap<>(), recent = new LinkedHashMap<>(4, 1, true), safe = new ConcurrentHashMap<>();
+    final AtomicInteger counter = new AtomicInteger();
+    Collection<Node> any;
+    Iterator<Node> cursor;
+}
+class Shared { static int count; static Node held; static Store one, two; }
 ";
+
+const IMPORTS: &str = "import java.util.*;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
+";
+
+/// What the statements work on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Subject {
+    Nodes,
+    Collections,
+}
 
 struct Generator {
     rng: Rng,
+    subject: Subject,
     /// The method being written; it calls earlier ones freely.
     method: usize,
     methods: usize,
@@ -47,25 +79,27 @@ struct Generator {
 
 /// A class `Generated` whose methods `m0`, `m1` and so on take `(Node p, Node q, int x, int d)`. The even ones return
 /// an `int` and the odd ones a `Node`.
-pub fn program(seed: u64, methods: usize) -> String {
+pub fn program(seed: u64, methods: usize, subject: Subject) -> String {
     let mut generator = Generator {
         rng: Rng::with_seed(seed),
+        subject,
         method: 0,
         methods,
         variables: 0,
         cursors: Vec::new(),
         counters: Vec::new(),
     };
-    let mut text = String::from("class Generated {\n");
+    let mut text = format!("{IMPORTS}class Generated {{\n");
+    let locals = if subject == Subject::Collections { operations::LOCALS } else { "" };
     for method in 0..methods {
         generator.method = method;
         let (result, body) = (if method % 2 == 0 { "int" } else { "Node" }, generator.block(2, 4));
         let end = generator.returning();
         text += &format!(
-            "static {result} m{method}(Node p, Node q, int x, int d) {{\nNode r = p; int y = 0;\n{body}{end}\n}}\n"
+            "static {result} m{method}(Node p, Node q, int x, int d) {{\nNode r = p; int y = 0;{locals}\n{body}{end}\n}}\n"
         );
     }
-    text + "}\n"
+    text + "}\n" + CLASSES
 }
 
 impl Generator {
@@ -84,7 +118,8 @@ impl Generator {
                 "b" => format!("{{\n{}}}", self.block(below, 2)),
                 "r" => self.returning(),
                 "I" => self.call(0),
-                _ => self.call(1),
+                "N" => self.call(1),
+                letter => self.one_of(below, operations::receivers(letter)),
             };
             text += &piece[1..];
         }
@@ -187,6 +222,11 @@ impl Generator {
     fn statement(&mut self, depth: usize) -> String {
         self.variables += 1;
         let name = format!("t{}", self.variables);
+        if self.subject == Subject::Collections && self.rng.u8(..3) > 0 {
+            let is_loop = depth > 0 && self.rng.u8(..8) == 0;
+            let templates = if is_loop { operations::LOOPS } else { operations::STATEMENTS };
+            return self.one_of(if is_loop { depth } else { 1 }, templates).replace('@', &name);
+        }
         match self.rng.u8(..20) {
             0..=3 if depth > 0 => self
                 .one_of(

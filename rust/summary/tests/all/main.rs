@@ -3,6 +3,7 @@ mod cache;
 mod contracts;
 mod generate;
 mod linked_list;
+mod operations;
 mod scale;
 mod soundness;
 mod specs;

@@ -21,8 +21,8 @@ fn cases_have_their_expected_precision() {
 }
 
 /// Each `//= text` in the source is part of the next method's spec, and each `//! text` is not.
-fn assert_comments_hold(source: &str, limits: Limits) {
-    let program = compile(&[("Examples.java", source)]).program();
+fn assert_comments_hold(class: &str, source: &str, limits: Limits) {
+    let program = compile(&[(format!("{class}.java").as_str(), source)]).program();
     let summaries = summarise(&program, limits, 1, None);
     let (mut wanted, mut failures) = (Vec::new(), String::new());
     for line in source.lines().map(str::trim) {
@@ -30,7 +30,7 @@ fn assert_comments_hold(source: &str, limits: Limits) {
             wanted.push(line);
         } else if !wanted.is_empty() {
             let name = line.split('(').next().unwrap().rsplit(' ').next().unwrap();
-            let method = program.lookup_method(&format!("Examples#{name}")).unwrap().id;
+            let method = program.lookup_method(&format!("{class}#{name}")).unwrap().id;
             let text = alloy::predicate(&program, &summaries.spec(method).unwrap());
             let missed: Vec<&str> =
                 wanted.drain(..).filter(|line| text.contains(&line[4..]) != line.starts_with("//=")).collect();
@@ -44,7 +44,12 @@ fn assert_comments_hold(source: &str, limits: Limits) {
 
 #[test]
 fn examples_say_what_their_comments_expect() {
-    assert_comments_hold(include_str!("Examples.java"), Limits::default());
+    assert_comments_hold("Examples", include_str!("Examples.java"), Limits::default());
+}
+
+#[test]
+fn models_say_what_a_collection_of_a_known_class_holds() {
+    assert_comments_hold("Shelf", include_str!("Shelf.java"), Limits::default());
 }
 
 #[test]
@@ -60,7 +65,7 @@ fn each_limit_widens() {
         //= frame
         void context() { run(() -> v = 1); }
     }";
-    assert_comments_hold(source, Limits { size: 14, allocations: 1, unions: 1, contexts: 0 });
+    assert_comments_hold("Examples", source, Limits { size: 14, allocations: 1, unions: 1, contexts: 0 });
 }
 
 #[test]

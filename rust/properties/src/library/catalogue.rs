@@ -1,0 +1,35 @@
+//! The models as a whole, for a reader that does not execute them call by call.
+
+use heapspec_classes::Name;
+
+use super::load::FILES;
+use super::{Library, ModelClass};
+use crate::{Effect, PropertyFile};
+
+impl Library {
+    /// The text of the model files, for the key of a cache.
+    pub fn texts() -> impl Iterator<Item = &'static str> {
+        FILES.iter().map(PropertyFile::text)
+    }
+
+    /// In no particular order.
+    pub fn classes(&self) -> impl Iterator<Item = &ModelClass> {
+        self.classes.values().map(|class| &**class)
+    }
+}
+
+impl ModelClass {
+    /// Each model with its method's name and its descriptor up to the result, in no particular order.
+    pub fn effects(&self) -> impl Iterator<Item = (Name, &'static str, &Effect)> {
+        self.methods.iter().map(|(&(name, parameters), effect)| (name, parameters, &**effect))
+    }
+}
+
+impl Effect {
+    /// Whether its relational steps say all that it does. The pattern is complete, so that a new kind of step cannot
+    /// be passed over.
+    pub fn is_relational(&self) -> bool {
+        let Self { name: _, supported: _, throws: _, fresh: _, choices: _, assignments: _, then: _, result: _ } = self;
+        true
+    }
+}

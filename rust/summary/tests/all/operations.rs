@@ -1,0 +1,86 @@
+//! The templates of generated statements on collections.
+
+pub const LOCALS: &str = " List<Node> own = new ArrayList<>(); Set<Node> seen = new HashSet<>();";
+
+/// What a letter in a template stands for. `any` may be one of the others, or a view of one.
+pub fn receivers(letter: &str) -> &'static [&'static str] {
+    match letter {
+        "S" => &["Shared.one", "Shared.one", "Shared.two"],
+        "l" => &["$S.list", "$S.list", "$S.linked", "$S.stack", "own"],
+        "d" => &["$S.deque", "$S.deque", "((Deque<Node>) $S.linked)"],
+        "s" => &["$S.set", "$S.set", "$S.ordered", "seen"],
+        "m" => &["$S.map", "$S.map", "$S.recent", "$S.safe"],
+        "v" => &["$l", "$l", "$d", "$s", "$s", "$S.map.keySet()", "$S.recent.values()"],
+        "a" => &["$v", "$v", "$v", "$v", "$v", "$m.keySet()", "$m.values()", "$S.any"],
+        "e" => &["p", "p", "q", "r", "r", "null", "new Node()", "new Twin()"],
+        "k" => &["0", "0", "1", "x", "y", "d"],
+        _ => panic!("no template is named ${letter}"),
+    }
+}
+
+pub const STATEMENTS: &[&str] = &[
+    "$l.add($e);",
+    "$l.add($e);",
+    "$l.add($k, $e);",
+    "r = $l.get($k);",
+    "r = $l.get($k);",
+    "r = $l.set($k, $e);",
+    "r = $l.remove($k);",
+    "y = $l.indexOf($e);",
+    "$l.get($k).v = x;",
+    "$l.addAll($s);",
+    "$l.subList(0, 1).clear();",
+    "r = $S.stack.push($e);",
+    "r = $S.stack.pop();",
+    "r = $S.stack.peek();",
+    "$d.push($e);",
+    "p.f = $d.offer($e);",
+    "r = $d.poll();",
+    "r = $d.pollLast();",
+    "r = $d.peek();",
+    "r = $d.removeLast();",
+    "r = $d.element();",
+    "$s.add($e);",
+    "if ($s.add($e)) y++;",
+    "r = $m.put($e, $e);",
+    "$m.put($e, $e);",
+    "r = $m.get($e);",
+    "r = $m.remove($e);",
+    "r = $m.putIfAbsent($e, p);",
+    "y = $m.size();",
+    "$m.clear();",
+    "p.f = $a.add($e);",
+    "if ($a.remove($e)) y++;",
+    "if ($a.contains($e)) y++;",
+    "if ($a.isEmpty()) { $r }",
+    "y += $a.size();",
+    "y += $a.size();",
+    "$a.clear();",
+    "r = $a.iterator().next();",
+    "{ Iterator<Node> @ = $a.iterator(); r = @.next(); @.remove(); }",
+    "{ ListIterator<Node> @ = $l.listIterator(); r = @.next(); @.set(q); @.add(p); }",
+    "{ Iterator<Node> @ = $v.iterator(); $v.add($e); r = @.next(); }",
+    "$m.entrySet().iterator().next().setValue(q);",
+    "{ $S.cursor.next(); $S.cursor.remove(); }",
+    "$S.any = $v;",
+    "$S.any = own;",
+    "{ own = new ArrayList<>($a); $S.any = own; }",
+    "own = new LinkedList<>();",
+    "seen = new HashSet<>($a);",
+    "{ Map<Node, Node> @ = new HashMap<>(); @.put(p, q); r = @.put($e, r); y = @.size(); }",
+    "Collections.reverse($l);",
+    "y = $S.counter.incrementAndGet();",
+    "p.f = $S.counter.compareAndSet(x, y);",
+    "y = $S.counter.get();",
+];
+
+/// None iterates over a concurrent map, which may go on for as long as keys are added.
+pub const LOOPS: &[&str] = &[
+    "for (Node @ : $v) { r = @; $b }",
+    "for (Node @ : $v) @.v = x;",
+    "for (Node @ : $v) if (@.v == x) { r = @; break; }",
+    "for (Iterator<Node> @ = $v.iterator(); @.hasNext();) if (@.next() == p) @.remove();",
+    "for (int @ = 0; @ < $l.size(); @++) r = $l.get(@);",
+    "for (int @ = 0; @ < d; @++) { $v.add(new Node()); $b }",
+    "while (!Shared.one.deque.isEmpty()) $l.add(Shared.one.deque.pop());",
+];
