@@ -1,7 +1,9 @@
 //! What a call to a modelled library method does, in a form that can be executed.
 
-use heapspec_classes::{MethodRef, Type};
-use heapspec_logic::{Expr, Location, Var};
+use std::sync::Arc;
+
+use heapspec_classes::{MethodRef, Name, Type};
+use heapspec_logic::{Expr, Function, Location, Op, Var};
 
 /// The steps, in the order of the fields. Every expression reads the heap as it was before the call, where a fresh
 /// object has empty model fields; `This` and `Param` are the call's own.
@@ -9,10 +11,16 @@ use heapspec_logic::{Expr, Location, Var};
 pub struct Effect {
     /// Such as `java.util.List#add(Object)`, for the list of assumptions.
     pub name: String,
+    /// What a result that uses this model rests on, besides the model itself.
+    pub assumptions: Vec<String>,
+    /// The steps that relations cannot state, in order. A reader that lacks one of them cannot use this model.
+    pub primitives: Vec<Primitive>,
     /// Where this is false the model does not say what happens, and the verdict is `unknown`.
     pub supported: Expr,
     /// The first whose condition holds is thrown, as a new exception, and nothing changes.
     pub throws: Vec<(Type, Expr)>,
+    /// That exception's message. Without this, it may be any.
+    pub message: Option<Expr>,
     pub fresh: Vec<(Var, Allocation)>,
     /// Each variable is any one member of its set, which is not empty. Every choice stands for a hash order.
     pub choices: Vec<(Var, Expr)>,
@@ -58,4 +66,68 @@ pub struct Call {
     pub dispatch: bool,
     /// The receiver, then the arguments.
     pub arguments: Vec<Expr>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Primitive {
+    /// The rest of the model is for the calls that meet the condition.
+    When { condition: Expr, otherwise: Otherwise },
+    /// Any value of a primitive type, or a new string with any text. `what` names it in a message.
+    Any { var: Var, ty: Type, source: Openness, what: Name },
+    /// A new object of the same class with the same fields or elements.
+    Copy(Var, Expr),
+    /// The constants of an enum, given by its `Class` or by one of them.
+    Constants(Var, Expr),
+    /// Moves a run of elements that lies within both arrays, as if through a third. The first element that the target
+    /// cannot hold ends the call with an `ArrayStoreException`.
+    CopyElements { count: Expr, source: Expr, from: Expr, target: Expr, to: Expr },
+    /// The JVM stops.
+    Halt,
+}
+
+impl Primitive {
+    /// Whether it comes before all other steps. The others come after `fresh`.
+    pub fn is_first(&self) -> bool {
+        matches!(self, Self::When { .. } | Self::Any { .. })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Otherwise {
+    /// It may use the variables of the primitives before the `When`.
+    Model(Arc<Effect>),
+    /// The method's own code.
+    Bytecode(MethodRef),
+}
+
+/// Why a value may be any.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Openness {
+    /// It is not worked out, so some values may never occur.
+    Unknown,
+    /// Likewise, but equal arguments give equal values.
+    Function,
+    /// Every value does occur, and no replay can choose which.
+    Drawn,
+}
+
+/// The functions that only bundled models can call. Each is an [`Op::Apply`] of its name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Intrinsic {
+    /// An object's identity hash code, and 0 for `null`.
+    IdentityHash,
+    /// 1 if the reader can list that many things at no risk, else 0. Either answer must leave a model true.
+    Listable,
+}
+
+impl Intrinsic {
+    const NAMES: [(&str, Self); 2] = [("identityHash", Self::IdentityHash), ("listable", Self::Listable)];
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::NAMES.into_iter().find(|entry| entry.0 == name).map(|entry| entry.1)
+    }
+
+    pub fn of(op: Op) -> Option<Self> {
+        if let Op::Apply(Function::Named(name)) = op { Self::named(&name) } else { None }
+    }
 }

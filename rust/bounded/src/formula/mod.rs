@@ -28,7 +28,7 @@ enum Meaning {
 type Question = (Expr, bool, SmallVec<[Rc<Relation>; 2]>);
 
 /// What the leaves of a formula stand for.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Scene {
     pub path: Path,
     before: Heap,

@@ -2,6 +2,7 @@
 
 use heapspec_circuit::Lit;
 use heapspec_logic::{Const, Expr, Location, Op};
+use heapspec_properties::Intrinsic;
 
 use super::Translator;
 use crate::symbolic::{Atom, Relation, Tuple, Value};
@@ -102,6 +103,11 @@ impl Translator<'_, '_> {
                     .flat_map(|(atom, guard)| self.machine.class_objects(&atom.into()).only().zip(Some(guard)))
                     .collect();
                 self.machine.algebra.set(classes, set.functional)
+            }
+            (op, [argument]) if let Some(intrinsic) = Intrinsic::of(op) => {
+                let argument = self.relation(argument);
+                let argument = Value(argument.atoms().collect());
+                Relation::from(&self.machine.intrinsic(intrinsic, &self.scene.before, &argument))
             }
             _ => self.translate_number(expr),
         }

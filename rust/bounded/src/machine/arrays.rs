@@ -2,9 +2,9 @@
 
 use heapspec_circuit::Lit;
 use heapspec_classes::{Name, Type, name};
-use heapspec_logic::{Arith, ElementKind, Num};
+use heapspec_logic::ElementKind;
 
-use super::{Exits, Machine, State};
+use super::{Machine, State};
 use crate::symbolic::{Atom, Contents, Heap, Key, ObjectId, Term, Value};
 
 /// An unknown index into an array of at most this many elements is split into cases.
@@ -148,36 +148,16 @@ impl Machine<'_> {
         storable
     }
 
-    /// `System.arraycopy`.
-    pub(super) fn copy_array(&mut self, state: State, arguments: &[Value]) -> Exits {
-        let mut thrown = Vec::new();
-        let copied = self.copy_elements(state, arguments, &mut thrown);
-        let exits = copied.map_or_else(Exits::default, |state| Exits::returning(state, Value::default()));
-        self.also_throwing(exits, thrown)
-    }
-
-    fn copy_elements(&mut self, state: State, arguments: &[Value], thrown: &mut Vec<super::Flow>) -> Option<State> {
-        let [source, from, target, to, count] = arguments else { return None };
-        let is_null = self.or(source.guard_of(Atom::Null), target.guard_of(Atom::Null));
-        let state = self.require(state, !is_null, name!("java/lang/NullPointerException"), thrown)?;
-        let mut compatible = Lit::FALSE;
-        for ((a, is_a), (b, is_b)) in source.objects().flat_map(|a| target.objects().map(move |b| (a, b))) {
-            if self.element_type(a).zip(self.element_type(b)).is_some_and(|(a, b)| a == b || a.is_ref() && b.is_ref()) {
-                let both = self.and(is_a, is_b);
-                compatible = self.or(compatible, both);
-            }
-        }
-        let state = self.require(state, compatible, name!("java/lang/ArrayStoreException"), thrown)?;
+    /// Moves a run of elements that lies within both arrays, up to the first that the target cannot hold.
+    pub(super) fn copy_elements(
+        &mut self,
+        state: State,
+        run: &[Value; 5],
+        thrown: &mut Vec<super::Flow>,
+    ) -> Option<State> {
+        let [count, source, from, target, to] = run;
         let is_array = |atom: Atom, _| atom.object().is_some_and(|object| self.class_of(object).is_array());
         let (source, target) = (source.keeping(is_array), target.keeping(is_array));
-        let mut faults = [from, to, count].map(|number| self.algebra.less(number, &Value::integer(0))).to_vec();
-        for (array, start) in [(&source, from), (&target, to)] {
-            let length = self.load(&state.heap, array, Key::Length);
-            let room = self.algebra.arithmetic(Arith::Sub, Num::Int, &length, start);
-            faults.push(self.algebra.less(&room, count));
-        }
-        let faulty = self.algebra.circuit.any(faults);
-        let state = self.require(state, !faulty, name!("java/lang/ArrayIndexOutOfBoundsException"), thrown)?;
         let lengths = [&source, &target].map(|array| self.load(&state.heap, array, Key::Length).greatest());
         let (mut state, most) = match [lengths[0], lengths[1], count.greatest()].into_iter().flatten().min() {
             Some(most) if most <= LONGEST_KNOWN_RUN => (state, most),

@@ -84,7 +84,13 @@ impl<'a> Machine<'a> {
         if let Some(contract) = self.checker.properties.assumed().find(covers) {
             return Target::Assumed(contract);
         }
+        let is_stand_in = is_virtual && self.is_stand_in(class);
+        let is_fixed =
+            |id| self.program.method(id).is_some_and(|method| method.access.is_final() || method.access.is_private());
         match self.checker.library.lookup(self.program, class, selected.unwrap_or(method)) {
+            // A class that is not known may override the method that has the model.
+            Lookup::Model(_)
+                if is_stand_in && selected.is_some_and(|id| id.owner == Name::object() && !is_fixed(id)) => {}
             Lookup::Model(effect) => {
                 return Target::Model(effect, self.program.method(method).is_some_and(|it| it.access.is_static()));
             }
@@ -92,9 +98,6 @@ impl<'a> Machine<'a> {
             Lookup::Unmodelled => return Target::Unknown(format!("{method} has no model for {}", class.java_name())),
             Lookup::NotLibrary => {}
         }
-        let is_stand_in = is_virtual && self.is_stand_in(class);
-        let is_fixed =
-            |id| self.program.method(id).is_some_and(|method| method.access.is_final() || method.access.is_private());
         match selected.filter(|&id| !is_stand_in || is_fixed(id)) {
             Some(selected) => Target::Method(selected),
             None if is_stand_in => Target::Unknown(format!(

@@ -11,6 +11,7 @@ mod instructions;
 mod memory;
 mod models;
 mod natives;
+mod primitives;
 mod reals;
 mod record;
 mod strings;

@@ -10,18 +10,45 @@ use super::{Exits, Flow, Machine, State};
 use crate::formula::{Scene, Translator};
 use crate::symbolic::{Atom, Heap, Key, ObjectId, Relation, Value};
 
+/// A model that is being run, and the ways in which it has ended so far.
+pub(super) struct Call<'c> {
+    pub effect: &'c Effect,
+    pub arguments: &'c [Value],
+    pub thrown: Vec<Flow>,
+    pub other_cases: Vec<Exits>,
+}
+
 impl Machine<'_> {
     pub(super) fn call_model(&mut self, effect: &Effect, is_static: bool, state: State, arguments: &[Value]) -> Exits {
         self.rely_on(format!("the bundled model of {}", effect.name.split('#').next().unwrap_or_default()));
+        log::trace!(target: "models", "{}", effect.name);
+        for (receiver, _) in arguments.iter().take(usize::from(!is_static)).flat_map(Value::objects) {
+            let model = self.checker.library.class(self.program, self.class_of(receiver));
+            log::trace!(target: "models", "{} {}", model.map_or(self.class_of(receiver), |it| it.name), effect.name);
+            model.iter().flat_map(|model| &model.assumptions).for_each(|sentence| self.rely_on(sentence.clone()));
+        }
         if let [table, key, ..] = arguments
             && !is_static
             && !effect.name.contains("containsValue")
         {
             self.doubt_unhashed(&state, table, key);
         }
-        let mut thrown = Vec::new();
-        let exits = self.perform(effect, is_static, state, arguments, &mut thrown).unwrap_or_default();
-        self.also_throwing(exits, thrown)
+        let mut scene = Scene::before(&state, arguments, is_static);
+        self.follow_model(effect, &mut scene, state, arguments)
+    }
+
+    pub(super) fn follow_model(
+        &mut self,
+        effect: &Effect,
+        scene: &mut Scene,
+        state: State,
+        arguments: &[Value],
+    ) -> Exits {
+        effect.assumptions.iter().for_each(|sentence| self.rely_on(sentence.clone()));
+        let mut call = Call { effect, arguments, thrown: Vec::new(), other_cases: Vec::new() };
+        let exits = self.perform(&mut call, scene, state).unwrap_or_default();
+        call.other_cases.push(self.also_throwing(exits, call.thrown));
+        self.merge_exits(call.other_cases)
     }
 
     /// Restricts the free contents of a collection to those that one can have.
@@ -32,48 +59,55 @@ impl Machine<'_> {
         self.assume(holds);
     }
 
-    fn perform(
-        &mut self,
-        effect: &Effect,
-        is_static: bool,
-        state: State,
-        arguments: &[Value],
-        thrown: &mut Vec<Flow>,
-    ) -> Option<Exits> {
-        let mut scene = Scene::before(&state, arguments, is_static);
-        let supported = self.formula_on_path(&mut scene, &state, &effect.supported);
+    fn perform(&mut self, call: &mut Call, scene: &mut Scene, mut state: State) -> Option<Exits> {
+        let effect = call.effect;
+        for primitive in effect.primitives.iter().filter(|primitive| primitive.is_first()) {
+            state = self.primitive(primitive, call, scene, state)?;
+        }
+        let supported = self.formula_on_path(scene, &state, &effect.supported);
         self.record.outran_model |= supported != Lit::TRUE;
         let mut state =
             self.supported_if(state, supported, || format!("the model of {} does not cover this call", effect.name))?;
         for (class, condition) in &effect.throws {
-            let throws = self.formula_on_path(&mut scene, &state, condition);
-            state = self.require(state, !throws, class.class()?, thrown)?;
+            let throws = self.formula_on_path(scene, &state, condition);
+            let (passes, fails) = self.fork(state, !throws);
+            if let Some(fails) = fails {
+                call.thrown.push(self.raise_in_model(effect, scene, fails, class.class()?));
+            }
+            state = passes?;
         }
         for (variable, allocation) in &effect.fresh {
-            let made = self.make(&mut scene, &mut state, allocation)?;
+            let made = self.make(scene, &mut state, allocation)?;
             scene.bind(*variable, Relation::from(&made));
             scene.set_heap(&state.heap);
         }
+        for primitive in effect.primitives.iter().filter(|primitive| !primitive.is_first()) {
+            state = self.primitive(primitive, call, scene, state)?;
+        }
         for (variable, set) in &effect.choices {
-            let set = self.relation_on_path(&mut scene, &state, set);
+            let set = self.relation_on_path(scene, &state, set);
             let member = self.pick(&state, &set);
             scene.bind(*variable, Relation::from(&member));
         }
         let mut heap = state.heap.clone();
         for assignment in &effect.assignments {
-            let target = self.relation_on_path(&mut scene, &state, &assignment.target);
-            let tuples = self.relation_on_path(&mut scene, &state, &assignment.value);
-            if matches!(assignment.location, Location::Model(field) if !self.is_hidden(field)) {
+            let target = self.relation_on_path(scene, &state, &assignment.target);
+            let tuples = self.relation_on_path(scene, &state, &assignment.value);
+            let is_contents = match assignment.location {
+                Location::Model(field) => !self.is_hidden(field),
+                location => matches!(location, Location::Elements(_)),
+            };
+            if is_contents {
                 self.doubt_refilled(&state, &Value(target.atoms().collect()));
             }
             self.assign(&mut heap, assignment.location, &target, tuples);
         }
-        let result = effect.result.as_ref().map(|result| self.value_on_path(&mut scene, &state, result));
+        let result = effect.result.as_ref().map(|result| self.value_on_path(scene, &state, result));
         let mut exits = match &effect.then {
             None => Exits::returning(State { path: state.path, heap }, Value::default()),
             Some(call) => {
                 let arguments: Vec<Value> =
-                    call.arguments.iter().map(|it| self.value_on_path(&mut scene, &state, it)).collect();
+                    call.arguments.iter().map(|it| self.value_on_path(scene, &state, it)).collect();
                 state.heap = heap;
                 if call.dispatch {
                     self.call(CallKind::Virtual, call.method, state, &arguments)
@@ -86,6 +120,21 @@ impl Machine<'_> {
             flow.value = result;
         }
         Some(exits)
+    }
+
+    fn raise_in_model(&mut self, effect: &Effect, scene: &mut Scene, state: State, exception: Name) -> Flow {
+        let text = effect.message.as_ref().map(|message| self.value_on_path(scene, &state, message));
+        let mut flow = self.raise(state, exception);
+        if let Some(mut text) = text {
+            // In a formula a literal is a text, not an object.
+            if text.only().is_some_and(|atom| atom.term().is_some()) {
+                text = self.new_string(&mut flow.state.heap, &text);
+            }
+            let [message, cause] = super::natives::throwable_fields();
+            self.store(&mut flow.state.heap, &flow.value, message, &text);
+            self.store(&mut flow.state.heap, &flow.value, cause, &flow.value);
+        }
+        flow
     }
 
     fn make(&mut self, scene: &mut Scene, state: &mut State, allocation: &Allocation) -> Option<Value> {
@@ -166,7 +215,7 @@ impl Machine<'_> {
     }
 
     /// Of an expression that has one value on this path.
-    fn value_on_path(&mut self, scene: &mut Scene, state: &State, expr: &Expr) -> Value {
+    pub(super) fn value_on_path(&mut self, scene: &mut Scene, state: &State, expr: &Expr) -> Value {
         let set = self.relation_on_path(scene, state, expr);
         let set = if set.functional { set } else { self.algebra.distinct(&set) };
         self.algebra.value(set.atoms())

@@ -10,13 +10,9 @@ use super::{Exits, Machine, Origin, State};
 use crate::symbolic::{Atom, Heap, Key, Kind, ObjectId, Value};
 
 const CACHED_BOXES: std::ops::Range<i64> = -128..128;
-const REAL_FUNCTIONS: [&str; 18] = [
-    "sqrt", "cbrt", "sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh", "exp", "log",
-    "log10", "pow", "floor", "ceil",
-];
 
 /// The message and the cause.
-fn throwable_fields() -> [Key; 2] {
+pub(super) fn throwable_fields() -> [Key; 2] {
     let fields = [("detailMessage", Type::string()), ("cause", Type::Ref(Name::throwable()))];
     fields.map(|(name, ty)| Key::Field(FieldRef::new("java/lang/Throwable", name, ty)))
 }
@@ -31,44 +27,15 @@ impl Machine<'_> {
             ("String" | "StringBuilder" | "StringBuffer" | "AbstractStringBuilder", ..) => {
                 return self.call_string_method(method, state, arguments);
             }
-            (_, "registerNatives", []) | ("Object", "notify" | "notifyAll", _) => Value::default(),
-            ("Throwable", "addSuppressed" | "printStackTrace" | "setStackTrace", _) => Value::default(),
-            ("java/io/PrintStream", "print" | "println" | "printf" | "flush", [stream, ..]) => {
-                self.rely_on("printing has no effect, and calls no `toString`".to_owned());
-                stream.clone()
-            }
+            (_, "registerNatives", []) => Value::default(),
             ("java/io/PrintStream", _, [stream, ..])
                 if stream.objects().any(|(object, _)| self.objects[object].origin == Origin::Constant) =>
             {
                 return Some(self.give_up(&state, format!("{method} is not modelled")));
             }
-            ("Throwable", "getSuppressed" | "getStackTrace", _) => {
-                return Some(self.give_up(&state, format!("{method} is not modelled")));
-            }
-            ("Runtime", "halt" | "exit", _) | ("System", "exit", _) => {
-                self.record.halts.push(state.path.lit());
-                return Some(Exits::default());
-            }
             ("Enum", "valueOf", [class, name]) => return self.enum_named(state, class, name),
-            ("Object", "getClass", [this]) => self.class_objects(this),
-            ("Object", "clone", [this]) => return Some(self.clone_object(state, this)),
-            ("Object", "hashCode", [this]) | ("System", "identityHashCode", [this]) => {
-                let hash = self.load(heap, this, Key::IdentityHash);
-                self.algebra.choose(this.guard_of(Atom::Null), &Value::integer(0), &hash)
-            }
-            ("Object" | "Class", "toString", _) | ("NullPointerException", "getExtendedNPEMessage", _) => {
-                self.unknown_string(heap)
-            }
-            ("System", "arraycopy", _) => return Some(self.copy_array(state, arguments)),
-            ("System", "lineSeparator", []) => self.unknown_string(heap),
-            ("System", "nanoTime" | "currentTimeMillis", []) => {
-                let bits = self.algebra.approximate(64, "the time");
-                self.algebra.number(Kind::Integer, bits)
-            }
             ("Throwable", "<init>", [this, rest @ ..]) => self.construct_throwable(heap, method, this, rest),
             ("Throwable", "getMessage", [this]) => self.message_of(heap, this),
-            ("Throwable", "fillInStackTrace", [this, ..]) => this.clone(),
-            ("Class", "desiredAssertionStatus", _) => Value::integer(1),
             ("Class", "getPrimitiveClass", [keyword]) => {
                 let keyword = self.load(heap, keyword, Key::Text);
                 let ty = Type::from_keyword(&self.texts.known(keyword.as_integer()?)?)?;
@@ -97,11 +64,6 @@ impl Machine<'_> {
                 let (num, width) = if class == "Float" { (Num::Float, 32) } else { (Num::Double, 64) };
                 let bits = self.algebra.bits(number, width);
                 self.algebra.real(num, &bits)
-            }
-            ("Math" | "StrictMath", function, _) if REAL_FUNCTIONS.contains(&function) => {
-                let operands = arguments.iter().map(|real| self.algebra.bits(real, 64)).collect();
-                let bits = self.algebra.unknown_function(function, operands, 64, "floating-point arithmetic");
-                self.algebra.real(Num::Double, &bits)
             }
             _ => return None,
         };
@@ -185,15 +147,10 @@ impl Machine<'_> {
         let mut thrown = Vec::new();
         let named =
             self.require(state, !name.guard_of(Atom::Null), name!("java/lang/NullPointerException"), &mut thrown);
-        let ready = named.and_then(|state| match self.starts_with_program(class) {
-            true => self.initialise_in_path(state, class, &mut thrown),
-            false => Some(state),
-        });
-        let Some(mut state) = ready else { return Some(self.also_throwing(Exits::default(), thrown)) };
+        let ready = named.and_then(|state| self.enum_values(state, class, &mut thrown));
+        let Some((state, constants)) = ready else { return Some(self.also_throwing(Exits::default(), thrown)) };
         let (wanted, mut options) = (self.load(&state.heap, name, Key::Text), Vec::new());
-        for field in self.program.class(class)?.fields.iter().filter(|field| field.access.is_enum()) {
-            self.prepare_static(&mut state.heap, field.id).ok()?;
-            let constant = self.get(&state.heap, super::STATICS, Key::Field(field.id));
+        for constant in constants {
             let own =
                 self.load(&state.heap, &constant, Key::Field(FieldRef::new("java/lang/Enum", "name", Type::string())));
             let own = self.load(&state.heap, &own, Key::Text);
@@ -220,28 +177,6 @@ impl Machine<'_> {
             flow.value = self.algebra.value(arrays);
         }
         Some(exits)
-    }
-
-    fn clone_object(&mut self, state: State, this: &Value) -> Exits {
-        let cloneable = self.instance_of(state.path.lit(), this, name!("java/lang/Cloneable"));
-        let mut exits = self.checked(state, cloneable, name!("java/lang/CloneNotSupportedException"), Value::default());
-        let Some(flow) = &mut exits.returned else { return exits };
-        let heap = &mut flow.state.heap;
-        let mut copies: Vec<(ObjectId, Lit)> = Vec::new();
-        for (original, guard) in this.objects() {
-            self.observe_class(original);
-            let class = self.class_of(original);
-            let mut contents = crate::symbolic::Contents::clone(&self.contents(heap, original));
-            contents.values.retain(|entry| entry.0 != Key::IdentityHash);
-            for field in self.program.instance_fields(if class.is_array() { Name::object() } else { class }) {
-                contents.set(Key::Field(field.id), self.get(heap, original, Key::Field(field.id)));
-            }
-            let copy = self.allocate(heap, class);
-            *self.contents_mut(heap, copy) = contents;
-            copies.push((copy, guard));
-        }
-        flow.value = self.algebra.value(copies.into_iter().map(|(copy, guard)| (Atom::Object(copy), guard)));
-        exits
     }
 
     /// Where a box keeps its number.

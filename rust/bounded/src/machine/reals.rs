@@ -10,7 +10,8 @@ const MAX_GATES: usize = 400_000;
 
 /// The result, and where it is right.
 fn work_out(circuit: &mut Circuit, function: &str, operands: &[Bits], width: usize) -> Option<(Bits, Lit)> {
-    let result = match (function, operands) {
+    // A model's function is `Class#method`.
+    let result = match (function.rsplit('#').next()?, operands) {
         ("+", [a, b]) => circuit.real_add(a, b),
         ("-", [a, b]) => circuit.real_subtract(a, b),
         ("*", [a, b]) => circuit.real_multiply(a, b),

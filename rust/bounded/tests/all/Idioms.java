@@ -193,6 +193,10 @@ public class Idioms {
         Arrays.fill(b, 1, 2, 1); System.arraycopy(a, 0, a, 1, 1);
         return 100 * bit(Arrays.equals(a, b)) + 10 * Arrays.copyOfRange(b, x, 3)[0] + Arrays.hashCode(a);
     }
+    public static int notANumber(int x) {
+        float[] a = {Float.NaN, 0f}, b = {Float.intBitsToFloat(0x7fc00001), x == 0 ? 0f : -0f};
+        return 10 * bit(Arrays.equals(a, b)) + Arrays.mismatch(a, b);
+    }
     public static int arraysSorted(int x) { int[] a = {3, x, 1}; Arrays.sort(a); return 10 * a[0] + Arrays.binarySearch(a, 3); }
     public static int strings(int x) {
         String s = x == 0 ? "" : "ab";

@@ -2,6 +2,8 @@ mod cases;
 mod exhaustive;
 mod generator;
 mod library;
+mod model_calls;
+mod models;
 mod outcomes;
 mod refinement;
 mod support;

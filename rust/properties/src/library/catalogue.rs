@@ -26,10 +26,22 @@ impl ModelClass {
 }
 
 impl Effect {
-    /// Whether its relational steps say all that it does. The pattern is complete, so that a new kind of step cannot
-    /// be passed over.
+    /// Whether its relational steps say all that it does, and leave out nothing that an assumption excuses. The pattern
+    /// is complete, so that a new kind of step cannot be passed over.
     pub fn is_relational(&self) -> bool {
-        let Self { name: _, supported: _, throws: _, fresh: _, choices: _, assignments: _, then: _, result: _ } = self;
-        true
+        let Self {
+            name: _,
+            assumptions,
+            primitives,
+            message: _,
+            supported: _,
+            throws: _,
+            fresh: _,
+            choices: _,
+            assignments: _,
+            then: _,
+            result: _,
+        } = self;
+        primitives.is_empty() && assumptions.is_empty()
     }
 }

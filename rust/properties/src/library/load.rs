@@ -3,41 +3,79 @@
 use std::cell::OnceCell;
 use std::sync::{Arc, LazyLock};
 
-use heapspec_classes::{MethodRef, Name, Program, Signature};
+use heapspec_classes::{Class, Name, Program};
 use heapspec_logic::Expr;
 use rustc_hash::FxHashMap;
 
+use super::overloads::Overload;
+use super::single::Singles;
 use super::{Library, ModelClass, key};
 use crate::resolve::context::{ClassContext, Declarations, Resolver, View};
-use crate::resolve::{Block, Faults, blocks, declare_models, parse_all};
+use crate::resolve::scope::Scope;
+use crate::resolve::{Block, Faults, declare_models, parse_all};
 use crate::syntax::{Dialect, ast};
 use crate::text::{Fallible, Fault};
 use crate::{Effect, PropertyErrors, PropertyFile};
 
+macro_rules! bundled {
+    ($($name:literal),*) => {
+        vec![$(PropertyFile::new(concat!($name, ".heapspec"), include_str!(concat!("../../models/", $name, ".heapspec")))),*]
+    };
+}
+
 /// A later block's method replaces an earlier one's.
 pub(super) static FILES: LazyLock<Vec<PropertyFile>> = LazyLock::new(|| {
-    [
-        ("contents.heapspec", include_str!("../../models/contents.heapspec")),
-        ("lists.heapspec", include_str!("../../models/lists.heapspec")),
-        ("list-iterators.heapspec", include_str!("../../models/list-iterators.heapspec")),
-        ("sets.heapspec", include_str!("../../models/sets.heapspec")),
-        ("maps.heapspec", include_str!("../../models/maps.heapspec")),
-        ("hash-iterators.heapspec", include_str!("../../models/hash-iterators.heapspec")),
-        ("immutable.heapspec", include_str!("../../models/immutable.heapspec")),
-        ("sorted.heapspec", include_str!("../../models/sorted.heapspec")),
-        ("synchronised.heapspec", include_str!("../../models/synchronised.heapspec")),
-        ("atomics.heapspec", include_str!("../../models/atomics.heapspec")),
-        ("arrays.heapspec", include_str!("../../models/arrays.heapspec")),
+    bundled![
+        "contents",
+        "lists",
+        "list-iterators",
+        "sets",
+        "maps",
+        "hash-iterators",
+        "immutable",
+        "sorted",
+        "synchronised",
+        "atomics",
+        "arrays",
+        "system",
+        "objects",
+        "math"
     ]
-    .map(|(name, text)| PropertyFile::new(name, text))
-    .into()
 });
 
 static PARSED: LazyLock<Result<Vec<ast::File>, PropertyErrors>> = LazyLock::new(|| parse_all(&FILES, Dialect::Library));
 
-/// A block about a class that this JDK lacks is passed over.
+pub(super) fn parsed() -> &'static [ast::File] {
+    PARSED.as_deref().unwrap_or_default()
+}
+
+/// The blocks that have more than models of single methods. One about a class that this JDK lacks is passed over.
 fn present_blocks(program: &Program) -> Vec<Block<'_>> {
-    blocks(program, PARSED.as_deref().unwrap_or_default(), None)
+    let declares = |block: &&ast::Class| {
+        !block.library.covers.is_empty()
+            || !block.models.is_empty()
+            || block.funs.iter().any(|it| it.parameters.is_empty())
+    };
+    let written = parsed().iter().flat_map(|file| file.classes.iter().filter(declares).map(move |block| (file, block)));
+    let present = written.filter_map(|(file, syntax)| {
+        let outside = Scope { program, file, inside: None, alias: None };
+        let class = outside.find(&syntax.name.text)?;
+        Some(Block { syntax, class, scope: Scope { inside: Some(class), ..outside } })
+    });
+    present.collect()
+}
+
+/// Every model can call the `fun`s of every file.
+pub(super) fn context<'a>(
+    program: &'a Program,
+    declarations: &'a Declarations<'a>,
+    class: &'a Class,
+) -> ClassContext<'a> {
+    let funs = parsed().iter().flat_map(|file| {
+        let funs = file.classes.iter().flat_map(|block| &block.funs).filter(|fun| !fun.parameters.is_empty());
+        funs.map(move |fun| (fun, Scope { program, file, inside: None, alias: None }))
+    });
+    ClassContext { program, declarations, class, funs: funs.collect(), is_library: true, nearby: OnceCell::new() }
 }
 
 fn covered(block: &Block) -> Vec<Name> {
@@ -70,6 +108,7 @@ impl Library {
     pub fn try_load(program: &Program) -> Result<Self, PropertyErrors> {
         PARSED.as_ref().map_err(Clone::clone)?;
         let (library, mut faults) = Self::read(program);
+        library.single.methods(program, &mut faults);
         faults.finish(&FILES).map(|()| library)
     }
 
@@ -77,12 +116,9 @@ impl Library {
         let mut faults = Faults::default();
         let blocks = present_blocks(program);
         let declarations = declare(&blocks, &mut faults);
-        let funs = blocks.iter().flat_map(|block| block.syntax.funs.iter().map(|fun| (fun, block.scope)));
-        let funs: Vec<_> = funs.filter(|(fun, _)| !fun.parameters.is_empty()).collect();
         let mut loader = Loader::default();
-        for block in &blocks {
-            let (class, funs, nearby) = (block.class, funs.clone(), OnceCell::new());
-            let context = ClassContext { program, declarations: &declarations, class, funs, is_library: true, nearby };
+        for block in blocks.iter().filter(|block| !block.syntax.library.covers.is_empty()) {
+            let context = context(program, &declarations, block.class);
             let added = loader.add(block, &Resolver::new(&context, block.scope), &mut faults);
             faults.note(added);
         }
@@ -90,7 +126,7 @@ impl Library {
             excluded: Vec::new(),
             checked: None,
             classes: loader.classes.into_iter().map(|(name, class)| (name, Arc::new(class))).collect(),
-            single: Arc::new(loader.single),
+            single: Arc::new(Singles::index()),
             stand_ins: Arc::new(loader.stand_ins),
             models: declarations.models.into(),
         };
@@ -101,12 +137,11 @@ impl Library {
 #[derive(Default)]
 struct Loader {
     classes: FxHashMap<Name, ModelClass>,
-    single: FxHashMap<(Name, super::Key), Arc<Effect>>,
     stand_ins: FxHashMap<Name, Vec<Name>>,
 }
 
 impl Loader {
-    fn add(&mut self, block: &Block, resolver: &Resolver, faults: &mut Faults) -> Fallible<()> {
+    fn add<'a>(&mut self, block: &Block<'a>, resolver: &Resolver<'a>, faults: &mut Faults) -> Fallible<()> {
         let (members, owner) = (&block.syntax.library, block.class.name);
         let mut shared = blank(owner);
         for name in &members.carries {
@@ -134,34 +169,32 @@ impl Loader {
             class.fields.extend(shared.fields.iter().cloned());
             class.invariant = class.invariant.and(&shared.invariant);
             class.runs.extend(&shared.runs);
+            class.assumptions.extend_from_slice(&members.assumes);
         }
         Ok(())
     }
 
-    fn add_method(
+    fn add_method<'a>(
         &mut self,
-        block: &Block,
-        resolver: &Resolver,
-        written: &ast::Method,
+        block: &Block<'a>,
+        resolver: &Resolver<'a>,
+        written: &'a ast::Method,
         covered: &[Name],
     ) -> Fallible<()> {
-        let types: Vec<_> = written.parameters.iter().map(|(ty, _)| block.scope.ty(ty)).collect::<Fallible<_>>()?;
-        let name = Name::new(if written.name.text == "new" { "<init>" } else { &written.name.text });
-        for times in if written.has(|step| matches!(step, ast::Step::Repeats)) { 0..=10 } else { 1..=1 } {
-            let descriptor = Signature { params: types.repeat(times), result: None }.descriptor();
-            let id = MethodRef { owner: block.class.name, name, descriptor };
-            let own = resolver.clone().effect(id, written).map(Arc::new);
-            for &class in covered {
-                let methods = &mut self.classes.entry(class).or_insert_with(|| blank(class)).methods;
-                let earlier =
-                    methods.remove(&key(id)).filter(|_| written.has(|step| matches!(step, ast::Step::Inherits)));
-                let effect =
-                    own.as_ref().map(|own| earlier.map_or_else(|| own.clone(), |earlier| guarded(own, &earlier)));
-                methods.extend(effect.map(|effect| (key(id), effect)));
-            }
-            let own = own?;
-            if block.syntax.library.covers.is_empty() {
-                self.single.insert((id.owner, key(id)), own);
+        let inherits = written.has(|step| matches!(step, ast::Step::Inherits));
+        for name in written.names() {
+            let mut overloads = Overload::all(written, block.scope, block.class, name)?;
+            overloads.dedup_by_key(|overload| key(overload.method));
+            for overload in overloads {
+                let own = overload.effect(resolver, written, &[]).map(Arc::new);
+                for &class in covered {
+                    let methods = &mut self.classes.entry(class).or_insert_with(|| blank(class)).methods;
+                    let earlier = methods.remove(&key(overload.method)).filter(|_| inherits);
+                    let effect =
+                        own.as_ref().map(|own| earlier.map_or_else(|| own.clone(), |earlier| guarded(own, &earlier)));
+                    methods.extend(effect.map(|effect| (key(overload.method), effect)));
+                }
+                own?;
             }
         }
         Ok(())
@@ -182,6 +215,7 @@ fn blank(name: Name) -> ModelClass {
         name,
         fields: Vec::new(),
         invariant: Expr::truth(true),
+        assumptions: Vec::new(),
         methods: FxHashMap::default(),
         runs: FxHashMap::default(),
     }

@@ -1,7 +1,9 @@
-//! The bundled models of the JDK's collections: which classes they stand in for, and what a call on one does.
+//! The bundled models of the JDK: which classes they stand in for, and what a call on one does.
 
 mod catalogue;
 mod load;
+mod overloads;
+mod single;
 mod steps;
 
 use std::sync::Arc;
@@ -29,7 +31,7 @@ pub struct Library {
     /// The JDK class under check.
     checked: Option<Name>,
     /// The models of single methods, whose classes otherwise run from their bytecode.
-    single: Arc<FxHashMap<(Name, Key), Arc<Effect>>>,
+    single: Arc<single::Singles>,
     stand_ins: Arc<FxHashMap<Name, Vec<Name>>>,
     models: Arc<[ModelDecl]>,
 }
@@ -43,6 +45,8 @@ pub struct ModelClass {
     pub fields: Vec<ModelDecl>,
     /// Holds of `this` whenever no method is running.
     pub invariant: Expr,
+    /// What a result rests on if it calls a method of one.
+    pub assumptions: Vec<String>,
     methods: FxHashMap<Key, Arc<Effect>>,
     /// For a method's name, the class whose bytecode does the same through the modelled methods.
     runs: FxHashMap<Name, Name>,
@@ -116,8 +120,10 @@ impl Library {
     /// `target` is the method that would run, after dispatch; `receiver` is the exact class of the object, or for a
     /// static method its owner.
     pub fn lookup(&self, program: &Program, receiver: Name, target: MethodRef) -> Lookup<'_> {
-        if let Some(effect) = self.single.get(&(target.owner, key(target))) {
-            let applies = self.checked != Some(target.owner) && self.can_run(effect);
+        if let Some(effect) = self.single.get(program, target) {
+            let is_checked =
+                self.checked == Some(target.owner) && program.method(target).is_some_and(|it| it.has_code());
+            let applies = !is_checked && self.can_run(effect);
             return if applies { Lookup::Model(effect) } else { Lookup::NotLibrary };
         }
         if program.method(target).is_some_and(|method| method.access.is_static()) {
@@ -150,6 +156,19 @@ impl Library {
             Some(method) if method.has_code() && subclass != Subclass::Overrides => Lookup::Bytecode(method.id),
             _ => Lookup::Unmodelled,
         }
+    }
+
+    /// Every method that has a model, in order. That of a modelled class has the class as its owner, and no result.
+    pub fn methods(&self, program: &Program) -> Vec<MethodRef> {
+        let mut all = self.single.methods(program, &mut Default::default());
+        for (&owner, class) in &self.classes {
+            let method =
+                |&(name, params): &Key| MethodRef { owner, name, descriptor: Name::new(&format!("{params}V")) };
+            all.extend(class.methods.keys().map(method));
+        }
+        all.sort();
+        all.dedup();
+        all
     }
 
     fn can_run(&self, effect: &Effect) -> bool {

@@ -1,6 +1,8 @@
 //! From the clauses of a modelled method to its [`Effect`].
 
-use heapspec_classes::{MethodRef, Type};
+use std::sync::Arc;
+
+use heapspec_classes::{MethodRef, Name, Type};
 use heapspec_logic::{Expr, Op};
 
 use crate::resolve::context::Resolver;
@@ -8,13 +10,7 @@ use crate::resolve::contracts::exception;
 use crate::resolve::types::Typed;
 use crate::syntax::ast::{self, Clause, Ident, Step, Term, TypeName};
 use crate::text::{Fallible, Fault};
-use crate::{Allocation, Assignment, Call, Effect};
-
-impl ast::Method {
-    pub(super) fn has(&self, is_wanted: impl Fn(&Step) -> bool) -> bool {
-        self.clauses.iter().any(|clause| matches!(clause, Clause::Step(step, _) if is_wanted(step)))
-    }
-}
+use crate::{Allocation, Assignment, Call, Effect, Otherwise, Primitive};
 
 impl Resolver<'_> {
     pub(crate) fn effect(&mut self, method: MethodRef, written: &ast::Method) -> Fallible<Effect> {
@@ -31,8 +27,18 @@ impl Resolver<'_> {
                 self.bind(&name.text, Typed::one(Expr::param(position), ty));
             }
         }
+        self.case(method, written, &written.clauses)
+    }
+
+    /// The clauses up to the first `otherwise`. Those after it are for the calls that a `when` leaves.
+    fn case(&mut self, method: MethodRef, written: &ast::Method, clauses: &[Clause]) -> Fallible<Effect> {
+        let mut cases = clauses.splitn(2, |clause| matches!(clause, Clause::Step(Step::Otherwise, _)));
+        let (own, rest) = (cases.next().unwrap_or_default(), cases.next());
         let mut effect = Effect {
             name: method.to_string(),
+            assumptions: Vec::new(),
+            primitives: Vec::new(),
+            message: None,
             supported: Expr::truth(true),
             throws: Vec::new(),
             fresh: Vec::new(),
@@ -41,11 +47,18 @@ impl Resolver<'_> {
             then: None,
             result: None,
         };
-        for clause in &written.clauses {
+        for clause in own {
             match clause {
                 Clause::Requires(named) => effect.supported = effect.supported.and(&self.formula(&named.body)?),
                 Clause::Throws(class, when, _) => {
                     effect.throws.push((exception(class, self.scope)?, self.formula(when)?))
+                }
+                Clause::Step(Step::When(condition), _) => {
+                    let otherwise = match rest {
+                        Some(rest) => Otherwise::Model(Arc::new(self.clone().case(method, written, rest)?)),
+                        None => Otherwise::Bytecode(method),
+                    };
+                    effect.primitives.push(Primitive::When { condition: self.formula(condition)?, otherwise });
                 }
                 Clause::Step(step, _) => self.step(&mut effect, step)?,
                 _ => {
@@ -61,7 +74,33 @@ impl Resolver<'_> {
 
     fn step(&mut self, effect: &mut Effect, step: &Step) -> Fallible<()> {
         match step {
-            Step::Inherits | Step::Repeats => {}
+            Step::Inherits | Step::Repeats | Step::Each(..) | Step::When(_) | Step::Otherwise => {}
+            Step::Says(message) => effect.message = Some(self.unary_term(message)?.expr),
+            Step::Assumes(sentence) => effect.assumptions.push(sentence.clone()),
+            Step::Halts => effect.primitives.push(Primitive::Halt),
+            Step::Any { name, ty, source, what } => {
+                let ty = self.scope.ty(ty)?;
+                let var = self.variable(&name.text, ty.into());
+                effect.primitives.push(Primitive::Any { var, ty, source: *source, what: Name::new(what) });
+            }
+            Step::Copy(name, original) => {
+                let original = self.unary_term(original)?;
+                effect
+                    .primitives
+                    .push(Primitive::Copy(self.variable(&name.text, original.first().clone()), original.expr));
+            }
+            Step::Constants(name, of) => {
+                let (of, constant) = (self.unary_term(of)?.expr, Type::Ref(Name::new("java/lang/Enum")));
+                let var = self.variable(&name.text, constant.into());
+                self.bind(&name.text, Typed::set(Expr::var(var), constant));
+                effect.primitives.push(Primitive::Constants(var, of));
+            }
+            Step::Moves(terms) => {
+                let [count, source, from, target, to] =
+                    terms.each_ref().map(|it| self.unary_term(it).map(|it| it.expr));
+                let (count, source, from, target, to) = (count?, source?, from?, target?, to?);
+                effect.primitives.push(Primitive::CopyElements { count, source, from, target, to });
+            }
             Step::Let(name, value) => {
                 let local = self.named(&name.text, value)?;
                 self.locals.push(local);

@@ -1,12 +1,13 @@
 //! The functions that every formula can call.
 
 use heapspec_classes::Type;
-use heapspec_logic::{Arith, Expr, Narrow, Num, Op, State};
+use heapspec_logic::{Arith, Expr, Function, Narrow, Num, Op, State};
 
 use super::context::Resolver;
 use super::operators::aligned;
 use super::terms::needs_arity;
 use super::types::Typed;
+use crate::Intrinsic;
 use crate::syntax::ast::Term;
 use crate::text::{Fallible, Fault, Span};
 
@@ -70,6 +71,9 @@ pub fn names() -> impl Iterator<Item = &'static str> {
 
 impl Resolver<'_> {
     pub fn builtin(&mut self, name: &str, arguments: &[&Term], span: Span) -> Option<Fallible<Typed>> {
+        if let (Some(intrinsic), [argument], true) = (Intrinsic::named(name), arguments, self.in_library) {
+            return Some(self.intrinsic(intrinsic, name, argument));
+        }
         let (_, wanted, builtin) = BUILTINS.into_iter().find(|(own, ..)| *own == name)?;
         if arguments.len() == wanted {
             return Some(self.apply(builtin, arguments[0], arguments[wanted - 1]));
@@ -79,6 +83,14 @@ impl Resolver<'_> {
             Builtin::Extreme(_) => fault.help(format!("of two numbers: `{name}[union[a, b]]`")),
             _ => fault,
         }))
+    }
+
+    fn intrinsic(&mut self, intrinsic: Intrinsic, name: &str, argument: &Term) -> Fallible<Typed> {
+        let value = Expr::unary(Op::Apply(Function::Named(name.into())), &self.unary_term(argument)?.expr);
+        Ok(match intrinsic {
+            Intrinsic::IdentityHash => Typed::one(value, Type::Int),
+            Intrinsic::Listable => Typed::formula(value.equals(&Expr::int(1))),
+        })
     }
 
     fn integer(&mut self, term: &Term) -> Fallible<(Typed, Num)> {

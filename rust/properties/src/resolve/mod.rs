@@ -138,7 +138,7 @@ pub(crate) fn blocks<'a>(
 ) -> Vec<Block<'a>> {
     let mut blocks = Vec::new();
     for file in files {
-        let outside = Scope { program, file, inside: None };
+        let outside = Scope { program, file, inside: None, alias: None };
         let mut absent = |name| {
             if let Some(faults) = faults.as_deref_mut().filter(|faults| !faults.is_full()) {
                 faults.add(*outside.no_class(name));

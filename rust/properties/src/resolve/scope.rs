@@ -11,6 +11,8 @@ pub struct Scope<'a> {
     pub file: &'a File,
     /// The class whose block this is.
     pub inside: Option<&'a Class>,
+    /// What a bundled model's `each` has made a name stand for.
+    pub alias: Option<(&'a str, Type)>,
 }
 
 fn last_part(path: &str) -> &str {
@@ -95,7 +97,8 @@ impl<'a> Scope<'a> {
     }
 
     pub fn find_type(&self, path: &str) -> Option<Type> {
-        Type::from_keyword(path).or_else(|| self.find(path).map(|class| Type::Ref(class.name)))
+        let aliased = self.alias.filter(|alias| alias.0 == path).map(|alias| alias.1);
+        aliased.or(Type::from_keyword(path)).or_else(|| self.find(path).map(|class| Type::Ref(class.name)))
     }
 
     pub fn ty(&self, written: &TypeName) -> Fallible<Type> {

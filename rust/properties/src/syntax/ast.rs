@@ -2,8 +2,8 @@
 
 use heapspec_logic::{Comparison, Multiplicity};
 
-use crate::Shape;
 use crate::text::Span;
+use crate::{Openness, Shape};
 
 /// A name as written. That of a class, package or field may have dots in it.
 #[derive(Clone, Debug)]
@@ -44,6 +44,9 @@ pub struct LibraryMembers {
     pub covers: Vec<Ident>,
     pub carries: Vec<Ident>,
     pub stands_for: Vec<Ident>,
+    /// The other classes whose own methods the block's are models of.
+    pub also: Vec<Ident>,
+    pub assumes: Vec<String>,
     /// A class, and the methods to be run from its bytecode.
     pub runs: Vec<(Ident, Vec<Ident>)>,
 }
@@ -83,8 +86,12 @@ pub struct Bound {
 #[derive(Debug)]
 pub struct Method {
     pub name: Ident,
+    /// In a bundled model, more methods that do the same.
+    pub other_names: Vec<Ident>,
     pub assumed: bool,
     pub parameters: Vec<(TypeName, Ident)>,
+    /// In a bundled model, `...`: any parameters may follow.
+    pub is_open: bool,
     pub head: Span,
     pub clauses: Vec<Clause>,
 }
@@ -125,6 +132,23 @@ pub enum Step {
     Inherits,
     /// The parameters come any number of times up to ten, and the first one names them all, as `index -> value`.
     Repeats,
+    /// One overload for each of the types.
+    Each(Ident, Vec<TypeName>),
+    When(Term),
+    Otherwise,
+    Says(Term),
+    Assumes(String),
+    Any {
+        name: Ident,
+        ty: TypeName,
+        source: Openness,
+        what: String,
+    },
+    Copy(Ident, Term),
+    Constants(Ident, Term),
+    /// The count, then the source and its index, then the target and its index.
+    Moves([Term; 5]),
+    Halts,
     Calls {
         method: Ident,
         parameters: Vec<TypeName>,

@@ -1,9 +1,9 @@
 //! The grammar of a class's members and a method's clauses.
 
-use super::ast::{Bound, Class, Clause, Fun, Ident, Kind, LibraryMembers, Method, Model, Named, Step};
+use super::ast::{Bound, Class, Clause, Fun, Ident, LibraryMembers, Method, Model, Named};
 use super::parser::{Dialect, Parser};
 use crate::Shape;
-use crate::text::{Fallible, Fault, Span};
+use crate::text::{Fallible, Span};
 
 impl Parser<'_> {
     pub fn class(&mut self) -> Fallible<Class> {
@@ -41,24 +41,6 @@ impl Parser<'_> {
             }
         }
         Ok(class)
-    }
-
-    fn library_member(&mut self, members: &mut LibraryMembers) -> Fallible<()> {
-        let names = |parser: &mut Self| parser.list(|parser| parser.dotted("a name"));
-        if self.eat("covers") {
-            members.covers.extend(names(self)?);
-        } else if self.eat("carries") {
-            members.carries.extend(names(self)?);
-        } else if self.eat("stands") {
-            self.expect("for")?;
-            members.stands_for.extend(names(self)?);
-        } else {
-            self.expect("runs")?;
-            let class = self.dotted("a class")?;
-            self.expect(":")?;
-            members.runs.push((class, names(self)?));
-        }
-        Ok(())
     }
 
     fn fun(&mut self) -> Fallible<Fun> {
@@ -118,16 +100,23 @@ impl Parser<'_> {
         let assumed = self.eat("assumed");
         self.expect("method")?;
         let name = self.ident("a method's name")?;
+        let is_library = self.dialect == Dialect::Library;
+        let other_names =
+            if is_library && self.eat(",") { self.list(|it| it.ident("a method's name"))? } else { Vec::new() };
         self.expect("(")?;
-        let parameters =
-            self.list_until(")", |parser| Ok((parser.type_name()?, parser.ident("a name for the parameter")?)))?;
+        let listed = self.list_until(")", |parser| match is_library && parser.eat("...") {
+            true => Ok(None),
+            false => Ok(Some((parser.type_name()?, parser.ident("a name for the parameter")?))),
+        })?;
+        let is_open = listed.iter().any(Option::is_none);
+        let parameters = listed.into_iter().flatten().collect();
         let head = self.since(start);
         self.expect("{")?;
         let mut clauses = Vec::new();
         while !self.eat("}") {
             clauses.push(self.clause()?);
         }
-        Ok(Method { name, assumed, parameters, head, clauses })
+        Ok(Method { name, other_names, assumed, parameters, is_open, head, clauses })
     }
 
     fn clause(&mut self) -> Fallible<Clause> {
@@ -155,53 +144,6 @@ impl Parser<'_> {
             }
             _ if self.dialect == Dialect::Library => Clause::Step(self.step()?, self.since(start)),
             _ => return Err(self.expected_keyword(&["requires", "ensures", "throws", "modifies", "bounds", "}"])),
-        })
-    }
-
-    fn step(&mut self) -> Fallible<Step> {
-        let keyword = self.ident("a clause")?;
-        Ok(match keyword.text.as_str() {
-            "let" => {
-                let name = self.ident("a name")?;
-                self.expect("=")?;
-                Step::Let(name, self.enclosed()?)
-            }
-            "fresh" => {
-                let name = self.ident("a name")?;
-                if self.eat("like") {
-                    let array = self.enclosed()?;
-                    self.expect("length")?;
-                    return Ok(Step::FreshLike { name, array, length: self.enclosed()? });
-                }
-                self.expect(":")?;
-                let ty = self.type_name()?;
-                Step::Fresh { name, ty, length: self.eat("length").then(|| self.enclosed()).transpose()? }
-            }
-            "choose" => {
-                let name = self.ident("a name")?;
-                self.expect(":")?;
-                Step::Choose(name, self.enclosed()?)
-            }
-            "sets" => {
-                let place = self.postfix()?;
-                self.expect("=")?;
-                let unplaced = Fault::new(place.span, "expected `object.field`");
-                let Kind::Dot(target, field) = *place.kind else { return Err(unplaced) };
-                let field = Ident { text: field.name().ok_or(unplaced)?.to_owned(), span: field.span };
-                Step::Sets { target, field, value: self.enclosed()? }
-            }
-            "inherits" => Step::Inherits,
-            "repeats" => Step::Repeats,
-            "returns" => Step::Returns(self.enclosed()?),
-            "calls" => {
-                let dispatch = !self.eat("exactly");
-                let method = self.dotted("a method")?;
-                self.expect("(")?;
-                let parameters = self.list_until(")", Self::type_name)?;
-                self.expect("[")?;
-                Step::Calls { method, parameters, arguments: self.list_until("]", Self::enclosed)?, dispatch }
-            }
-            _ => return Err(Fault::new(keyword.span, "expected a clause")),
         })
     }
 }

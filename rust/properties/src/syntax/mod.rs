@@ -3,6 +3,7 @@
 pub(crate) mod ast;
 mod formulas;
 mod lexer;
+mod library;
 mod members;
 mod parser;
 

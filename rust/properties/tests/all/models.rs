@@ -70,6 +70,7 @@ impl Machine<'_> {
         let is_virtual = this.is_some() && !method.is_constructor();
         let target = if is_virtual { self.program.dispatch(class, method)?.id } else { method };
         let Lookup::Model(effect) = self.library.lookup(self.program, class, target) else { return None };
+        effect.primitives.is_empty().then_some(())?;
         let mut before = heap.clone();
         let mut given = Vec::new();
         for (var, allocation) in &effect.fresh {
