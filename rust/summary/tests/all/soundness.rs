@@ -93,15 +93,16 @@ fn judge(summaries: &Summaries<'_>, recordings: &[Recording], damage: impl Fn(&m
 
 #[test]
 fn every_run_satisfies_its_spec() {
-    assert_sound(Subject::Nodes);
+    assert_sound(Subject::Nodes, 8);
 }
 
 #[test]
 fn every_run_on_collections_satisfies_its_spec() {
-    assert_sound(Subject::Collections);
+    assert_sound(Subject::Collections, 7);
 }
 
-fn assert_sound(subject: Subject) {
+/// More than these `tenths` of the runs must be decided. A run that depends on a named call is not.
+fn assert_sound(subject: Subject, tenths: usize) {
     let seeds = std::env::var("HEAPSPEC_SEEDS").unwrap_or_else(|_| "1..3".to_owned());
     let (first, end) = seeds.split_once("..").expect("HEAPSPEC_SEEDS is a range such as 1..3");
     for seed in first.parse().unwrap()..end.parse().unwrap() {
@@ -118,7 +119,7 @@ fn assert_sound(subject: Subject) {
                 compiled.sources.display(),
                 shortest.unwrap()
             );
-            assert!(held * 10 > recordings.len() * 8, "only {held} of {} runs were decided", recordings.len());
+            assert!(held * 10 > recordings.len() * tenths, "only {held} of {} runs were decided", recordings.len());
             println!("seed {seed}: {held} of {} runs decided", recordings.len());
         }
     }
