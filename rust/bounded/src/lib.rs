@@ -17,6 +17,7 @@ use heapspec_summary::Summaries;
 use heapspec_verdict::Outcome;
 use serde::{Deserialize, Serialize};
 
+pub use check::withdraw_if_unconfirmed;
 pub use refinement::Audit;
 
 /// How the solver sees calls. The verdicts do not depend on it.

@@ -204,6 +204,11 @@ impl Class {
         !self.access.is_abstract() && !self.access.is_interface()
     }
 
+    /// Whether a replay can give any of its methods other code. An interface from before Java 8 can have none.
+    pub fn can_be_rewritten(&self) -> bool {
+        !self.is_jdk && self.linkage.is_none() && (!self.access.is_interface() || self.major_version >= 52)
+    }
+
     pub fn is_record(&self) -> bool {
         self.superclass == Some(name!("java/lang/Record"))
     }

@@ -93,6 +93,10 @@ impl Jar {
         libraries.into_iter().map(open).collect()
     }
 
+    pub fn bytes(&self) -> Arc<[u8]> {
+        self.archive.clone().into_inner().into_inner()
+    }
+
     pub fn entry_label(&self, index: usize) -> String {
         format!("{}!/{}", self.label, self.entry_name(index))
     }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::collections::hash_map::Entry;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -25,6 +25,7 @@ pub struct Program {
     pub(crate) subtypes: SubtypeIndexes,
     pub(crate) shadowed_jdk_classes: Vec<Name>,
     inputs: Vec<Name>,
+    nested_jars: Vec<Arc<[u8]>>,
     warnings: Vec<String>,
     damaged: Mutex<BTreeSet<Damaged>>,
     missing: Mutex<BTreeSet<Name>>,
@@ -58,6 +59,7 @@ impl Program {
             subtypes: SubtypeIndexes::default(),
             shadowed_jdk_classes: Vec::new(),
             inputs: Vec::new(),
+            nested_jars: Vec::new(),
             warnings: Vec::new(),
             damaged: Mutex::default(),
             missing: Mutex::default(),
@@ -70,6 +72,7 @@ impl Program {
             let listing = program.list_input(input)?;
             listed.classes.extend(listing.classes);
             listed.libraries.extend(listing.libraries);
+            program.nested_jars.extend(listing.nested_jars);
         }
         program.slots.reserve(jdk_classes.len() + listed.classes.len());
         program.add_inputs(listed.classes);
@@ -114,7 +117,7 @@ impl Program {
                 vec![Listed { class: Name::new(""), location: Location::Memory(Box::new(bytes)), versioned }]
             }
         };
-        Ok(Listing { classes, libraries: Vec::new() })
+        Ok(Listing { classes, ..Listing::default() })
     }
 
     fn add_inputs(&mut self, listed: Vec<Listed>) {
@@ -232,6 +235,11 @@ impl Program {
     pub fn class_bytes(&self, class: Name) -> Option<Cow<'_, [u8]>> {
         note(Dependency::Code(class));
         self.slots.get(&class)?.location.read(&self.jdk).ok()
+    }
+
+    /// The files of the libraries that the inputs carry. They come before the class path.
+    pub fn nested_jars(&self) -> impl Iterator<Item = &[u8]> {
+        self.nested_jars.iter().map(|jar| &jar[..])
     }
 
     pub fn jdk_home(&self) -> &Path {

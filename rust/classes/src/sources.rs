@@ -109,6 +109,8 @@ pub(crate) struct Listing {
     pub classes: Vec<Listed>,
     /// The classes of the jars that it carries.
     pub libraries: Vec<Listed>,
+    /// Those jars themselves.
+    pub nested_jars: Vec<Arc<[u8]>>,
 }
 
 impl Listing {
@@ -126,6 +128,7 @@ impl Listing {
         } else {
             let jar = Jar::open(path.display().to_string(), fs::read(path).map_err(unreadable)?)?;
             for library in jar.nested_jars()? {
+                listing.nested_jars.push(library.bytes());
                 listing.libraries.extend(jar_classes(library, jdk_release)?);
             }
             listing.classes = jar_classes(jar, jdk_release)?;

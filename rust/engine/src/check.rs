@@ -42,6 +42,8 @@ impl Check {
                 ..Default::default()
             };
             heapspec_replay::replay(program, properties, &options, &mut outcomes);
+        } else {
+            outcomes.iter_mut().for_each(heapspec_bounded::withdraw_if_unconfirmed);
         }
         if let Some(report) = &request.report {
             write_tests(report, heapspec_replay::junit_tests(program, properties, &outcomes))?;

@@ -41,6 +41,9 @@ pub const SCENE: [Source; 6] = [
 /// What a JUnit test needs to evaluate a formula.
 pub const FORMULAS: [Source; 2] = [source!("replay", "Terms"), source!("replay", "Relation")];
 
+/// What stands in for `assumed` methods.
+pub const ANSWERS: [Source; 2] = [source!("replay", "Answers"), source!("replay", "Stubs")];
+
 const RUNNER: [Source; 3] = [source!("replay", "Runner"), source!("replay", "Script"), source!("heap", "Wire")];
 
 pub const QUICK_JVM: [&str; 3] = ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-XX:-UsePerfData"];
@@ -58,7 +61,7 @@ pub fn jdk_command(jdk: &Path, program: &str) -> Command {
 /// The folder of the runner's classes: in `cache` if that can be written, else in `scratch`.
 pub fn compiled(jdk: &Path, cache: Option<&Path>, scratch: &Path) -> Result<PathBuf, String> {
     let mut digest = Xxh3::new();
-    SCENE.iter().chain(&RUNNER).for_each(|source| digest.update(source.text.as_bytes()));
+    SCENE.iter().chain(&ANSWERS).chain(&RUNNER).for_each(|source| digest.update(source.text.as_bytes()));
     let name = format!("replay-{:016x}", digest.digest());
     let kept = cache.and_then(|cache| std::path::absolute(cache.join(&name)).ok());
     if let Some(kept) = kept.as_ref().filter(|kept| is_intact(kept)) {
@@ -81,7 +84,7 @@ fn compile(jdk: &Path, scratch: &Path, out: &Path) -> Result<(), String> {
     let mut javac = jdk_command(jdk, "javac");
     javac.args(QUICK_JVM.map(|option| format!("-J{option}")));
     javac.args(["--release", "17", "-proc:none", "-nowarn", "-XDstringConcat=inline", "-d"]).arg(out);
-    for source in SCENE.iter().chain(&RUNNER) {
+    for source in SCENE.iter().chain(&ANSWERS).chain(&RUNNER) {
         let file = scratch.join(source.class).with_extension("java");
         fs::write(&file, source.text).map_err(|error| format!("cannot write {}: {error}", file.display()))?;
         javac.arg(file);

@@ -1,7 +1,7 @@
 //! Runs scripts in JVMs of their own, as few as is safe.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
@@ -36,7 +36,13 @@ fn run_into(
     let scratch = tempfile::Builder::new().prefix("heapspec-replay").tempdir().map_err(no_folder)?;
     let (folder, working) = (scratch.path(), scratch.path().join("work"));
     let runner = harness::compiled(program.jdk_home(), options.cache.as_deref(), folder)?;
-    fs::write(folder.join("batch"), batch(program, options, scripts)).map_err(no_folder)?;
+    let mut class_path = Vec::new();
+    for (number, bytes) in program.nested_jars().enumerate() {
+        class_path.push(folder.join(format!("{number}.jar")));
+        fs::write(&class_path[number], bytes).map_err(no_folder)?;
+    }
+    class_path.extend_from_slice(&options.class_path);
+    fs::write(folder.join("batch"), batch(program, &class_path, scripts)).map_err(no_folder)?;
     fs::create_dir(&working).map_err(no_folder)?;
     let in_jdk = |script: &&Script| program.try_class(script.method.owner).is_some_and(|class| class.is_jdk);
 
@@ -83,9 +89,9 @@ fn wait(mut child: Child, folder: &Path, mut next: usize, patience: Duration) ->
     None
 }
 
-fn batch(program: &Program, options: &Options, scripts: &[&Script]) -> Vec<u8> {
+fn batch(program: &Program, class_path: &[PathBuf], scripts: &[&Script]) -> Vec<u8> {
     let mut out = Encoder::default();
-    let class_path: Vec<_> = options.class_path.iter().filter_map(|entry| std::path::absolute(entry).ok()).collect();
+    let class_path: Vec<_> = class_path.iter().filter_map(|entry| std::path::absolute(entry).ok()).collect();
     out.count(class_path.len());
     for entry in &class_path {
         out.text(&entry.to_string_lossy());
@@ -110,6 +116,7 @@ fn decode(record: &[u8], script: &Script, options: &Options) -> Result<Observed,
     match reader.number().ok_or_else(damaged)? {
         0 => reader.call(script.method).ok_or_else(damaged),
         1 => Err(format!("its heap cannot be built: {}", reader.text().ok_or_else(damaged)?)),
+        3 => Err(reader.text().ok_or_else(damaged)?),
         _ => Err(timed_out(options)),
     }
 }

@@ -8,6 +8,7 @@ mod judge;
 mod junit;
 mod jvm;
 mod plan;
+mod recipes;
 mod script;
 mod wire;
 
@@ -116,7 +117,7 @@ impl<'a> Trial<'a> {
         if matches!(claim, Claim::Modifies) {
             watched.extend(example.after.statics.iter().map(|(field, _)| field.owner));
         }
-        Ok(Self { contract, claim, script: plan::script(program, example, watched)? })
+        Ok(Self { contract, claim, script: plan::script(program, properties, example, watched)? })
     }
 
     fn confirm(&self, program: &Program, outcome: &Outcome, observed: &Observed) -> Result<(), String> {

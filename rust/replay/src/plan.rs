@@ -2,15 +2,30 @@
 
 use std::collections::BTreeSet;
 
-use heapspec_classes::{FieldRef, Name, Program, Type};
-use heapspec_verdict::{Contents, Counterexample, Object, Value};
+use heapspec_classes::{FieldRef, MethodRef, Name, Program, Type};
+use heapspec_properties::Properties;
+use heapspec_verdict::{AssumedCall, Contents, Counterexample, Given, Object, Value};
 
+use crate::recipes;
 use crate::script::{Operand, Recipe, Script, Step};
 
 /// `watched` are the classes whose static fields the judge will read.
-pub fn script(program: &Program, example: &Counterexample, watched: BTreeSet<Name>) -> Result<Script, String> {
+pub fn script(
+    program: &Program,
+    properties: &Properties,
+    example: &Counterexample,
+    watched: BTreeSet<Name>,
+) -> Result<Script, String> {
     let heap = &example.before;
     let mut plan = Plan { program, steps: Vec::new(), made: 0, objects: Vec::new(), spoils_jvm: false };
+
+    if !example.assumed_calls.is_empty() {
+        let replaced = assumed_and_overriders(program, properties).into_iter().filter(|&it| it != example.method);
+        plan.steps.extend(replaced.map(Step::Replace));
+    }
+    for call in &example.assumed_calls {
+        plan.answer(call)?;
+    }
 
     // Every initialiser runs before any static field is set, since one may write another class's.
     let owners: BTreeSet<Name> = heap.statics.iter().map(|(field, _)| field.owner).chain(watched).collect();
@@ -27,7 +42,10 @@ pub fn script(program: &Program, example: &Counterexample, watched: BTreeSet<Nam
         };
         let operand = match constant {
             Some(field) => plan.make(Recipe::Constant(field)),
-            None => plan.create(object, &mut texts)?,
+            None => match recipes::key_class(program, example, id) {
+                Some(keys) => plan.make(Recipe::OfEnum(object.class, keys)),
+                None => plan.create(object, &mut texts)?,
+            },
         };
         plan.objects.push(operand);
         constants.push(constant);
@@ -56,6 +74,25 @@ pub fn script(program: &Program, example: &Counterexample, watched: BTreeSet<Nam
     })
 }
 
+/// Also those that the counterexample does not call: a run that departs from it must not reach their real code.
+fn assumed_and_overriders(program: &Program, properties: &Properties) -> BTreeSet<MethodRef> {
+    let mut found = BTreeSet::new();
+    for contract in properties.assumed().filter(|contract| !contract.is_constructor) {
+        let MethodRef { owner, name, descriptor } = contract.method;
+        let (mut pending, mut seen) = (vec![owner], BTreeSet::new());
+        while let Some(next) = pending.pop() {
+            let Some(class) = program.try_class(next).filter(|class| !class.is_jdk && seen.insert(next)) else {
+                continue;
+            };
+            found.extend(class.method(name, descriptor).filter(|_| class.can_be_rewritten()).map(|method| method.id));
+            if !contract.is_static {
+                pending.extend(program.direct_subtypes_outside_jdk(next));
+            }
+        }
+    }
+    found
+}
+
 struct Plan<'a> {
     program: &'a Program,
     steps: Vec<Step>,
@@ -72,8 +109,25 @@ impl Plan<'_> {
         Operand::Made(self.made - 1)
     }
 
+    fn answer(&mut self, call: &AssumedCall) -> Result<(), String> {
+        let operand = |given: &Given, ty| match given {
+            Given::Plain(value) => self.operand(*value, ty),
+            Given::Text(text) => Ok(Operand::Literal(Name::new(text))),
+        };
+        let signature = call.method.signature();
+        let arguments = call.arguments.iter().zip(signature.params);
+        let arguments = arguments.map(|(given, ty)| given.as_ref().map(|given| operand(given, ty)).transpose());
+        let outcome = match &call.outcome {
+            Ok(result) => Ok(operand(result, signature.result.unwrap_or(Type::object()))?),
+            Err(class) => Err(*class),
+        };
+        self.steps.push(Step::Answer(call.method, arguments.collect::<Result<_, _>>()?, outcome));
+        Ok(())
+    }
+
     fn create<'a>(&mut self, object: &'a Object, texts: &mut BTreeSet<&'a str>) -> Result<Operand, String> {
         let recipe = match &object.contents {
+            Contents::String(text) if object.class != Name::string() => Recipe::Builder(object.class, Name::new(text)),
             Contents::String(text) if texts.insert(text) => return Ok(Operand::Literal(Name::new(text))),
             Contents::String(text) => Recipe::Text(Name::new(text)),
             Contents::Class(class) => return Ok(Operand::Class(*class)),
@@ -89,7 +143,7 @@ impl Plan<'_> {
                 return Ok(Operand::Class(Name::object()));
             }
             Contents::Plain if object.class.is_array() => Recipe::Array(object.class, 0),
-            Contents::Plain => Recipe::Object(object.class),
+            Contents::Plain => recipes::lambda(self.program, object.class).unwrap_or(Recipe::Object(object.class)),
         };
         Ok(self.make(recipe))
     }
@@ -106,7 +160,12 @@ impl Plan<'_> {
                 None => value == Value::default_of(field.ty),
             };
             if !(settled || built_by_jdk && self.in_jdk(field.owner)) {
-                self.steps.push(Step::Set(target.clone(), field, self.operand(value, field.ty)?));
+                let lambda = self.program.try_class(field.owner).filter(|class| class.is_lambda());
+                let value = self.operand(value, field.ty)?;
+                self.steps.push(match lambda.and_then(|class| class.fields.iter().position(|it| it.id == field)) {
+                    Some(position) => Step::Capture(target.clone(), position, value),
+                    None => Step::Set(target.clone(), field, value),
+                });
             }
         }
         let values = match &object.contents {

@@ -23,6 +23,15 @@ pub enum Recipe {
     /// A string that is not the same object as its literal.
     Text(Name),
     Boxed(Operand),
+    /// A `StringBuilder` or a `StringBuffer`, with its text.
+    Builder(Name, Name),
+    /// An `EnumMap` or an `EnumSet`, with its enum.
+    OfEnum(Name, Name),
+    /// The arguments of `Scene.Site` and `Scene.Target`.
+    Lambda {
+        site: Vec<String>,
+        target: Vec<String>,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -32,6 +41,12 @@ pub enum Step {
     /// The object is `Null` for a static field.
     Set(Operand, FieldRef, Operand),
     Fill(Operand, Vec<Operand>),
+    /// Sets the nth value that a lambda captured.
+    Capture(Operand, usize, Operand),
+    /// Takes away the code of an `assumed` method or of one that overrides it.
+    Replace(MethodRef),
+    /// Lists the next call of an `assumed` method: the arguments that matter, and its result or its exception's class.
+    Answer(MethodRef, Vec<Option<Operand>>, Result<Operand, Name>),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -47,6 +62,11 @@ pub struct Script {
 /// A class's name as `Class.getName` gives it.
 pub fn binary_name(class: Name) -> String {
     class.as_str().replace('/', ".")
+}
+
+/// A method's name as `Answers.java` takes it.
+pub fn selector(method: MethodRef) -> String {
+    format!("{}{}", method.name, method.descriptor)
 }
 
 /// What `java.io.DataInputStream` reads.
@@ -115,9 +135,28 @@ impl Script {
                 Step::Make(Recipe::Constant(field)) => out.byte(b'k').field(*field),
                 Step::Make(Recipe::Text(text)) => out.byte(b'n').units(&text.utf16()),
                 Step::Make(Recipe::Boxed(value)) => out.byte(b'b').operand(value),
+                Step::Make(Recipe::Builder(class, text)) => out.byte(b'u').class(*class).units(&text.utf16()),
+                Step::Make(Recipe::OfEnum(class, keys)) => out.byte(b'e').class(*class).class(*keys),
+                Step::Make(Recipe::Lambda { site, target }) => {
+                    site.iter().chain(target).fold(out.byte(b'l'), |out, word| out.text(word))
+                }
+                Step::Capture(lambda, position, value) => {
+                    out.byte(b'p').operand(lambda).count(*position).operand(value)
+                }
                 Step::Watch(class) => out.byte(b'w').class(*class),
                 Step::Set(object, field, value) => out.byte(b's').operand(object).field(*field).operand(value),
                 Step::Fill(container, contents) => out.byte(b'f').operand(container).operands(contents),
+                Step::Replace(method) => out.byte(b'x').class(method.owner).text(&selector(*method)),
+                Step::Answer(method, arguments, outcome) => {
+                    match outcome {
+                        Ok(result) => out.byte(b'r').text(&selector(*method)).operand(result),
+                        Err(class) => out.byte(b't').text(&selector(*method)).class(*class),
+                    };
+                    arguments.iter().fold(out.count(arguments.len()), |out, argument| match argument {
+                        Some(known) => out.operand(known),
+                        None => out.byte(b'?'),
+                    })
+                }
             };
         }
         out.byte(b'!').class(self.method.owner).text(self.method.name.as_str()).text(self.method.descriptor.as_str());

@@ -18,9 +18,28 @@ pub struct Counterexample {
     pub trace: Vec<Step>,
     pub after: Heap,
     pub exit: Exit,
-    /// Why a JVM may not repeat it: it passes through an `assumed` method, or needs one hash order. A counterexample
-    /// with such a reason stays `violated` without a replay.
+    /// In order. A replay gives these answers in place of the methods' code.
+    pub assumed_calls: Vec<AssumedCall>,
+    /// Why a JVM may not repeat it: it passes through an `assumed` method that a replay cannot stand in for, or needs
+    /// one hash order. A counterexample with such a reason stays `violated` without a replay.
     pub unreplayable: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct AssumedCall {
+    pub method: MethodRef,
+    /// Those that the method's clauses read.
+    pub arguments: Vec<Option<Given>>,
+    /// The result, which is `null` for `void`, or the class of the exception.
+    pub outcome: Result<Given, Name>,
+}
+
+/// What passes to or from an `assumed` method.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Given {
+    /// A primitive or `null`.
+    Plain(Value),
+    Text(String),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -4,6 +4,6 @@ mod counterexample;
 mod heap;
 mod outcome;
 
-pub use counterexample::{Counterexample, Exit, Step};
+pub use counterexample::{AssumedCall, Counterexample, Exit, Given, Step};
 pub use heap::{Contents, Heap, Object, ObjectId, Value};
 pub use outcome::{Bounds, Location, Outcome, Related, Statement, Verdict};

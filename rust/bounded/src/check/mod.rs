@@ -21,6 +21,8 @@ const MAX_RUNS: usize = 40;
 /// Where part of the method cannot be modelled, only a counterexample can decide. It gets this share of the budget.
 const SHARE_IN_DOUBT: u64 = 50;
 const APPROXIMATION_CONFLICTS: u64 = 500;
+/// How the warning ends of a counterexample that may not be real.
+const AWAITS_REPLAY: &str = ", so only a replay can confirm this";
 /// How the names start of the JDK's classes whose fields can really hold any value.
 const UNGUARDED: [&str; 6] = [
     "java/lang/",
@@ -53,6 +55,14 @@ pub fn check(checker: &Checker, contract: &Contract, is_entry: bool, decided: &[
         }
     }
     outcomes
+}
+
+/// Where no replay follows, a counterexample that needs one is no violation.
+pub fn withdraw_if_unconfirmed(outcome: &mut Outcome) {
+    if let Some(position) = outcome.warnings.iter().position(|warning| warning.ends_with(AWAITS_REPLAY)) {
+        outcome.message = format!("a counterexample was found with replay off; {}", outcome.warnings.remove(position));
+        (outcome.verdict, outcome.counterexample) = (Verdict::Unknown, None);
+    }
 }
 
 /// The partly modelled classes that the run made objects of, if some model fell short.
@@ -249,9 +259,7 @@ impl Judge<'_, '_> {
         let own_step = counterexample.trace.iter().rfind(|step| step.depth == 0).map(|step| step.location.clone());
         let place = breach.place().map(|(method, line)| Location::in_class(self.machine.program, method.owner, line));
         outcome.location = place.or(own_step).unwrap_or(outcome.location.clone());
-        outcome.warnings.extend(
-            approximation.map(|what| format!("the search did not work out {what}, so only a replay can confirm this")),
-        );
+        outcome.warnings.extend(approximation.map(|what| format!("the search did not work out {what}{AWAITS_REPLAY}")));
         outcome.counterexample = Some(Box::new(counterexample));
     }
 

@@ -4,7 +4,7 @@ use heapspec_circuit::{Lit, Model};
 use heapspec_classes::{Name, Type, name};
 use heapspec_ir as ir;
 use heapspec_properties::Shape;
-use heapspec_verdict::{self as concrete, Contents, Counterexample, Exit, Location, Object, Step};
+use heapspec_verdict::{self as concrete, AssumedCall, Contents, Counterexample, Exit, Given, Location, Object, Step};
 use indexmap::IndexSet;
 
 use super::goals::{Breach, Ending};
@@ -50,7 +50,18 @@ pub fn counterexample(machine: &mut Machine, model: Model, arguments: &[Value], 
     let after = reader.heap(&breach.heap);
     let obstacles = reader.machine.record.unreplayable.clone();
     let unreplayable = obstacles.into_iter().find(|obstacle| reader.holds(obstacle.0)).map(|obstacle| obstacle.1);
-    Counterexample { method: contract.method, before, receiver, arguments, trace, after, exit, unreplayable }
+    let assumed_calls = if unreplayable.is_none() { reader.assumed_calls() } else { Vec::new() };
+    Counterexample {
+        method: contract.method,
+        before,
+        receiver,
+        arguments,
+        trace,
+        after,
+        exit,
+        assumed_calls,
+        unreplayable,
+    }
 }
 
 impl Reader<'_, '_> {
@@ -158,10 +169,15 @@ impl Reader<'_, '_> {
             return match Type::unboxed(class) {
                 Some(ty) => Object::new(class, Contents::Boxed(self.value(&value, ty))),
                 None => {
-                    let code = self.number_in(&value);
-                    Object::string(self.machine.texts.example(code))
+                    let code = self.atom(&value);
+                    Object::string(self.text(code))
                 }
             };
+        }
+        if held_in.is_none() && (class == "java/lang/StringBuilder" || class == "java/lang/StringBuffer") {
+            let text = self.machine.get(heap, object, Key::Text);
+            let code = self.atom(&text);
+            return Object::new(class, Contents::String(self.text(code)));
         }
         let contents = match (held_in, reflects, self.machine.element_type(object)) {
             (Some(field), ..) if heap.get(object).is_none() => return Object::new(class, Contents::Constant(field)),
@@ -213,6 +229,33 @@ impl Reader<'_, '_> {
         }
     }
 
+    fn given(&mut self, value: &Value, ty: Type) -> Given {
+        match self.atom(value) {
+            code @ Atom::Number(Kind::Text, _) => Given::Text(self.text(code)),
+            atom => Given::Plain(self.concrete(atom, ty)),
+        }
+    }
+
+    fn text(&mut self, code: Atom) -> String {
+        let code = self.number(code);
+        self.machine.texts.example(&self.machine.algebra.circuit, &mut self.model, code)
+    }
+
+    fn assumed_calls(&mut self) -> Vec<AssumedCall> {
+        let mut answers = self.machine.record.answers.clone();
+        answers.retain(|answer| self.holds(answer.taken));
+        let calls = answers.into_iter().map(|answer| {
+            let signature = answer.method.signature();
+            let arguments = answer.arguments.iter().zip(signature.params);
+            AssumedCall {
+                method: answer.method,
+                arguments: arguments.map(|(value, ty)| Some(self.given(value.as_ref()?, ty))).collect(),
+                outcome: answer.outcome.map(|result| self.given(&result, signature.result.unwrap_or(Type::object()))),
+            }
+        });
+        calls.collect()
+    }
+
     fn trace(&mut self) -> Vec<Step> {
         let mut trace: Vec<Step> = Vec::new();
         for index in 0..self.machine.record.steps.len() {
@@ -242,14 +285,15 @@ impl Reader<'_, '_> {
             Note::Throws(exception) => return format!("throws {}", self.class_of(exception).simple_name()),
             Note::Returns(method, value) => (method, value),
         };
-        let shown = match self.value(value, method.signature().result.unwrap_or(Type::Int)) {
-            concrete::Value::Null => "null".to_owned(),
-            concrete::Value::Boolean(truth) => truth.to_string(),
-            concrete::Value::Int(number) => number.to_string(),
-            concrete::Value::Long(number) => number.to_string(),
-            concrete::Value::Float(bits) => f32::from_bits(bits).to_string(),
-            concrete::Value::Double(bits) => f64::from_bits(bits).to_string(),
-            concrete::Value::Ref(_) => format!("a {}", self.class_of(value).simple_name()),
+        let shown = match self.given(value, method.signature().result.unwrap_or(Type::Int)) {
+            Given::Plain(concrete::Value::Null) => "null".to_owned(),
+            Given::Plain(concrete::Value::Boolean(truth)) => truth.to_string(),
+            Given::Plain(concrete::Value::Int(number)) => number.to_string(),
+            Given::Plain(concrete::Value::Long(number)) => number.to_string(),
+            Given::Plain(concrete::Value::Float(bits)) => f32::from_bits(bits).to_string(),
+            Given::Plain(concrete::Value::Double(bits)) => f64::from_bits(bits).to_string(),
+            Given::Plain(concrete::Value::Ref(_)) => format!("a {}", self.class_of(value).simple_name()),
+            Given::Text(text) => format!("{text:?}"),
         };
         format!("{}#{} returns {shown}", method.owner.simple_name(), method.java_name())
     }

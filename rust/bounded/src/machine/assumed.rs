@@ -45,7 +45,8 @@ impl Machine<'_> {
     pub(super) fn call_assumed(&mut self, contract: &Contract, state: State, arguments: &[Value]) -> Exits {
         let method = contract.method;
         self.rely_on(format!("the assumed method {method}"));
-        self.record.unreplayable.push((state.path.lit(), format!("it passes through the assumed method {method}")));
+        self.note_assumed_call(contract, &state, arguments);
+        let before = state.heap.clone();
         self.record.assumed_calls += 1;
         self.record.has_requires |= !contract.requires.is_empty();
         let mut scene = Scene::before(&state, arguments, contract.is_static);
@@ -53,6 +54,7 @@ impl Machine<'_> {
         let met = self.formula_on_path(&mut scene, &state, &required);
         let (mut rest, broken) = self.fork(state, met);
         if let Some(broken) = broken {
+            self.forbid_replay(broken.path.lit(), method);
             self.fail(broken, Some(method));
         }
         let mut thrown = Vec::new();
@@ -63,10 +65,14 @@ impl Machine<'_> {
             (throwing, rest) = self.fork(state, throws);
             if let Some(mut state) = throwing {
                 self.change_freely(contract, &mut state.heap);
+                self.note_answer(contract, &before, &state, arguments, Err(class));
                 thrown.push(self.raise(state, class));
             }
         }
         let returned = rest.and_then(|state| self.return_from_assumed(contract, scene, state, arguments));
+        if let Some(flow) = &returned {
+            self.note_answer(contract, &before, &flow.state, arguments, Ok(&flow.value));
+        }
         self.also_throwing(Exits { returned, threw: None }, thrown)
     }
 
@@ -92,7 +98,8 @@ impl Machine<'_> {
         let kept = self.formula_on_path(&mut scene, &state, &promised);
         state.path = state.path.and(&mut self.algebra.circuit, kept);
         if !value.0.is_empty() {
-            self.note(&state, Note::Returns(contract.method, value.clone()));
+            let shown = self.with_texts(&state.heap, &value);
+            self.note(&state, Note::Returns(contract.method, shown));
         }
         self.is_possible(&state.path, Ahead::Branch).then_some(Flow { state, value })
     }

@@ -1,5 +1,6 @@
 //! Runs a method on every input at once. Paths that split are merged again where control flow meets.
 
+mod answers;
 mod arrays;
 mod assumed;
 mod calls;
@@ -15,7 +16,6 @@ mod primitives;
 mod reals;
 mod record;
 mod strings;
-mod text_facts;
 
 use std::rc::Rc;
 

@@ -13,7 +13,7 @@ use crate::symbolic::Value;
 #[derive(Clone)]
 pub enum Note {
     Throws(Value),
-    /// What an `assumed` method gave.
+    /// What an `assumed` method gave, with texts for strings.
     Returns(MethodRef, Value),
 }
 
@@ -58,7 +58,6 @@ pub struct Record {
     pub rarities: Vec<Lit>,
     /// Paths that stop the JVM.
     pub halts: Vec<Lit>,
-    pub applications: Vec<super::text_facts::Application>,
     /// What reaches a question only through the facts about a string function.
     pub text_operands: Vec<Lit>,
     pub assumptions: BTreeSet<String>,
@@ -72,6 +71,7 @@ pub struct Record {
     /// Each is true where an array or a collection has one more element.
     pub sizes: Vec<Lit>,
     pub assumed_calls: usize,
+    pub answers: Vec<super::answers::Answer>,
     /// Some call on a modelled collection is not covered.
     pub outran_model: bool,
     pub has_assert: bool,

@@ -6,4 +6,5 @@ mod model_calls;
 mod models;
 mod outcomes;
 mod refinement;
+mod strings;
 mod support;

@@ -57,7 +57,8 @@ pub fn unmet(case: &Case, outcomes: &[Outcome]) -> Vec<String> {
             word => [word.unwrap_or("absent"); 2],
         };
         let message = outcome.map_or("", |it| &it.message);
-        let is_met = words.iter().any(|word| expected.accepts(word));
+        let awaits_replay = outcome.is_some_and(|it| it.warnings.iter().any(|it| it.contains("only a replay")));
+        let is_met = words.iter().any(|word| expected.accepts(word)) || awaits_replay && expected.accepts("unknown");
         (!is_met).then(|| {
             format!("{} {}: wanted {}, got {}: {message}", expected.method, expected.name, expected.wanted, words[0])
         })

@@ -7,6 +7,7 @@ mod incremental;
 mod init;
 mod limits;
 mod protocols;
+mod replays;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

@@ -139,6 +139,7 @@ impl<'a> Examiner<'a> {
             trace: Vec::new(),
             after: call.after.clone(),
             exit: call.exit.clone(),
+            assumed_calls: Vec::new(),
             unreplayable: None,
         };
         Outcome {

@@ -99,6 +99,26 @@ impl Translator {
             Op::In => call("in"),
             Op::Ite => format!("({first} ? {} : {})", args[1], args[2]),
             Op::ByValue => format!("Terms.byValue({first})"),
+            Op::Arith(arith @ (Arith::CmpL | Arith::CmpG), num) if !num.is_integer() => {
+                let (a, b, unordered) =
+                    (as_number("a", num), as_number("b", num), if arith == Arith::CmpL { -1 } else { 1 });
+                format!(
+                    "{first}.withReal({}, (a, b) -> {a} < {b} ? -1L : {a} > {b} ? 1L : {a} == {b} ? 0L : {unordered}L)",
+                    args[1]
+                )
+            }
+            Op::Arith(arith @ (Arith::Add | Arith::Sub | Arith::Mul | Arith::Div | Arith::Rem), num)
+                if !num.is_integer() =>
+            {
+                let (a, b) = (as_number("a", num), as_number("b", num));
+                format!("{first}.withReal({}, (a, b) -> {a} {} {b})", args[1], operator(arith)?)
+            }
+            Op::Neg(num) if !num.is_integer() => format!("{first}.mapReal(a -> -{})", as_number("a", num)),
+            Op::Convert(from, to) if !(from.is_integer() && to.is_integer()) => {
+                format!("{first}.mapReal(a -> {})", as_number("a", to))
+            }
+            Op::JavaEquals => format!("Terms.areEqual({first}, {})", args[1]),
+            Op::ClassOf => format!("Terms.classesOf({first})"),
             Op::Arith(arith, num) => format!("{first}.with({}, (a, b) -> {})", args[1], arithmetic(arith, num)?),
             Op::Neg(num) => format!("{first}.map(a -> {}-a)", cast(num)?),
             Op::Convert(from, to) => cast(from).and(cast(to)).map(|cast| format!("{first}.map(a -> {cast}a)"))?,
@@ -147,6 +167,7 @@ impl Translator {
             Op::Const(Const::Float(bits)) => number(Type::Float, bits.into()),
             Op::Const(Const::Double(bits)) => number(Type::Double, bits as i64),
             Op::Const(Const::String(text)) => format!("Relation.of({})", literal::units(&text.utf16())),
+            Op::Const(Const::Class(ty)) => format!("Relation.of(new Relation.Atom(scene.type({})))", class(ty)?),
             Op::This => "after.self()".to_owned(),
             Op::Param(position) => format!("before.parameter({position})"),
             Op::Result => "after.result()".to_owned(),
@@ -198,8 +219,23 @@ fn cast(num: Num) -> Option<&'static str> {
     }
 }
 
+/// A `Number`, converted as a cast would. An `int` is then held as a `long`.
+fn as_number(variable: &str, num: Num) -> String {
+    match num {
+        Num::Int => format!("(long) {variable}.intValue()"),
+        Num::Long => format!("{variable}.longValue()"),
+        Num::Float => format!("{variable}.floatValue()"),
+        Num::Double => format!("{variable}.doubleValue()"),
+    }
+}
+
 fn arithmetic(arith: Arith, num: Num) -> Option<String> {
-    let symbol = match arith {
+    let cast = cast(num)?;
+    Some(operator(arith).map_or("Long.compare(a, b)".to_owned(), |symbol| format!("{cast}a {symbol} {cast}b")))
+}
+
+fn operator(arith: Arith) -> Option<&'static str> {
+    Some(match arith {
         Arith::Add => "+",
         Arith::Sub => "-",
         Arith::Mul => "*",
@@ -211,9 +247,8 @@ fn arithmetic(arith: Arith, num: Num) -> Option<String> {
         Arith::And => "&",
         Arith::Or => "|",
         Arith::Xor => "^",
-        Arith::CmpL | Arith::CmpG => return cast(num).map(|_| "Long.compare(a, b)".to_owned()),
-    };
-    cast(num).map(|cast| format!("{cast}a {symbol} {cast}b"))
+        Arith::CmpL | Arith::CmpG => return None,
+    })
 }
 
 fn symbol(comparison: Comparison) -> &'static str {

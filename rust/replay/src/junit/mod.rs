@@ -11,7 +11,7 @@ use heapspec_logic::Location;
 use heapspec_properties::{Exits, Modifies, Properties};
 use heapspec_verdict::Outcome;
 
-use crate::script::{Operand, Recipe, Script, Step, binary_name};
+use crate::script::{Operand, Recipe, Script, Step, binary_name, selector};
 use crate::{Claim, Trial, harness};
 
 const PACKAGE: &str = "heapspec.replays";
@@ -41,17 +41,22 @@ pub fn junit_tests(program: &Program, properties: &Properties, outcomes: &[Outco
         tests.push(JunitTest {
             outcome: index,
             path: format!("{}/{class}.java", PACKAGE.replace('.', "/")),
-            source: source(&class, outcome, &[steps(&trial.script), assertion].concat()),
+            source: source(&class, outcome, has_answers(&trial.script), &[steps(&trial.script), assertion].concat()),
         });
     }
     tests
 }
 
-fn source(class: &str, outcome: &Outcome, statements: &[String]) -> String {
+fn has_answers(script: &Script) -> bool {
+    script.steps.iter().any(|step| matches!(step, Step::Answer(..)))
+}
+
+fn source(class: &str, outcome: &Outcome, has_answers: bool, statements: &[String]) -> String {
     let mut imports =
         BTreeSet::from(["import org.junit.jupiter.api.Assertions;", "import org.junit.jupiter.api.Test;"]);
+    imports.extend(has_answers.then_some("import org.junit.jupiter.api.Assumptions;"));
     let mut support = String::new();
-    for part in harness::SCENE.iter().chain(&harness::FORMULAS) {
+    for part in harness::SCENE.iter().chain(&harness::FORMULAS).chain(harness::ANSWERS.iter().filter(|_| has_answers)) {
         for line in part.text.lines() {
             if line.starts_with("import java") {
                 imports.insert(line);
@@ -70,7 +75,6 @@ fn source(class: &str, outcome: &Outcome, statements: &[String]) -> String {
         writeln!(text, "{}", format!("// {}", literal::comment(line)).trim_end()).ok();
     }
     writeln!(text, "class {class} {{\n    @Test\n    void counterexample() throws Exception {{").ok();
-    writeln!(text, "        Scene scene = new Scene(getClass().getClassLoader());").ok();
     for statement in statements {
         writeln!(text, "{}", format!("        {statement}").trim_end()).ok();
     }
@@ -80,7 +84,14 @@ fn source(class: &str, outcome: &Outcome, statements: &[String]) -> String {
 fn steps(script: &Script) -> Vec<String> {
     let mut counts = BTreeMap::<String, usize>::new();
     let mut names = Vec::new();
-    let mut lines = Vec::new();
+    let mut lines = if has_answers(script) {
+        vec![
+            "Answers answers = new Answers(getClass().getClassLoader());".to_owned(),
+            "Scene scene = new Scene(answers);".to_owned(),
+        ]
+    } else {
+        vec!["Scene scene = new Scene(getClass().getClassLoader());".to_owned()]
+    };
     let class = |name| literal::string(&binary_name(name));
     for step in &script.steps {
         let operand = |operand: &Operand| literal::operand(operand, &names);
@@ -96,6 +107,18 @@ fn steps(script: &Script) -> Vec<String> {
                     }
                     Recipe::Text(text) => ("text".into(), format!("new String({})", operand(&Operand::Literal(*text)))),
                     Recipe::Boxed(value) => ("box".into(), operand(value)),
+                    Recipe::Builder(name, text) => (
+                        "builder".into(),
+                        format!("scene.builder({}, {})", class(*name), operand(&Operand::Literal(*text))),
+                    ),
+                    Recipe::OfEnum(name, keys) => {
+                        (name.simple_name(), format!("scene.ofEnum({}, {})", class(*name), class(*keys)))
+                    }
+                    Recipe::Lambda { site, target } => {
+                        let [site, target] = [site, target]
+                            .map(|words| Vec::from_iter(words.iter().map(|it| literal::string(it))).join(", "));
+                        ("lambda".into(), format!("scene.lambda(new Scene.Site({site}), new Scene.Target({target}))"))
+                    }
                 };
                 let stem = literal::identifier(&stem, false).trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
                 let count = counts.entry(stem.clone()).or_default();
@@ -111,6 +134,24 @@ fn steps(script: &Script) -> Vec<String> {
             Step::Fill(container, contents) => {
                 format!("scene.fill({}{});", operand(container), literal::varargs(contents, &names))
             }
+            Step::Capture(lambda, position, value) => {
+                format!("scene.capture({}, {position}, {});", operand(lambda), operand(value))
+            }
+            Step::Replace(method) => {
+                format!("answers.replace({}, {});", class(method.owner), literal::string(&selector(*method)))
+            }
+            Step::Answer(method, arguments, outcome) => {
+                let argument = |argument: &Option<Operand>| match argument {
+                    None => ", Answers.ANY".to_owned(),
+                    Some(known) => literal::varargs(std::slice::from_ref(known), &names),
+                };
+                let (method, arguments) =
+                    (literal::string(&selector(*method)), String::from_iter(arguments.iter().map(argument)));
+                match outcome {
+                    Ok(result) => format!("answers.returns({method}, {}{arguments});", operand(result)),
+                    Err(thrown) => format!("answers.raises({method}, scene.type({}){arguments});", class(*thrown)),
+                }
+            }
         });
     }
     let method = script.method;
@@ -119,7 +160,12 @@ fn steps(script: &Script) -> Vec<String> {
     let arguments = literal::varargs(&script.arguments, &names);
     let call =
         format!("Scene.Run run = scene.call({}, {name}, {descriptor}, {receiver}{arguments});", class(method.owner));
-    [lines, vec![String::new(), call, String::new()]].concat()
+    lines.extend([String::new(), call]);
+    if has_answers(script) {
+        lines.push("Assumptions.assumeTrue(answers.departure() == null, answers.departure());".to_owned());
+    }
+    lines.push(String::new());
+    lines
 }
 
 /// `None` if the property cannot be written in Java.

@@ -173,6 +173,7 @@ impl Scene<'_> {
             trace: Vec::new(),
             after: Heap::default(),
             exit: Exit::Returned(None),
+            assumed_calls: Vec::new(),
             unreplayable: None,
         };
         let outcome =

@@ -4,11 +4,13 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Set;
+import java.util.function.BinaryOperator;
 import java.util.function.Function;
 import java.util.function.LongBinaryOperator;
 import java.util.function.LongPredicate;
 import java.util.function.LongUnaryOperator;
 import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -166,6 +168,15 @@ public record Relation(Set<List<Object>> tuples) {
         }
     }
 
+    /** {@link #map}, where the operand or the result is a {@code Float} or a {@code Double}. */
+    public Relation mapReal(UnaryOperator<Number> operator) {
+        return single() instanceof Number number ? of(operator.apply(number)) : NONE;
+    }
+
+    public Relation withReal(Relation other, BinaryOperator<Number> operator) {
+        return other.single() instanceof Number right ? mapReal(left -> operator.apply(left, right)) : NONE;
+    }
+
     /** Tests the sign of this number minus the other; false unless both are single numbers. */
     public boolean compare(Relation other, LongPredicate sign) {
         if (isNumber() && other.isNumber()) {
@@ -176,7 +187,7 @@ public record Relation(Set<List<Object>> tuples) {
                 && sign.test(Double.compare(a.doubleValue() + 0.0, b.doubleValue() + 0.0));
     }
 
-    private Object single() {
+    Object single() {
         return tuples.size() == 1 ? tuples.iterator().next().get(0) : null;
     }
 

@@ -26,6 +26,7 @@ public final class Runner {
     private static final int RAN = 0;
     private static final int NOT_BUILT = 1;
     private static final int TIMED_OUT = 2;
+    private static final int DEPARTED = 3;
     private static final long STACK_BYTES = 64L << 20;
 
     private Runner() {}
@@ -58,8 +59,11 @@ public final class Runner {
 
     private static byte[] run(byte[] script, ClassLoader program, long limit) throws InterruptedException {
         FutureTask<byte[]> task = new FutureTask<>(() -> {
-            Scene.Run run = new Script(new DataInputStream(new ByteArrayInputStream(script)), new Scene(program))
-                    .perform();
+            Answers answers = new Answers(program);
+            Scene.Run run = new Script(new DataInputStream(new ByteArrayInputStream(script)), answers).perform();
+            if (answers.departure() != null) {
+                return new Wire().number(DEPARTED).text(answers.departure()).toBytes();
+            }
             return new Wire().number(RAN).call(run.before(), run.after(), run.thrown() != null).toBytes();
         });
         Thread thread = new Thread(null, task, "replay", STACK_BYTES);

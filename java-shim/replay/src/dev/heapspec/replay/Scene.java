@@ -6,7 +6,10 @@ import dev.heapspec.heap.Snapshot;
 import dev.heapspec.heap.StandIns;
 import java.io.IOException;
 import java.io.InputStream;
+import java.lang.invoke.LambdaConversionException;
+import java.lang.invoke.LambdaMetafactory;
 import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
 import java.lang.reflect.Array;
 import java.lang.reflect.Constructor;
@@ -16,6 +19,8 @@ import java.net.URL;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.EnumMap;
+import java.util.EnumSet;
 import java.util.Enumeration;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -28,13 +33,58 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 
 /** Builds a heap, running none of the program's constructors, and makes one call on it. */
 public final class Scene {
     /** A finished call. {@code after.roots[0]} is its result, the object it constructed, or its exception. */
     public record Run(Snapshot before, Snapshot after, Throwable thrown, MethodType type, ClassLoader loader) {}
 
+    /** Where a lambda is made, its method, and the descriptors that {@link LambdaMetafactory} takes. */
+    public record Site(String host, String method, String factory, String erased, String instantiated) {}
+
+    /** What a lambda calls. The kind is {@code static}, {@code virtual}, {@code special} or {@code new}. */
+    public record Target(String kind, String owner, String name, String descriptor) {}
+
     private record Filling(Object collection, Object[] contents) {}
+
+    /** A stub finds its answers by asking its class's loader for the source. */
+    private static final class Loader extends ClassLoader implements Supplier<ClassLoader> {
+        private final ClassLoader source;
+
+        Loader(ClassLoader source) {
+            super(ClassLoader.getPlatformClassLoader());
+            this.source = source;
+        }
+
+        @Override
+        public ClassLoader get() {
+            return source;
+        }
+
+        @Override
+        protected Class<?> findClass(String name) throws ClassNotFoundException {
+            try (InputStream in = source.getResourceAsStream(name.replace('.', '/') + ".class")) {
+                if (in == null) {
+                    throw new ClassNotFoundException(name);
+                }
+                byte[] bytes = in.readAllBytes();
+                return defineClass(name, bytes, 0, bytes.length);
+            } catch (IOException e) {
+                throw new ClassNotFoundException(name, e);
+            }
+        }
+
+        @Override
+        protected URL findResource(String name) {
+            return source.getResource(name);
+        }
+
+        @Override
+        protected Enumeration<URL> findResources(String name) throws IOException {
+            return source.getResources(name);
+        }
+    }
 
     private static final int MAX_VALUES = 2_000_000;
     /** The first that fits stands for an interface. The linked ones make a hash order the same in every run. */
@@ -49,30 +99,7 @@ public final class Scene {
 
     /** Loads the program afresh from what {@code source} can see, with new static fields and {@code assert} on. */
     public Scene(ClassLoader source) {
-        loader = new ClassLoader(ClassLoader.getPlatformClassLoader()) {
-            @Override
-            protected Class<?> findClass(String name) throws ClassNotFoundException {
-                try (InputStream in = source.getResourceAsStream(name.replace('.', '/') + ".class")) {
-                    if (in == null) {
-                        throw new ClassNotFoundException(name);
-                    }
-                    byte[] bytes = in.readAllBytes();
-                    return defineClass(name, bytes, 0, bytes.length);
-                } catch (IOException e) {
-                    throw new ClassNotFoundException(name, e);
-                }
-            }
-
-            @Override
-            protected URL findResource(String name) {
-                return source.getResource(name);
-            }
-
-            @Override
-            protected Enumeration<URL> findResources(String name) throws IOException {
-                return source.getResources(name);
-            }
-        };
+        loader = new Loader(source);
         loader.setDefaultAssertionStatus(true);
     }
 
@@ -110,6 +137,43 @@ public final class Scene {
         throw new IllegalArgumentException("no collection can stand for " + className);
     }
 
+    /** An empty {@code EnumMap} or {@code EnumSet}. */
+    public Object ofEnum(String className, String enumName) throws ReflectiveOperationException {
+        return type(className) == EnumMap.class ? EnumMap.class.getConstructor(Class.class).newInstance(type(enumName))
+                : EnumSet.class.getMethod("noneOf", Class.class).invoke(null, type(enumName));
+    }
+
+    /** A {@code StringBuilder} or a {@code StringBuffer}. */
+    public Object builder(String className, String text) throws ReflectiveOperationException {
+        return type(className).getConstructor(String.class).newInstance(text);
+    }
+
+    /** A lambda whose captured values are all zero. */
+    public Object lambda(Site site, Target target) throws ReflectiveOperationException {
+        MethodHandles.Lookup host = Memory.LOOKUP.in(type(site.host));
+        Class<?> owner = type(target.owner);
+        MethodType type = methodType(target.descriptor);
+        MethodHandle body = switch (target.kind) {
+            case "static" -> host.findStatic(owner, target.name, type);
+            case "virtual" -> host.findVirtual(owner, target.name, type);
+            case "special" -> host.findSpecial(owner, target.name, type, host.lookupClass());
+            default -> host.findConstructor(owner, type);
+        };
+        MethodType factory = methodType(site.factory);
+        Object[] zeros = factory.parameterList().stream().map(it -> Array.get(Array.newInstance(it, 1), 0)).toArray();
+        try {
+            return Memory.call(LambdaMetafactory.metafactory(host, site.method, factory, methodType(site.erased), body,
+                    methodType(site.instantiated)).getTarget(), zeros);
+        } catch (LambdaConversionException e) {
+            throw new ReflectiveOperationException(e);
+        }
+    }
+
+    /** Sets a value that a lambda captured. */
+    public void capture(Object lambda, int position, Object value) throws NoSuchFieldException {
+        slot(lambda.getClass(), "arg$" + (position + 1)).set(lambda, value);
+    }
+
     /** The value that a static field has once its class is initialised, such as an enum constant. */
     public Object constant(String owner, String field) throws ReflectiveOperationException {
         return slot(Class.forName(owner, true, loader), field).get(null);
@@ -143,10 +207,15 @@ public final class Scene {
     /** Runs exactly this method, whatever overrides it. The receiver is null for a static one or a constructor. */
     public Run call(String owner, String name, String descriptor, Object receiver, Object... arguments)
             throws ReflectiveOperationException {
-        watch(owner);
-        fillCollections();
-        MethodType type = MethodType.fromMethodDescriptorString(descriptor, loader);
+        MethodType type = methodType(descriptor);
         MethodHandle method = find(type(owner), name, type, receiver);
+        try {
+            watch(owner);
+        } catch (AssertionError inInitialiser) {
+            method = MethodHandles.dropArguments(MethodHandles.throwException(void.class, Error.class)
+                    .bindTo(inInitialiser), 0, type.parameterList());
+        }
+        fillCollections();
         List<Object> roots = new ArrayList<>(Arrays.asList(arguments));
         roots.add(0, receiver);
         Snapshot.Reach reach = new Snapshot.Reach(MAX_VALUES, byFields::contains, any -> !byFields.contains(any));
@@ -165,6 +234,10 @@ public final class Scene {
             Thread.currentThread().setContextClassLoader(context);
         }
         return new Run(before, withinLimit(before.later(new Object[] {outcome}, watched)), thrown, type, loader);
+    }
+
+    private MethodType methodType(String descriptor) {
+        return MethodType.fromMethodDescriptorString(descriptor, loader);
     }
 
     private static MethodHandle find(Class<?> owner, String name, MethodType type, Object receiver)

@@ -8,12 +8,14 @@ import java.util.List;
 /** Performs on a {@link Scene} the steps that {@code rust/replay/src/script.rs} encodes. */
 final class Script {
     private final DataInputStream in;
+    private final Answers answers;
     private final Scene scene;
     private final List<Object> made = new ArrayList<>();
 
-    Script(DataInputStream in, Scene scene) {
+    Script(DataInputStream in, Answers answers) {
         this.in = in;
-        this.scene = scene;
+        this.answers = answers;
+        this.scene = new Scene(answers);
     }
 
     Scene.Run perform() throws IOException, ReflectiveOperationException {
@@ -26,9 +28,17 @@ final class Script {
                 case 'k' -> made.add(scene.constant(text(in), text(in)));
                 case 'n' -> made.add(text(in));
                 case 'b' -> made.add(value());
+                case 'u' -> made.add(scene.builder(text(in), text(in)));
+                case 'e' -> made.add(scene.ofEnum(text(in), text(in)));
+                case 'l' -> made.add(scene.lambda(new Scene.Site(text(in), text(in), text(in), text(in), text(in)),
+                        new Scene.Target(text(in), text(in), text(in), text(in))));
+                case 'p' -> scene.capture(value(), in.readInt(), value());
                 case 'w' -> scene.watch(text(in));
                 case 's' -> scene.set(value(), text(in), text(in), value());
                 case 'f' -> scene.fill(value(), values());
+                case 'x' -> answers.replace(text(in), text(in));
+                case 'r' -> answers.returns(text(in), value(), values());
+                case 't' -> answers.raises(text(in), scene.type(text(in)), values());
                 case '!' -> {
                     return scene.call(text(in), text(in), text(in), value(), values());
                 }
@@ -57,6 +67,7 @@ final class Script {
         int tag = in.readByte();
         return switch (tag) {
             case '0' -> null;
+            case '?' -> Answers.ANY;
             case '#' -> made.get(in.readInt());
             case '"' -> text(in).intern();
             case 'T' -> scene.type(text(in));

@@ -4,11 +4,13 @@ import dev.heapspec.heap.Contents;
 import dev.heapspec.heap.Layout;
 import dev.heapspec.heap.Memory;
 import dev.heapspec.heap.Snapshot;
+import dev.heapspec.heap.StandIns;
 import java.lang.invoke.MethodType;
 import java.lang.reflect.Field;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Function;
@@ -98,6 +100,20 @@ public record Terms(Scene.Run run, Snapshot heap) {
     /** With each box replaced by its number, and each string by its text. */
     public static Relation byValue(Relation relation) {
         return Relation.collect(relation.tuples().stream().map(tuple -> tuple.stream().map(Terms::valueOf).toList()));
+    }
+
+    /** {@code Objects.equals} of two single values. */
+    public static boolean areEqual(Relation a, Relation b) {
+        if (a.single() instanceof Relation.Atom x && b.single() instanceof Relation.Atom y) {
+            return Objects.equals(x.object(), y.object());
+        }
+        return a.size() == 1 && byValue(a).equals(byValue(b));
+    }
+
+    public static Relation classesOf(Relation set) {
+        return set.difference(NULL).pairedWith(member -> Relation.of(new Relation.Atom(StandIns.standsFor(
+                (member.single() instanceof Relation.Atom atom ? atom.object() : member.single()).getClass()))))
+                .image();
     }
 
     /** What differs in a later heap, besides the fields named here, bare or with their class, and {@code elems}. */

@@ -1,0 +1,262 @@
+//! Strings as values. A text is a number that tells its length and which of the texts of that length it is, so
+//! equality and length are exact. Other operations are exact on known texts. Otherwise they start as unknown functions,
+//! and those that a question depends on are then spelled out.
+
+mod facts;
+mod known;
+mod methods;
+mod spelling;
+
+use std::collections::BTreeMap;
+
+use heapspec_circuit::{Bits, Circuit, Lit, Model};
+use heapspec_classes::{Name, Type, name};
+use heapspec_logic::Const;
+
+use super::Machine;
+use crate::symbolic::{Atom, Heap, Key, Kind, ObjectId, Term, Value};
+use facts::{Application, Spelled};
+use known::{Known, evaluate, real_text};
+
+const SERIAL_BITS: usize = 12;
+const LENGTH_BITS: usize = 19;
+/// Leaves room to join a few inputs.
+const INPUT_LENGTH_BITS: usize = 17;
+const CONTENTS: &str = "the characters of a string";
+/// The most combinations of known arguments that are worked out one by one.
+const MAX_COMBINATIONS: usize = 64;
+
+#[derive(Default)]
+pub struct Texts {
+    /// By length.
+    known: BTreeMap<usize, Vec<Name>>,
+    applications: Vec<Application>,
+    spelled: Spelled,
+}
+
+impl Texts {
+    fn code(&mut self, text: Name) -> Option<i64> {
+        let length = text.utf16().len();
+        let known = self.known.entry(length).or_default();
+        let serial = known.iter().position(|&other| other == text).unwrap_or(known.len());
+        known.extend((serial == known.len()).then_some(text));
+        (length >> LENGTH_BITS == 0 && serial >> SERIAL_BITS == 0).then_some((length << SERIAL_BITS | serial) as i64)
+    }
+
+    /// The shortest first.
+    fn all(&self) -> Vec<Name> {
+        self.known.values().flatten().copied().collect()
+    }
+
+    fn count(&self) -> usize {
+        self.known.values().map(Vec::len).sum()
+    }
+
+    fn split(code: i64) -> (usize, usize) {
+        (code as usize >> SERIAL_BITS, code as usize & ((1 << SERIAL_BITS) - 1))
+    }
+
+    pub fn known(&self, code: i64) -> Option<Name> {
+        let (length, serial) = Self::split(code);
+        self.known.get(&length)?.get(serial).copied()
+    }
+
+    /// The text that a code stands for in a model. Different codes get different texts.
+    pub fn example(&self, circuit: &Circuit, model: &mut Model, code: i64) -> String {
+        let (length, serial) = Self::split(code);
+        let mut taken: Vec<Name> = self.known.get(&length).cloned().unwrap_or_default();
+        let Some(unknown) = serial.checked_sub(taken.len()) else { return taken[serial].to_string() };
+        for (own_code, spelling) in &self.spelled.texts {
+            let own_code = model.number(circuit, own_code);
+            if Self::split(own_code).0 == length {
+                let mut units: Vec<u16> = spelling.chars.iter().map(|c| model.number(circuit, c) as u16).collect();
+                units.resize(length, u16::from(b'a') + Self::split(own_code).1 as u16);
+                if own_code == code {
+                    return Name::from_utf16(&units).to_string();
+                }
+                taken.push(Name::from_utf16(&units));
+            }
+        }
+        let made_up = ('a'..).map(|letter| letter.to_string().repeat(length));
+        let mut others = made_up.filter(|text| length == 0 || !taken.iter().any(|other| other.as_str() == text));
+        others.nth(unknown).unwrap_or_default()
+    }
+}
+
+fn is_text(value: &Value) -> bool {
+    matches!(value.0.first(), Some((Atom::Number(Kind::Text, _), _)))
+}
+
+impl Machine<'_> {
+    pub fn text(&mut self, text: Name) -> Value {
+        match self.texts.code(text) {
+            Some(code) => Atom::Number(Kind::Text, Term::constant(code)).into(),
+            None => self.unknown_text(),
+        }
+    }
+
+    pub fn literal(&mut self, text: Name) -> ObjectId {
+        let object = self.intern(Name::string(), text);
+        if self.objects[object].base.get(Key::Text).is_none() {
+            let text = self.text(text);
+            self.objects.base_mut(object).set(Key::Text, text);
+        }
+        object
+    }
+
+    /// There is one empty text.
+    fn text_with(&mut self, mut bits: Bits) -> Value {
+        let has_length = self.algebra.circuit.any(bits.0[SERIAL_BITS..].iter().copied());
+        for bit in &mut bits.0[..SERIAL_BITS] {
+            *bit = self.algebra.circuit.and(*bit, has_length);
+        }
+        self.algebra.number(Kind::Text, bits.resized_unsigned(32))
+    }
+
+    pub fn free_text(&mut self) -> Value {
+        let bits = self.algebra.circuit.input_bits(SERIAL_BITS + INPUT_LENGTH_BITS);
+        let text = self.text_with(bits);
+        self.record.numbers.push(text.clone());
+        text
+    }
+
+    fn unknown_text(&mut self) -> Value {
+        let bits = self.algebra.approximate(SERIAL_BITS + LENGTH_BITS, CONTENTS);
+        self.text_with(bits)
+    }
+
+    pub fn new_string(&mut self, heap: &mut Heap, text: &Value) -> Value {
+        let string = self.allocate(heap, Name::string());
+        self.contents_mut(heap, string).set(Key::Text, text.clone());
+        string.into()
+    }
+
+    /// The JDK's methods give the literal in place of a new empty string.
+    fn derived_string(&mut self, heap: &mut Heap, text: &Value) -> Value {
+        let (empty, string) = (self.text(name!("")), self.new_string(heap, text));
+        let (is_empty, literal) = (self.algebra.equal(text, &empty), self.literal(name!("")));
+        self.algebra.choose(is_empty, &literal.into(), &string)
+    }
+
+    pub fn unknown_string(&mut self, heap: &mut Heap) -> Value {
+        let text = self.unknown_text();
+        self.new_string(heap, &text)
+    }
+
+    pub fn length_of(&mut self, text: &Value) -> Value {
+        if text.is_symbolic() {
+            let (input, any) = (1 << INPUT_LENGTH_BITS, 1 << LENGTH_BITS);
+            self.rely_on(format!("a string has fewer than {any} characters, or {input} if it is an input"));
+        }
+        let lengths = text.cases().filter_map(|(atom, guard)| {
+            let bits = self.algebra.term_bits(atom.term()?, 32);
+            Some((self.algebra.number(Kind::Integer, Bits(bits.0[SERIAL_BITS..].to_vec())), guard))
+        });
+        let lengths: Vec<_> = lengths.collect();
+        self.algebra.one_of(&lengths)
+    }
+
+    /// The text of a primitive, or of a string that may be null.
+    pub fn text_of(&mut self, heap: &Heap, value: &Value, ty: Type) -> Value {
+        match ty {
+            Type::Ref(_) => {
+                let (null, text) = (self.text(name!("null")), self.load(heap, value, Key::Text));
+                if text.0.is_empty() { null } else { self.algebra.choose(value.guard_of(Atom::Null), &null, &text) }
+            }
+            Type::Float | Type::Double => {
+                let known = match value.only().and_then(Atom::as_constant) {
+                    Some(Const::Float(bits)) => {
+                        real_text(f32::from_bits(bits).into(), &format!("{:?}", f32::from_bits(bits)))
+                    }
+                    Some(Const::Double(bits)) => {
+                        real_text(f64::from_bits(bits), &format!("{:?}", f64::from_bits(bits)))
+                    }
+                    _ => None,
+                };
+                match known {
+                    Some(text) => self.text(Name::new(&text)),
+                    None => {
+                        let bits = self.algebra.bits(value, if ty == Type::Float { 32 } else { 64 });
+                        let code =
+                            self.algebra.unknown_function("real", vec![bits], SERIAL_BITS + LENGTH_BITS, CONTENTS);
+                        self.text_with(code)
+                    }
+                }
+            }
+            Type::Boolean => {
+                let (is_true, words) =
+                    (self.algebra.is_true(value), [name!("true"), name!("false")].map(|it| self.text(it)));
+                self.algebra.choose(is_true, &words[0], &words[1])
+            }
+            Type::Char => self.character_text(value),
+            _ => self.apply("decimal", std::slice::from_ref(value), Type::string()),
+        }
+    }
+
+    fn character_text(&mut self, character: &Value) -> Value {
+        self.apply("chars", &[Value::integer(1), character.clone()], Type::string())
+    }
+
+    pub fn concatenate(&mut self, texts: &[Value]) -> Value {
+        let empty = self.text(name!(""));
+        let parts = texts.iter().filter(|text| **text != empty).cloned();
+        parts.reduce(|a, b| self.apply("concat", &[a, b], Type::string())).unwrap_or(empty.clone())
+    }
+
+    /// A pure function of texts and numbers. A result of type `String` is a text.
+    fn apply(&mut self, function: &'static str, arguments: &[Value], result: Type) -> Value {
+        if let Some(exact) = self.apply_to_known(function, arguments) {
+            return exact;
+        }
+        // A text gets a width of its own, which keeps `replace` of strings apart from `replace` of characters.
+        let operands =
+            arguments.iter().map(|it| self.algebra.bits(it, self.algebra.width(it) + usize::from(is_text(it))));
+        let operands = operands.collect();
+        let width = match result {
+            Type::Ref(_) => SERIAL_BITS + LENGTH_BITS,
+            Type::Boolean => 1,
+            Type::Char => 16,
+            _ => 32,
+        };
+        let first_gate = self.algebra.circuit.size();
+        let bits = self.algebra.unknown_function(function, operands, width, CONTENTS);
+        let result = if result.is_ref() {
+            self.text_with(bits)
+        } else {
+            self.algebra.number(Kind::Integer, bits.resized_unsigned(32))
+        };
+        let made = first_gate..self.algebra.circuit.size();
+        self.texts.applications.push(Application {
+            function,
+            arguments: arguments.to_vec(),
+            result: result.clone(),
+            made,
+        });
+        result
+    }
+
+    fn apply_to_known(&mut self, function: &str, arguments: &[Value]) -> Option<Value> {
+        let mut combinations = vec![(Vec::new(), Lit::TRUE)];
+        for argument in arguments {
+            let mut longer = Vec::new();
+            for (atom, guard) in argument.cases() {
+                let known = match atom {
+                    Atom::Number(Kind::Text, code) => Known::Text(self.texts.known(code.as_constant()?)?.utf16()),
+                    _ => Known::Number(atom.as_integer()?),
+                };
+                longer.extend(combinations.iter().map(|(earlier, so_far)| {
+                    ([&earlier[..], std::slice::from_ref(&known)].concat(), self.and(*so_far, guard))
+                }));
+            }
+            combinations = Some(longer).filter(|longer| longer.len() <= MAX_COMBINATIONS)?;
+        }
+        let results = combinations.into_iter().map(|(known, guard)| match evaluate(function, &known)? {
+            Known::Text(units) => {
+                (units.len() >> LENGTH_BITS == 0).then(|| (self.text(Name::from_utf16(&units)), guard))
+            }
+            Known::Number(number) => Some((Value::integer(number), guard)),
+        });
+        let results: Vec<_> = results.collect::<Option<_>>()?;
+        Some(self.algebra.one_of(&results))
+    }
+}

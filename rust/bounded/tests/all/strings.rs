@@ -1,0 +1,95 @@
+//! String methods give what the JVM gives, on literals and on inputs that turn out to equal them.
+
+use std::fmt::Write;
+
+use fastrand::Rng;
+use heapspec_bounded::Strategy;
+use heapspec_properties::PropertyFile;
+use heapspec_verdict::Verdict;
+
+use crate::support::check;
+
+/// Of two strings `s` and `t`, and two numbers `i` and `j`.
+const SPELLED_OUT: &str = "s + t; s.concat(t).length(); s.substring(i); s.substring(i, j); s.charAt(i); s.codePointAt(i); \
+    s.startsWith(t); s.startsWith(t, i); s.endsWith(t); s.contains(t); s.indexOf(t); s.indexOf(t, i); s.indexOf('b', i); \
+    s.lastIndexOf(t); s.lastIndexOf(t, i); s.lastIndexOf('a'); s.compareTo(t); s.hashCode(); s.trim(); s.strip(); \
+    s.isBlank(); s.toUpperCase(); s.toLowerCase(); s.equalsIgnoreCase(t); s.replace('a', (char) (i + 66)); \
+    s.contentEquals(new StringBuilder(t)); String.valueOf(i * 104729); String.valueOf((long) i << 35); s.toCharArray()[i]; \
+    new String(new char[] {'x', (char) (i + 66), 'z'}, i, j); s.substring(i, i) == \"\"; s.trim() == s; \
+    String.valueOf(i > 0) == \"true\" || String.valueOf(i > 0) == \"false\"; \
+    new StringBuilder(s).reverse(); new StringBuilder(s).insert(i, t); new StringBuilder(s).delete(i, j); \
+    new StringBuilder(s).deleteCharAt(i); new StringBuilder(s).replace(i, j, t); resized(s, i); changed(s, i)";
+const ONLY_ON_LITERALS: &str = "s.replace(\"ab\", t); s.repeat(j & 3); s.split(\"b\").length; s.split(\" \")[i]; \
+    Integer.toHexString(i); i / 8.0; i / 0f; j * 250f";
+const TEXTS: [&str; 10] = ["", "a", "b", "ab", "Ab", "abab", " a b ", "\\t", "bab\\0", "\\1aZ{"];
+
+const HELPERS: &str = "
+    static Object resized(String s, int i) { var b = new StringBuilder(s); b.setLength(i); return b; }
+    static Object changed(String s, int i) { var b = new StringBuffer(s); b.setCharAt(i, '?'); return b; }";
+
+/// Prints each call's result as a literal.
+fn results_on_the_jvm(functions: &str, calls: &[String]) -> Vec<String> {
+    let prints: String = calls.iter().map(|call| format!("print({call});\n")).collect();
+    let source = format!(
+        r#"class Main {{ {functions}
+            static void print(String text) {{
+                text.chars().forEach(c -> System.out.printf("\\%03o", c));
+                System.out.println();
+            }}
+            public static void main(String[] none) {{ {prints} }} }}"#
+    );
+    heapspec_testkit::compile(&[("Main.java", source)]).run("Main", &[]).lines().map(str::to_owned).collect()
+}
+
+#[test]
+fn generated_calls() {
+    let rounds = std::env::var("HEAPSPEC_FUZZ").map_or(3, |count| count.parse().unwrap());
+    let spelled = SPELLED_OUT.split(';').map(|expression| (expression, true));
+    let (mut rng, mut functions, mut rows) = (Rng::with_seed(5), HELPERS.to_owned(), Vec::new());
+    for (number, (expression, is_spelled)) in
+        spelled.chain(ONLY_ON_LITERALS.split(';').map(|it| (it, false))).enumerate()
+    {
+        let body =
+            format!("try {{ return \"\" + ({expression}); }} catch (IndexOutOfBoundsException e) {{ return \"!\"; }}");
+        writeln!(functions, "static String f{number}(String s, String t, int i, int j) {{ {body} }}").unwrap();
+        for _ in 0..rounds {
+            let (s, t) = (TEXTS[rng.usize(..TEXTS.len())], TEXTS[rng.usize(..6)]);
+            let (i, j) = (rng.i32(-1..4), rng.i32(-1..6));
+            let guard = format!("\"{s}\".equals(s) && \"{t}\".equals(t) && i == {i} && j == {j}");
+            rows.push((
+                format!("f{number}(\"{s}\", \"{t}\", {i}, {j})"),
+                is_spelled.then_some((guard, number)),
+                expression,
+            ));
+        }
+    }
+    let results = results_on_the_jvm(&functions, &Vec::from_iter(rows.iter().map(|row| row.0.clone())));
+    let (mut source, mut wanted) = (format!("class Calls {{ {functions}"), Vec::new());
+    for ((call, open, expression), result) in rows.iter().zip(results) {
+        let mut bodies = vec![(format!("assert {call}.equals(\"{result}\");"), Verdict::Holds)];
+        if let Some((guard, number)) = open {
+            // Facts that contradict each other would make the first of these hold too.
+            for (sign, verdict) in [("", Verdict::Holds), ("!", Verdict::Violated)] {
+                bodies
+                    .push((format!("if ({guard}) assert {sign}f{number}(s, t, i, j).equals(\"{result}\");"), verdict));
+            }
+        }
+        for (body, verdict) in bodies {
+            writeln!(source, "static void c{}(String s, String t, int i, int j) {{ {body} }}", wanted.len()).unwrap();
+            wanted.push((format!("{expression}: {body}"), verdict));
+        }
+    }
+    let program = heapspec_testkit::compile(&[("Calls.java", source + "}")]).program();
+    let blocks: String =
+        (0..wanted.len()).map(|n| format!("method c{n}(String s, String t, int i, int j) {{ }}\n")).collect();
+    let properties = PropertyFile::new("calls", format!("class Calls {{ bounds objects 2 {blocks} }}"));
+    let outcomes = check(&program, &[properties], &[], Strategy::Inline);
+    assert_eq!(outcomes.len(), wanted.len());
+    let wrong = outcomes.iter().filter_map(|outcome| {
+        let (what, verdict) = &wanted[outcome.method.name[1..].parse::<usize>().unwrap()];
+        let is_right = outcome.verdict == *verdict && (*verdict == Verdict::Holds || outcome.warnings.is_empty());
+        (!is_right).then(|| format!("{what} is {}: {} {:?}", outcome.verdict, outcome.message, outcome.warnings))
+    });
+    let wrong: Vec<String> = wrong.collect();
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+}
