@@ -131,6 +131,8 @@ impl Machine<'_> {
                 }
                 ("isPrimitive", []) => Value::integer((!ty.is_ref()).into()),
                 ("isInstance", [value]) => Value::boolean(self.instance_of(state.path.lit(), value, ty.class()?)),
+                // The JVM names a lambda's class as it runs.
+                ("getName", []) if self.program.try_class(ty.class()?).is_some_and(|it| it.is_lambda()) => return None,
                 ("getName", []) => self.literal(Name::new(&ty.class()?.replace('/', "."))).into(),
                 ("getSimpleName", []) if !ty.to_string().contains('$') => {
                     self.literal(Name::new(&ty.class()?.simple_name())).into()

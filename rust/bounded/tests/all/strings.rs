@@ -15,17 +15,25 @@ const SPELLED_OUT: &str = "s + t; s.concat(t).length(); s.substring(i); s.substr
     s.lastIndexOf(t); s.lastIndexOf(t, i); s.lastIndexOf('a'); s.compareTo(t); s.hashCode(); s.trim(); s.strip(); \
     s.isBlank(); s.toUpperCase(); s.toLowerCase(); s.equalsIgnoreCase(t); s.replace('a', (char) (i + 66)); \
     s.contentEquals(new StringBuilder(t)); String.valueOf(i * 104729); String.valueOf((long) i << 35); s.toCharArray()[i]; \
-    new String(new char[] {'x', (char) (i + 66), 'z'}, i, j); s.substring(i, i) == \"\"; s.trim() == s; \
+    new String(new char[] {'x', (char) (i + 66), 'z'}, i, j); (s + 'x').substring(i, i) == \"\"; s.trim() == s; \
     String.valueOf(i > 0) == \"true\" || String.valueOf(i > 0) == \"false\"; \
     new StringBuilder(s).reverse(); new StringBuilder(s).insert(i, t); new StringBuilder(s).delete(i, j); \
-    new StringBuilder(s).deleteCharAt(i); new StringBuilder(s).replace(i, j, t); resized(s, i); changed(s, i)";
-const ONLY_ON_LITERALS: &str = "s.replace(\"ab\", t); s.repeat(j & 3); s.split(\"b\").length; s.split(\" \")[i]; \
+    new StringBuilder(s).deleteCharAt(i); new StringBuilder(s).replace(i, j, t); resized(s, i); changed(s, i); \
+    s.compareToIgnoreCase(t); s.replace(\"ba \", t); s.regionMatches(i, t, 0, j & 1); s.regionMatches(true, 0, t, i, j & 3); copied(s, i, j); \
+    copied(new StringBuilder(s), i, j); new StringBuilder(t).append(s, i, j); String.join(t, s, null); \
+    new StringBuilder(s).append(new char[] {'x', 'y', 'z'}, i, j); new StringBuilder(s).insert(i, (Object) t); \
+    new StringBuilder(s).insert(i, new char[] {'x'}); s.split(\"b\").length; s.split(\" \")[i & 1]";
+const ONLY_ON_LITERALS: &str = "s.replace(\"ab\", t); s.repeat(j); s.split(\" \")[i]; \
     Integer.toHexString(i); i / 8.0; i / 0f; j * 250f";
 const TEXTS: [&str; 10] = ["", "a", "b", "ab", "Ab", "abab", " a b ", "\\t", "bab\\0", "\\1aZ{"];
 
+const HANDLERS: &str = r#"catch (StringIndexOutOfBoundsException e) { return "!s"; }
+    catch (IndexOutOfBoundsException e) { return "!i"; } catch (IllegalArgumentException e) { return "!a"; }"#;
 const HELPERS: &str = "
     static Object resized(String s, int i) { var b = new StringBuilder(s); b.setLength(i); return b; }
-    static Object changed(String s, int i) { var b = new StringBuffer(s); b.setCharAt(i, '?'); return b; }";
+    static Object changed(String s, int i) { var b = new StringBuffer(s); b.setCharAt(i, '?'); return b; }
+    static Object copied(String s, int i, int j) { var c = new char[3]; s.getChars(i, j, c, 1); return new String(c); }
+    static Object copied(StringBuilder s, int i, int j) { var c = new char[3]; s.getChars(0, j, c, i); return new String(c); }";
 
 /// Prints each call's result as a literal.
 fn results_on_the_jvm(functions: &str, calls: &[String]) -> Vec<String> {
@@ -49,8 +57,7 @@ fn generated_calls() {
     for (number, (expression, is_spelled)) in
         spelled.chain(ONLY_ON_LITERALS.split(';').map(|it| (it, false))).enumerate()
     {
-        let body =
-            format!("try {{ return \"\" + ({expression}); }} catch (IndexOutOfBoundsException e) {{ return \"!\"; }}");
+        let body = format!("try {{ return \"\" + ({expression}); }} {HANDLERS}");
         writeln!(functions, "static String f{number}(String s, String t, int i, int j) {{ {body} }}").unwrap();
         for _ in 0..rounds {
             let (s, t) = (TEXTS[rng.usize(..TEXTS.len())], TEXTS[rng.usize(..6)]);

@@ -71,6 +71,26 @@ final class Texts {
         assert new StringBuilder(text).reverse().charAt(0) == text.charAt(1);
     }
 
+    static void threeWords() {
+        String[] words = anyString().split(" ");
+        assert words.length != 3 || !words[1].equals("to");
+    }
+
+    static void tooLongToHold() {
+        assert "ab".repeat(300_000).length() < 590_000;
+    }
+
+    static void doubledTooOften() {
+        String text = "a".repeat(60_000);
+        text += text + text + text;
+        assert (text + text + text).length() < 590_000;
+    }
+
+    static void namedAtRunTime() {
+        Runnable nothing = () -> { };
+        assert !nothing.getClass().getName().contains("/");
+    }
+
     static void farInside() {
         String text = anyString();
         assert ("<" + text + ">").contains(text);

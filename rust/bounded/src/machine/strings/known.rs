@@ -8,7 +8,7 @@ pub enum Known {
 }
 
 /// No longer text is built.
-const LONGEST: usize = 1 << 16;
+pub const LONGEST: usize = 1 << 16;
 
 fn text(string: &str) -> Known {
     Known::Text(string.encode_utf16().collect())
@@ -76,6 +76,9 @@ pub fn evaluate(function: &str, arguments: &[Known]) -> Option<Known> {
         ("compareTo", [Text(a), Text(b)]) => {
             let differing = a.iter().zip(b).find(|(x, y)| x != y);
             Number(differing.map_or(a.len() as i64 - b.len() as i64, |(&x, &y)| i64::from(x) - i64::from(y)))
+        }
+        ("compareToIgnoreCase", [Text(a), Text(b)]) => {
+            evaluate("compareTo", &[ascii(a)?, ascii(b)?].map(|it| text(&it.to_ascii_lowercase())))?
         }
         ("trim", [Text(a)]) => {
             let kept = a.iter().position(|&c| c > 32).zip(a.iter().rposition(|&c| c > 32));

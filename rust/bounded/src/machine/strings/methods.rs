@@ -5,13 +5,12 @@ use heapspec_classes::{MethodRef, Name, Type, name};
 use heapspec_ir::CallKind;
 use heapspec_logic::{Arith, Num};
 
-use super::known::pieces;
+use super::{LENGTH_BITS, out_of_string};
 use crate::machine::{Exits, Flow, Machine, State};
-use crate::symbolic::{Atom, Key, Term, Value};
+use crate::symbolic::{Atom, Key, Value};
 
 /// The methods of a builder that replace its text.
 const EDITS: [&str; 8] = ["<init>", "insert", "delete", "deleteCharAt", "replace", "reverse", "setCharAt", "setLength"];
-const PATTERN_SYMBOLS: &str = ".$|()[]{}^?*+\\";
 
 /// What a method makes of its arguments.
 struct Reading {
@@ -20,6 +19,11 @@ struct Reading {
     in_order: Vec<Value>,
     /// Elsewhere the value is not right.
     is_covered: Lit,
+}
+
+/// What a builder throws where a range lies outside another array or text than its own.
+fn out_of_argument() -> Name {
+    name!("java/lang/IndexOutOfBoundsException")
 }
 
 fn is_chars(ty: Type) -> bool {
@@ -35,7 +39,12 @@ impl Machine<'_> {
         if passes_on {
             return None;
         }
-        let exits = if method.owner == Name::string() {
+        let is_string = method.owner == Name::string();
+        let exits = if let ("getChars", Ok(run)) = (method.name.as_str(), arguments.try_into()) {
+            let (fault, mut thrown) = (if is_string { out_of_string() } else { out_of_argument() }, Vec::new());
+            let exits = self.copy_characters(state.clone(), run, fault, &mut thrown).unwrap_or_default();
+            Some(self.also_throwing(exits, thrown))
+        } else if is_string {
             self.string_method(method, &params, state.clone(), arguments)
         } else {
             self.builder_method(method, &params, state.clone(), arguments)
@@ -62,16 +71,16 @@ impl Machine<'_> {
                 self.new_string(heap, &text)
             }
             ("valueOf" | "copyValueOf", &[ty, ..], [array, range @ ..]) if is_chars(ty) => {
-                let exits = self.text_in_array(state, array, range);
+                let exits = self.text_in_array(state, array, range, out_of_string());
                 return Some(self.then(exits, |this, flow| this.new_string(&mut flow.state.heap, &flow.value)));
             }
             ("<init>", &[ty] | &[ty, Type::Int, Type::Int], [string, array, range @ ..]) if is_chars(ty) => {
-                let exits = self.text_in_array(state, array, range);
+                let exits = self.text_in_array(state, array, range, out_of_string());
                 return Some(self.then(exits, |this, flow| this.set_text(flow, string)));
             }
             // How the JDK hands over Latin-1 bytes, as in `Integer.toHexString`.
             ("<init>", &[_, Type::Byte], [string, bytes, coder]) if coder.as_integer() == Some(0) => {
-                let exits = self.text_in_array(state, bytes, &[]);
+                let exits = self.text_in_array(state, bytes, &[], out_of_string());
                 return Some(self.then(exits, |this, flow| this.set_text(flow, string)));
             }
             ("format" | "formatted", ..) => {
@@ -81,6 +90,18 @@ impl Machine<'_> {
             ("toString", [], [this]) => this.clone(),
             ("toCharArray", [], [this]) => return Some(self.characters(state, this).unwrap_or_default()),
             ("split", [_], [this, pattern]) => return self.split(state, this, pattern),
+            ("join", [_, ty], [separator, array]) if ty.element().is_some() => {
+                return self.join_strings(state, separator, array);
+            }
+            ("repeat", [_], [_, count]) => {
+                let (is_negative, mut thrown) = (self.algebra.less(count, &Value::integer(0)), Vec::new());
+                let exits =
+                    match self.require(state, !is_negative, name!("java/lang/IllegalArgumentException"), &mut thrown) {
+                        Some(state) => self.text_method(method, params, state, arguments)?,
+                        None => Exits::default(),
+                    };
+                return Some(self.also_throwing(exits, thrown));
+            }
             ("<init>", [], _) => Value::default(),
             ("equals" | "equalsIgnoreCase", _, [this, other]) => {
                 let is_string = self.instance_of(state.path.lit(), other, Name::string());
@@ -120,8 +141,13 @@ impl Machine<'_> {
                 let string = self.new_string(&mut state.heap, &text);
                 Some(Exits::returning(state, string))
             }
-            ("append", &[ty], [builder, part]) => {
-                let exits = self.text_of_any(state, part, ty);
+            ("append", &[ty, ..], [builder, part, range @ ..]) => {
+                let exits = match range {
+                    [] => self.text_of_any(state, part, ty),
+                    _ if is_chars(ty) => self.text_in_array(state, part, range, out_of_argument()),
+                    [from, to] => self.text_in_range(state, part, from, to)?,
+                    _ => return None,
+                };
                 Some(self.then(exits, |this, flow| {
                     let before = this.load(&flow.state.heap, builder, Key::Text);
                     flow.value = this.concatenate(&[before, flow.value.clone()]);
@@ -129,10 +155,15 @@ impl Machine<'_> {
                     builder.clone()
                 }))
             }
-            ("insert", &[_, ty], [builder, at, part]) if !ty.is_ref() || ty == Type::string() => {
-                let text = self.text_of(&state.heap, part, ty);
-                let string = self.new_string(&mut state.heap, &text);
-                self.text_method(method, &[Type::Int, Type::string()], state, &[builder.clone(), at.clone(), string])
+            // Of a `CharSequence`, the JDK does not take `toString`.
+            ("insert", &[_, ty], [builder, at, part]) if ty != Type::Ref(name!("java/lang/CharSequence")) => {
+                // The index is checked before an array is read.
+                (!is_chars(ty) || part.guard_of(Atom::Null) == Lit::FALSE).then_some(())?;
+                let mut found = self.text_of_any(state, part, ty);
+                let Some(Flow { mut state, value }) = found.returned.take() else { return Some(found) };
+                let arguments = [builder.clone(), at.clone(), self.new_string(&mut state.heap, &value)];
+                let exits = self.text_method(method, &[Type::Int, Type::string()], state, &arguments)?;
+                Some(self.also_throwing(exits, Vec::from_iter(found.threw)))
             }
             ("insert", ..) => None,
             _ => self.text_method(method, params, state, arguments),
@@ -140,7 +171,7 @@ impl Machine<'_> {
     }
 
     /// Replaces the result, if the call returns.
-    fn then(&mut self, mut exits: Exits, next: impl FnOnce(&mut Self, &mut Flow) -> Value) -> Exits {
+    pub(super) fn then(&mut self, mut exits: Exits, next: impl FnOnce(&mut Self, &mut Flow) -> Value) -> Exits {
         if let Some(flow) = &mut exits.returned {
             flow.value = next(self, flow);
         }
@@ -155,7 +186,7 @@ impl Machine<'_> {
     /// What `String.valueOf` gives, as a text.
     fn text_of_any(&mut self, state: State, value: &Value, ty: Type) -> Exits {
         let exits = if is_chars(ty) {
-            return self.text_in_array(state, value, &[]);
+            return self.text_in_array(state, value, &[], out_of_string());
         } else if ty.is_ref() && ty != Type::string() {
             let value_of = MethodRef::new("java/lang/String", "valueOf", "(Ljava/lang/Object;)Ljava/lang/String;");
             self.call(CallKind::Static, value_of, state, std::slice::from_ref(value))
@@ -165,85 +196,26 @@ impl Machine<'_> {
         self.then(exits, |this, flow| this.text_of(&flow.state.heap, &flow.value, ty))
     }
 
-    /// `range` is an offset and a count, or empty for the whole array.
-    fn text_in_array(&mut self, state: State, array: &Value, range: &[Value]) -> Exits {
-        let mut thrown = Vec::new();
-        let exits = self.read_array(state, array, range, &mut thrown).unwrap_or_default();
-        self.also_throwing(exits, thrown)
+    /// Part of a string or a builder, or of "null".
+    fn text_in_range(&mut self, state: State, holder: &Value, from: &Value, to: &Value) -> Option<Exits> {
+        holder.objects().all(|(object, _)| self.class_of(object).starts_with("java/lang/String")).then_some(())?;
+        let (text, mut thrown) = (self.text_of(&state.heap, holder, Type::string()), Vec::new());
+        let in_order = [Value::integer(0), from.clone(), to.clone(), self.length_of(&text)];
+        let state = self.require_ascending(state, &in_order, out_of_argument(), &mut thrown);
+        let exits = state.map(|state| Exits::returning(state, self.substring(&text, from, to)));
+        Some(self.also_throwing(exits.unwrap_or_default(), thrown))
     }
 
-    fn read_array(&mut self, state: State, array: &Value, range: &[Value], thrown: &mut Vec<Flow>) -> Option<Exits> {
-        let state =
-            self.require(state, !array.guard_of(Atom::Null), name!("java/lang/NullPointerException"), thrown)?;
-        let (zero, length) = (Value::integer(0), self.load(&state.heap, array, Key::Length));
-        let (from, count) = if let [from, count] = range { (from, count) } else { (&zero, &length) };
-        let end = self.algebra.plus(from, count);
-        let state = self.require_ascending(state, &[zero.clone(), from.clone(), end, length.clone()], thrown)?;
-        let (state, most) = self.limit_text(state, if count.is_symbolic() { &length } else { count })?;
-        let is_bytes = array.objects().any(|(object, _)| self.element_type(object) == Some(Type::Byte));
-        let mut operands = vec![count.clone()];
-        for offset in 0..most {
-            let index = self.algebra.plus(from, &Value::integer(offset));
-            let element = Some(self.load_element(&state.heap, array, &index)).filter(|it| !it.0.is_empty());
-            let element = element.unwrap_or(zero.clone());
-            let mask = Value::integer(0xff);
-            operands.push(if is_bytes {
-                self.algebra.arithmetic(Arith::And, Num::Int, &element, &mask)
-            } else {
-                element
-            });
-        }
-        let text = self.apply("chars", &operands, Type::string());
-        Some(Exits::returning(state, text))
-    }
-
-    fn limit_text(&mut self, state: State, length: &Value) -> Option<(State, i64)> {
-        let (most, within) = self.greatest(length);
-        let reason = || format!("a string that is copied to or from an array may have more than {most} characters");
-        Some((self.supported_if(state, within, reason)?, most))
-    }
-
-    fn characters(&mut self, state: State, string: &Value) -> Option<Exits> {
-        let text = self.load(&state.heap, string, Key::Text);
-        let length = self.length_of(&text);
-        let (mut state, longest) = self.limit_text(state, &length)?;
-        let array = self.new_array(&mut state.heap, Type::Char.array_class(), &length);
-        for index in 0..longest {
-            let character = self.apply("charAt", &[text.clone(), Value::integer(index)], Type::Char);
-            self.store_cell(&mut state.heap, array, Lit::TRUE, Term::constant(index), &character);
-        }
-        Some(Exits::returning(state, array.into()))
-    }
-
-    /// Of one known text, at a pattern that stands for itself.
-    fn split(&mut self, mut state: State, string: &Value, pattern: &Value) -> Option<Exits> {
-        (pattern.guard_of(Atom::Null) == Lit::FALSE).then_some(())?;
-        let [text, pattern] = [string, pattern].map(|it| {
-            let text = self.load(&state.heap, it, Key::Text);
-            self.texts.known(text.only()?.term()?.as_constant()?)
-        });
-        let (units, pattern) = (text?.utf16(), pattern?.as_str());
-        let separator = match pattern.strip_prefix('\\') {
-            Some(escaped) => Some(escaped).filter(|it| it.len() == 1 && PATTERN_SYMBOLS.contains(it)),
-            None => Some(pattern)
-                .filter(|it| !it.is_empty() && it.is_ascii() && !it.contains(|c| PATTERN_SYMBOLS.contains(c))),
-        };
-        let mut parts = pieces(&units, &Name::new(separator?).utf16());
-        let is_whole = parts.len() == 1;
-        while !is_whole && parts.pop_if(|last| last.is_empty()).is_some() {}
-        let array = self.new_array(&mut state.heap, Type::string().array_class(), &Value::integer(parts.len() as i64));
-        for (index, part) in (0..).zip(parts) {
-            let text = self.text(Name::from_utf16(part));
-            let part = if is_whole { string.clone() } else { self.derived_string(&mut state.heap, &text) };
-            self.store_cell(&mut state.heap, array, Lit::TRUE, Term::constant(index), &part);
-        }
-        Some(Exits::returning(state, array.into()))
-    }
-
-    fn require_ascending(&mut self, state: State, numbers: &[Value], thrown: &mut Vec<Flow>) -> Option<State> {
+    pub(super) fn require_ascending(
+        &mut self,
+        state: State,
+        numbers: &[Value],
+        fault: Name,
+        thrown: &mut Vec<Flow>,
+    ) -> Option<State> {
         numbers.windows(2).try_fold(state, |state, pair| {
             let descends = self.algebra.less(&pair[1], &pair[0]);
-            self.require(state, !descends, name!("java/lang/StringIndexOutOfBoundsException"), thrown)
+            self.require(state, !descends, fault, thrown)
         })
     }
 
@@ -264,7 +236,7 @@ impl Machine<'_> {
         let reading = if is_edit { self.edit(function, &operands) } else { self.read(function, params, &operands) }?;
         let mut thrown = Vec::new();
         let is_null = self.algebra.circuit.any(arguments.iter().map(|argument| argument.guard_of(Atom::Null)));
-        let state = (self.require_ascending(state, &reading.in_order, &mut thrown))
+        let state = (self.require_ascending(state, &reading.in_order, out_of_string(), &mut thrown))
             .and_then(|state| self.require(state, !is_null, name!("java/lang/NullPointerException"), &mut thrown))
             .and_then(|state| {
                 self.supported_if(state, reading.is_covered, || format!("{method} is not modelled for these arguments"))
@@ -337,18 +309,37 @@ impl Machine<'_> {
                     [self.algebra.less(from, &zero), self.algebra.less(&length, from), !self.algebra.is_true(&starts)];
                 Value::boolean(!self.algebra.circuit.any(fails))
             }
+            ("regionMatches", [ignores_case @ .., from, other, other_from, count]) => {
+                is_covered = !self.algebra.less(count, &zero);
+                let mut faults = Vec::new();
+                let regions = [(text, from), (other, other_from)].map(|(text, from)| {
+                    let (length, to) = (self.length_of(text), self.algebra.plus(from, count));
+                    faults.extend([(from, &zero), (&to, &zero), (&length, &to)].map(|(a, b)| self.algebra.less(a, b)));
+                    self.substring(text, from, &to)
+                });
+                let mut matches = Value::boolean(self.algebra.equal(&regions[0], &regions[1]));
+                if let [flag] = ignores_case {
+                    let (is_set, loosely) =
+                        (self.algebra.is_true(flag), self.apply("equalsIgnoreCase", &regions, Type::Boolean));
+                    matches = self.algebra.choose(is_set, &loosely, &matches);
+                }
+                faults.push(!self.algebra.is_true(&matches));
+                Value::boolean(!self.algebra.circuit.any(faults))
+            }
             ("toLowerCase" | "toUpperCase", []) => {
                 self.rely_on("the default locale changes the case of ASCII letters as English does".to_owned());
                 self.apply(function, operands, Type::string())
             }
             ("repeat", [count]) => {
-                is_covered = !self.algebra.less(count, &zero);
+                let sizes = [&self.length_of(text), count].map(|it| self.algebra.convert(Num::Int, Num::Long, it));
+                let length = self.algebra.arithmetic(Arith::Mul, Num::Long, &sizes[0], &sizes[1]);
+                is_covered = self.algebra.less(&length, &Value::integer(1 << LENGTH_BITS));
                 self.apply(function, operands, Type::string())
             }
             ("concat", [_]) => self.concatenate(operands),
             ("trim" | "strip", []) | ("replace", [_, _]) => self.apply(function, operands, Type::string()),
             ("startsWith" | "endsWith", [_]) => self.apply(function, operands, Type::Boolean),
-            ("hashCode", []) | ("compareTo", [_]) => self.apply(function, operands, Type::Int),
+            ("hashCode", []) | ("compareTo" | "compareToIgnoreCase", [_]) => self.apply(function, operands, Type::Int),
             _ => return None,
         };
         Some(Reading { value, in_order, is_covered })
@@ -357,11 +348,14 @@ impl Machine<'_> {
     /// The value is the receiver's new text.
     fn edit(&mut self, function: &'static str, operands: &[Value]) -> Option<Reading> {
         let (text, rest) = operands.split_first()?;
-        let (zero, empty) = (Value::integer(0), self.text(name!("")));
+        let (zero, empty, mut is_covered) = (Value::integer(0), self.text(name!("")), Lit::TRUE);
         let (in_order, value) = match (function, rest) {
             ("<init>", [first]) => (Vec::new(), first.clone()),
             ("reverse", []) => (Vec::new(), self.apply(function, operands, Type::string())),
-            ("setLength", [length]) => (vec![zero, length.clone()], self.apply("resize", operands, Type::string())),
+            ("setLength", [length]) => {
+                is_covered = self.algebra.less(length, &Value::integer(1 << LENGTH_BITS));
+                (vec![zero, length.clone()], self.apply("resize", operands, Type::string()))
+            }
             ("insert", [at, part]) => (vec![zero, at.clone(), self.length_of(text)], self.splice(text, at, at, part)),
             ("deleteCharAt" | "setCharAt", [at, unit @ ..]) => {
                 let part = unit.first().map_or(empty, |unit| self.character_text(unit));
@@ -377,7 +371,7 @@ impl Machine<'_> {
             }
             _ => return None,
         };
-        Some(Reading { value, in_order, is_covered: Lit::TRUE })
+        Some(Reading { value, in_order, is_covered })
     }
 
     fn index_bounds(&mut self, text: &Value, index: &Value) -> Vec<Value> {
@@ -390,7 +384,7 @@ impl Machine<'_> {
         Value::boolean(self.algebra.equal(text, &empty))
     }
 
-    fn substring(&mut self, text: &Value, from: &Value, to: &Value) -> Value {
+    pub(super) fn substring(&mut self, text: &Value, from: &Value, to: &Value) -> Value {
         if from == to {
             return self.text(name!(""));
         }

@@ -2,6 +2,7 @@
 //! equality and length are exact. Other operations are exact on known texts. Otherwise they start as unknown functions,
 //! and those that a question depends on are then spelled out.
 
+mod arrays;
 mod facts;
 mod known;
 mod methods;
@@ -16,7 +17,7 @@ use heapspec_logic::Const;
 use super::Machine;
 use crate::symbolic::{Atom, Heap, Key, Kind, ObjectId, Term, Value};
 use facts::{Application, Spelled};
-use known::{Known, evaluate, real_text};
+use known::{Known, LONGEST, evaluate, real_text};
 
 const SERIAL_BITS: usize = 12;
 const LENGTH_BITS: usize = 19;
@@ -81,6 +82,10 @@ impl Texts {
         let mut others = made_up.filter(|text| length == 0 || !taken.iter().any(|other| other.as_str() == text));
         others.nth(unknown).unwrap_or_default()
     }
+}
+
+fn out_of_string() -> Name {
+    name!("java/lang/StringIndexOutOfBoundsException")
 }
 
 fn is_text(value: &Value) -> bool {
@@ -207,6 +212,11 @@ impl Machine<'_> {
     fn apply(&mut self, function: &'static str, arguments: &[Value], result: Type) -> Value {
         if let Some(exact) = self.apply_to_known(function, arguments) {
             return exact;
+        }
+        // Left open, it would be taken to stay within the limit on lengths, though no input decides that.
+        let is_constant = |it: &Value| it.only().is_some_and(|atom| !atom.is_symbolic());
+        if matches!(function, "concat" | "repeat" | "resize") && arguments.iter().all(is_constant) {
+            self.doubt(Lit::TRUE, format!("a string of more than {LONGEST} characters is built from constants"));
         }
         // A text gets a width of its own, which keeps `replace` of strings apart from `replace` of characters.
         let operands =

@@ -103,6 +103,11 @@ impl Speller<'_> {
                 let chars: Vec<Bits> = chars.collect();
                 (self.cut(a.length.clone(), &chars), Lit::TRUE, Lit::TRUE)
             }
+            ("replace", [Text(a), Text(old), Text(_)]) => {
+                let (at, is_sure) = self.search(a, old, &int(0), true);
+                let is_absent = self.circuit.and(is_sure, at.sign());
+                return Some(self.say_spelled(is_absent, result, a));
+            }
             ("reverse", [Text(a)]) => {
                 let padding = self.circuit.subtract(&int(self.width as i64), &a.length);
                 let chars = self.shifted(&Vec::from_iter(a.chars.iter().rev().cloned()), &padding, -1);
@@ -168,6 +173,11 @@ impl Speller<'_> {
                         (self.circuit.select(differs, &difference, &order), self.circuit.or(is_exact, differs));
                 }
                 (order, is_exact)
+            }
+            ("compareToIgnoreCase", [Text(a), Text(b)]) => {
+                let lowered = [a, b].map(|it| Text(self.in_case(it, false)));
+                let plain = [a, b].map(|it| self.is_short_ascii(it));
+                (self.number("compareTo", &lowered, result)?.0, self.circuit.all(plain))
             }
             ("equalsIgnoreCase", [Text(a), Text(b)]) => {
                 let ([x, y], plain) =

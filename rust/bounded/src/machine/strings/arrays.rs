@@ -1,0 +1,178 @@
+//! The string methods that read or fill an array.
+
+use heapspec_circuit::Lit;
+use heapspec_classes::{Name, Type, name};
+use heapspec_logic::{Arith, Num};
+
+use super::known::pieces;
+use super::out_of_string;
+use crate::machine::{Exits, Flow, Machine, State};
+use crate::symbolic::{Atom, Heap, Key, Term, Value};
+
+const PATTERN_SYMBOLS: &str = ".$|()[]{}^?*+\\";
+/// The most pieces that an unknown text is split into.
+const MAX_PIECES: i64 = 6;
+
+impl Machine<'_> {
+    /// `range` is an offset and a count, or empty for the whole array. `fault` is thrown where it lies outside.
+    pub(super) fn text_in_array(&mut self, state: State, array: &Value, range: &[Value], fault: Name) -> Exits {
+        let mut thrown = Vec::new();
+        let exits = self.read_array(state, array, range, fault, &mut thrown).unwrap_or_default();
+        self.also_throwing(exits, thrown)
+    }
+
+    fn read_array(
+        &mut self,
+        state: State,
+        array: &Value,
+        range: &[Value],
+        fault: Name,
+        thrown: &mut Vec<Flow>,
+    ) -> Option<Exits> {
+        let state =
+            self.require(state, !array.guard_of(Atom::Null), name!("java/lang/NullPointerException"), thrown)?;
+        let (zero, length) = (Value::integer(0), self.load(&state.heap, array, Key::Length));
+        let (from, count) = if let [from, count] = range { (from, count) } else { (&zero, &length) };
+        let end = self.algebra.plus(from, count);
+        let state = self.require_ascending(state, &[zero.clone(), from.clone(), end, length.clone()], fault, thrown)?;
+        let (state, most) = self.limit_text(state, if count.is_symbolic() { &length } else { count })?;
+        let is_bytes = array.objects().any(|(object, _)| self.element_type(object) == Some(Type::Byte));
+        let mut operands = vec![count.clone()];
+        for offset in 0..most {
+            let index = self.algebra.plus(from, &Value::integer(offset));
+            let element = Some(self.load_element(&state.heap, array, &index)).filter(|it| !it.0.is_empty());
+            let element = element.unwrap_or(zero.clone());
+            let mask = Value::integer(0xff);
+            operands.push(if is_bytes {
+                self.algebra.arithmetic(Arith::And, Num::Int, &element, &mask)
+            } else {
+                element
+            });
+        }
+        let text = self.apply("chars", &operands, Type::string());
+        Some(Exits::returning(state, text))
+    }
+
+    fn limit_text(&mut self, state: State, length: &Value) -> Option<(State, i64)> {
+        let (most, within) = self.greatest(length);
+        let reason = || format!("a string that is copied to or from an array may have more than {most} characters");
+        Some((self.supported_if(state, within, reason)?, most))
+    }
+
+    pub(super) fn characters(&mut self, state: State, string: &Value) -> Option<Exits> {
+        let text = self.load(&state.heap, string, Key::Text);
+        let length = self.length_of(&text);
+        let (mut state, longest) = self.limit_text(state, &length)?;
+        let array = self.new_array(&mut state.heap, Type::Char.array_class(), &length);
+        for index in 0..longest {
+            let character = self.apply("charAt", &[text.clone(), Value::integer(index)], Type::Char);
+            self.store_cell(&mut state.heap, array, Lit::TRUE, Term::constant(index), &character);
+        }
+        Some(Exits::returning(state, array.into()))
+    }
+
+    /// `getChars`. `fault` is thrown where the array is too short.
+    pub(super) fn copy_characters(
+        &mut self,
+        state: State,
+        [string, from, to, array, at]: &[Value; 5],
+        fault: Name,
+        thrown: &mut Vec<Flow>,
+    ) -> Option<Exits> {
+        let (text, zero) = (self.load(&state.heap, string, Key::Text), Value::integer(0));
+        let length = self.length_of(&text);
+        let state =
+            self.require_ascending(state, &[zero.clone(), from.clone(), to.clone(), length], out_of_string(), thrown)?;
+        let state =
+            self.require(state, !array.guard_of(Atom::Null), name!("java/lang/NullPointerException"), thrown)?;
+        let (count, room) =
+            (self.algebra.arithmetic(Arith::Sub, Num::Int, to, from), self.load(&state.heap, array, Key::Length));
+        let end = self.algebra.plus(at, &count);
+        let state = self.require_ascending(state, &[zero, at.clone(), end, room.clone()], fault, thrown)?;
+        let is_roomy = count.is_symbolic() && !room.is_symbolic();
+        let (mut state, most) = self.limit_text(state, if is_roomy { &room } else { &count })?;
+        self.doubt_refilled(&state, array);
+        for offset in (0..most).map(Value::integer) {
+            let (source, target) = (self.algebra.plus(from, &offset), self.algebra.plus(at, &offset));
+            let (is_copied, character) =
+                (self.algebra.less(&offset, &count), self.apply("charAt", &[text.clone(), source], Type::Char));
+            self.store_element(&mut state.heap, array, is_copied, &target, &character);
+        }
+        Some(Exits::returning(state, Value::default()))
+    }
+
+    /// `String.join`, of a known number of strings.
+    pub(super) fn join_strings(&mut self, state: State, separator: &Value, array: &Value) -> Option<Exits> {
+        let count = self.load(&state.heap, array, Key::Length).as_integer()?;
+        (count <= self.longest_unknown_run()).then_some(())?;
+        let mut texts = Vec::new();
+        for index in 0..count {
+            for part in [separator.clone(), self.load_element(&state.heap, array, &Value::integer(index))] {
+                part.objects().all(|(object, _)| self.class_of(object) == Name::string()).then_some(())?;
+                texts.push(self.text_of(&state.heap, &part, Type::string()));
+            }
+        }
+        let text = self.concatenate(texts.get(1..).unwrap_or_default());
+        let is_null = self.or(separator.guard_of(Atom::Null), array.guard_of(Atom::Null));
+        let exits = self.checked(state, !is_null, name!("java/lang/NullPointerException"), text);
+        Some(self.then(exits, |this, flow| this.new_string(&mut flow.state.heap, &flow.value)))
+    }
+
+    /// At a pattern that stands for itself.
+    pub(super) fn split(&mut self, mut state: State, string: &Value, pattern: &Value) -> Option<Exits> {
+        (pattern.guard_of(Atom::Null) == Lit::FALSE).then_some(())?;
+        let pattern = self.known_text(&state.heap, pattern)?.as_str();
+        let separator = match pattern.strip_prefix('\\') {
+            Some(escaped) => Some(escaped).filter(|it| it.len() == 1 && PATTERN_SYMBOLS.contains(it)),
+            None => Some(pattern)
+                .filter(|it| !it.is_empty() && it.is_ascii() && !it.contains(|c| PATTERN_SYMBOLS.contains(c))),
+        };
+        let separator = Name::new(separator?);
+        let Some(units) = self.known_text(&state.heap, string).map(|text| text.utf16()) else {
+            return Some(self.split_unknown(state, string, separator).unwrap_or_default());
+        };
+        let mut parts = pieces(&units, &separator.utf16());
+        let is_whole = parts.len() == 1;
+        while !is_whole && parts.pop_if(|last| last.is_empty()).is_some() {}
+        let array = self.new_array(&mut state.heap, Type::string().array_class(), &Value::integer(parts.len() as i64));
+        for (index, part) in (0..).zip(parts) {
+            let text = self.text(Name::from_utf16(part));
+            let part = if is_whole { string.clone() } else { self.derived_string(&mut state.heap, &text) };
+            self.store_cell(&mut state.heap, array, Lit::TRUE, Term::constant(index), &part);
+        }
+        Some(Exits::returning(state, array.into()))
+    }
+
+    fn known_text(&mut self, heap: &Heap, string: &Value) -> Option<Name> {
+        let text = self.load(heap, string, Key::Text);
+        self.texts.known(text.only()?.term()?.as_constant()?)
+    }
+
+    fn split_unknown(&mut self, mut state: State, string: &Value, separator: Name) -> Option<Exits> {
+        let (text, step) = (self.load(&state.heap, string, Key::Text), Value::integer(separator.len() as i64));
+        let (length, separator, zero) = (self.length_of(&text), self.text(separator), Value::integer(0));
+        let (mut from, mut count, mut goes_on, mut parts) = (zero.clone(), zero.clone(), Lit::TRUE, Vec::new());
+        for index in 0..MAX_PIECES {
+            let at = self.apply("indexOf", &[text.clone(), separator.clone(), from.clone()], Type::Int);
+            let is_last = self.algebra.less(&at, &zero);
+            let (to, next) = (self.algebra.choose(is_last, &length, &at), self.algebra.plus(&at, &step));
+            let piece = self.substring(&text, &from, &to);
+            let piece = self.derived_string(&mut state.heap, &piece);
+            // Empty pieces at the end are dropped, but a text with no separator is its own one piece.
+            let (is_whole, is_filled) = (if index == 0 { is_last } else { Lit::FALSE }, self.algebra.less(&from, &to));
+            let is_filled = self.and(goes_on, is_filled);
+            let counts = self.or(is_whole, is_filled);
+            count = self.algebra.choose(counts, &Value::integer(index + 1), &count);
+            parts.push(self.algebra.choose(is_whole, string, &piece));
+            (from, goes_on) = (self.algebra.choose(is_last, &length, &next), self.and(goes_on, !is_last));
+        }
+        let reason = || format!("a string may be split into more than {MAX_PIECES} pieces");
+        let mut state = self.supported_if(state, !goes_on, reason)?;
+        let array = self.new_array(&mut state.heap, Type::string().array_class(), &count);
+        for (index, part) in (0..).zip(parts) {
+            let is_inside = self.algebra.less(&Value::integer(index), &count);
+            self.store_cell(&mut state.heap, array, is_inside, Term::constant(index), &part);
+        }
+        Some(Exits::returning(state, array.into()))
+    }
+}
