@@ -17,6 +17,10 @@ const MAX_FACTORIES: usize = 2;
 /// Their models hold only for keys of certain classes, which a spec cannot test.
 const ORDERED: [&str; 3] = ["java/util/SortedSet", "java/util/SortedMap", "java/util/EnumMap"];
 
+/// How the names start of the classes whose models refuse many calls, which a bounded check then runs from bytecode.
+const PARTIAL: [&str; 3] =
+    ["java/util/PriorityQueue", "java/util/concurrent/CopyOnWriteArrayList", "java/util/TreeMap$"];
+
 /// The class of what a field holds, if that is known, and the classes whose code was read to tell.
 type Held = (Option<Name>, Vec<Name>);
 
@@ -92,8 +96,9 @@ impl<'a> Models<'a> {
     /// Where `is_summarised` holds of a container, its code is what the specs are about, and none has a model applied.
     pub fn new(program: &'a Program, is_summarised: impl Fn(Name) -> bool) -> Self {
         let library = Library::load(program);
+        let is_whole = |class: &&ModelClass| !PARTIAL.iter().any(|start| class.name.starts_with(start));
         let collections: Vec<&ModelClass> =
-            library.classes().filter(|class| is_collection(program, class.name)).collect();
+            library.classes().filter(is_whole).filter(|class| is_collection(program, class.name)).collect();
         let is_container = |class: &&&ModelClass| {
             class.fields.iter().any(|decl| is_contents(Location::Model(decl.field)))
                 && class.effects().any(|(name, ..)| name == "<init>")

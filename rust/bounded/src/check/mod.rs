@@ -33,8 +33,15 @@ const UNGUARDED: [&str; 6] = [
     "java/awt/Point",
 ];
 
-/// The collections whose models leave out comparators, ranges and access order.
-const PARTLY_MODELLED: [&str; 3] = ["java/util/TreeMap", "java/util/TreeSet", "java/util/LinkedHashMap"];
+/// The classes whose models leave out what their bytecode can do, such as comparators and access order.
+const PARTLY_MODELLED: [&str; 6] = [
+    "java/util/TreeMap",
+    "java/util/TreeSet",
+    "java/util/LinkedHashMap",
+    "java/util/PriorityQueue",
+    "java/util/concurrent/CopyOnWriteArrayList",
+    "java/util/Random",
+];
 
 /// Where a model does not cover a call, the collections that the method makes may still run from their bytecode.
 pub fn check(checker: &Checker, contract: &Contract, is_entry: bool, decided: &[String]) -> Vec<Outcome> {
@@ -246,8 +253,13 @@ impl Judge<'_, '_> {
         };
         let approximation = self.approximation_behind(breach.lit, &mut model);
         let counterexample = witness::counterexample(&mut self.machine, model, &self.run.arguments, breach);
+        let is_priority_queue = |it: &Object| self.machine.is_subtype(it.class, name!("java/util/PriorityQueue"));
         let flaw = match (approximation, &counterexample.unreplayable) {
             (Some(what), Some(why)) => Some(format!("depends on {what}, and no JVM can confirm it, as {why}")),
+            // A replay would put it in natural order, and the program's may have a comparator.
+            (Some(what), _) if counterexample.before.objects.iter().any(is_priority_queue) => {
+                Some(format!("depends on {what}, and the comparator of a queue made before the call is not known"))
+            }
             _ => self.forged_object(&counterexample.before),
         };
         if let Some(flaw) = flaw {

@@ -254,6 +254,10 @@ impl Machine<'_> {
     pub fn is_instance(&mut self, path: Lit, atom: Atom, class: Name) -> bool {
         let Some(object) = atom.object() else { return false };
         self.observe_test(object, class);
+        if self.hides_real_class(object, class) {
+            self.record.outran_model = true;
+            self.doubt(path, format!("no model says whether a view of a collection is a {}", class.java_name()));
+        }
         self.program.is_subtype(self.class_of(object), class).unwrap_or_else(|| {
             self.doubt(path, format!("a supertype of {} is missing", self.class_of(object).java_name()));
             false

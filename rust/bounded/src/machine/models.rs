@@ -51,6 +51,25 @@ impl Machine<'_> {
         self.merge_exits(call.other_cases)
     }
 
+    /// One class stands for the key sets of all maps, and one for the ranges of both kinds of tree, so a test of
+    /// the view's class may have another answer on the JVM.
+    pub(super) fn hides_real_class(&self, view: ObjectId, tested: Name) -> bool {
+        let own = self.class_of(view);
+        let sources_and_classes: &[(&str, &str)] = match own.as_str() {
+            "java/util/HashMap$KeySet" => &[
+                ("java/util/TreeMap", "java/util/TreeMap$KeySet"),
+                ("java/util/concurrent/ConcurrentHashMap", "java/util/concurrent/ConcurrentHashMap$KeySetView"),
+            ],
+            "java/util/TreeMap$KeySet" => &[("java/util/TreeSet", "java/util/TreeSet")],
+            _ => return false,
+        };
+        let may_differ = |&(source, real): &(&str, &str)| {
+            self.is_subtype(real.into(), tested) != self.is_subtype(own, tested)
+                && self.objects.ids().any(|object| self.is_subtype(self.class_of(object), source.into()))
+        };
+        self.is_modelled(own) && sources_and_classes.iter().any(may_differ)
+    }
+
     /// Restricts the free contents of a collection to those that one can have.
     pub fn assume_well_formed(&mut self, heap: &Heap, object: ObjectId) {
         let Some(model) = self.checker.library.class(self.program, self.class_of(object)) else { return };

@@ -57,7 +57,7 @@ impl Machine<'_> {
                 self.new_string(heap, &text)
             }
             ("Float", "floatToRawIntBits", [real]) | ("Double", "doubleToRawLongBits", [real]) => {
-                let bits = self.algebra.bits(real, if class == "Float" { 32 } else { 64 });
+                let bits = self.algebra.raw_bits(real, if class == "Float" { 32 } else { 64 });
                 self.algebra.number(Kind::Integer, bits)
             }
             ("Float", "intBitsToFloat", [number]) | ("Double", "longBitsToDouble", [number]) => {
@@ -128,6 +128,16 @@ impl Machine<'_> {
                 ("isArray", []) => {
                     self.observe_value(Type::object().array_class());
                     Value::integer(ty.element().is_some().into())
+                }
+                ("getSuperclass", []) => {
+                    let parent = match ty.class().filter(|_| ty.is_ref()) {
+                        Some(class) if class.is_array() => Some(Name::object()),
+                        Some(class) => {
+                            self.program.class(class).map(|it| it.superclass.filter(|_| !it.access.is_interface()))?
+                        }
+                        None => None,
+                    };
+                    parent.map_or(Value::null(), |it| self.class_object(Type::Ref(it)).into())
                 }
                 ("isPrimitive", []) => Value::integer((!ty.is_ref()).into()),
                 ("isInstance", [value]) => Value::boolean(self.instance_of(state.path.lit(), value, ty.class()?)),

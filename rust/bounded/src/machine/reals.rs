@@ -20,6 +20,7 @@ fn work_out(circuit: &mut Circuit, function: &str, operands: &[Bits], width: usi
         ("sqrt", [a]) => circuit.real_root(a),
         ("floor", [a]) => circuit.real_whole(a, Rounding::Down),
         ("ceil", [a]) => circuit.real_whole(a, Rounding::Up),
+        ("pow", [a, b]) => Bits::constant(whole_power(a.as_constant()?, b.as_constant()?)?.to_bits() as i64, 64),
         ("rint", [a]) => circuit.real_whole(a, Rounding::Nearest),
         ("i2f" | "i2d" | "l2f" | "l2d", [a]) => circuit.real_of_integer(a, width),
         ("f2i" | "f2l" | "d2i" | "d2l", [a]) => circuit.integer_of_real(a, width),
@@ -27,6 +28,16 @@ fn work_out(circuit: &mut Circuit, function: &str, operands: &[Bits], width: usi
         _ => return None,
     };
     Some((result, Lit::TRUE))
+}
+
+/// `Math.pow` is exact on whole numbers whose power a `double` can hold.
+fn whole_power(base: i64, exponent: i64) -> Option<f64> {
+    let [base, exponent] = [base, exponent].map(|bits| f64::from_bits(bits as u64));
+    let whole = |real: f64| {
+        Some(real as i64).filter(|&number| (number as f64).to_bits() == real.to_bits() && number != i64::MAX)
+    };
+    let power = i128::from(whole(base)?).checked_pow(whole(exponent)?.try_into().ok()?)?;
+    Some(power as f64).filter(|&real| real as i128 == power && power != i128::MAX)
 }
 
 /// Which results of unknown functions have been looked at, and the gates that were built for them.

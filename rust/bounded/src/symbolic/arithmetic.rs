@@ -155,6 +155,19 @@ impl Algebra {
         self.number(Kind::of(num), bits)
     }
 
+    /// A value keeps one NaN for all, and the JVM's may have any sign and fraction.
+    pub fn raw_bits(&mut self, real: &Value, width: usize) -> Bits {
+        let bits = self.bits(real, width);
+        let is_nan = self.is_nan(&bits);
+        if is_nan == Lit::FALSE {
+            return bits;
+        }
+        let other = self.approximate(width, "the bits of a NaN");
+        let is_other_nan = self.is_nan(&other);
+        let takes_other = self.circuit.and(is_nan, is_other_nan);
+        self.circuit.select(takes_other, &other, &bits)
+    }
+
     fn is_nan(&mut self, bits: &Bits) -> Lit {
         let (fraction, exponent) = bits.0[..bits.width() - 1].split_at(fraction_bits(bits.width()));
         let (some, all) = (self.circuit.any(fraction.iter().copied()), self.circuit.all(exponent.iter().copied()));

@@ -332,7 +332,7 @@ impl Machine<'_> {
         if self.is_enum(class) || class.is_array() && self.objects[object].held_in.is_none() {
             return self.observe_loose_constant(field, object);
         }
-        let is_changeable = if self.is_modelled(class) {
+        let is_changeable = if self.is_modelled(class) && !self.model_fields(class).is_empty() {
             // A collection that starts empty is there to be filled. One that starts full may be a table.
             let filled = |entry: &(_, std::rc::Rc<crate::symbolic::Relation>)| {
                 !entry.1.tuples.is_empty() && self.shape_of(entry.0) != Some(Shape::One) && !self.is_hidden(entry.0)

@@ -1,5 +1,6 @@
 import java.util.*;
 import java.util.concurrent.atomic.*;
+import java.util.concurrent.locks.*;
 
 /** Sample values for generated calls, and a number for all that can be seen of a value, whatever its hash order. */
 class Digest {
@@ -31,6 +32,27 @@ class Digest {
         return iterator;
     }
 
+    static TreeMap<Object, Object> tree() { return with(new TreeMap<>(), 0, 5, 1, 6, 3, 7); }
+
+    static <L extends Lock> L held(int times, L lock) {
+        for (int i = 0; i < times; i++) { lock.lock(); }
+        return lock;
+    }
+
+    static ReentrantReadWriteLock held(int writes, int reads) {
+        var lock = new ReentrantReadWriteLock();
+        held(writes, lock.writeLock());
+        held(reads, lock.readLock());
+        return lock;
+    }
+
+    /** How many times it is held. */
+    static long released(Lock lock) {
+        for (int times = 0; ; times++) {
+            try { lock.unlock(); } catch (IllegalMonitorStateException e) { return times; }
+        }
+    }
+
     static long of(boolean truth) { return truth ? 1 : 0; }
     static long of(long number) { return number; }
     static long of(double real) { return Double.doubleToLongBits(real); }
@@ -46,6 +68,11 @@ class Digest {
         if (it instanceof Optional<?> optional) { return optional == Optional.empty() ? 40 : 41 + of(optional.get()); }
         if (it instanceof AtomicBoolean flag) { return of(flag.get()); }
         if (it instanceof AtomicReference<?> reference) { return of(reference.get()); }
+        if (it instanceof Lock lock) { return released(lock); }
+        if (it instanceof ReadWriteLock both) { return 9 * released(both.readLock()) + released(both.writeLock()); }
+        if (it instanceof UUID id) { return 9 * id.version() + id.variant(); }
+        if (it instanceof PriorityQueue<?> queue) { while (!queue.isEmpty()) { h = 31 * h + of(queue.poll()); } return h; }
+        if (it instanceof Spliterator<?> rest && !(it instanceof Iterator)) { return rest.estimateSize() + members(Spliterators.iterator(rest), true); }
         if (it instanceof Number number) { return number.longValue(); }
         if (it instanceof Map.Entry<?, ?> entry) { return (of(entry.getKey()) + 9) * (of(entry.getValue()) + 11); }
         // A large hash collection has too many orders to try, so it is asked for each sample in turn.

@@ -172,6 +172,47 @@ public class Idioms {
         for (int it : list) { list.remove((Integer) it); }
         return list.size();
     }
+    public static int snapshotStream(int x) {
+        List<Integer> list = new java.util.concurrent.CopyOnWriteArrayList<>(List.of(1, x));
+        var stream = list.stream();
+        list.add(3);
+        return digits(stream.toList()) + bit(list.equals(List.of(1, 1, 3))) + list.hashCode();
+    }
+    public static int largestFirst(int x) {
+        Queue<Integer> queue = new PriorityQueue<>(Comparator.reverseOrder());
+        queue.add(1); queue.add(x);
+        return queue.poll();
+    }
+    public static int ranges(int x) {
+        TreeMap<Integer, Integer> map = new TreeMap<>(Map.of(0, 4));
+        map.put(1, 5); map.put(3, 6);
+        SortedMap<Integer, Integer> low = map.headMap(2);
+        map.tailMap(x, false).keySet().remove(1);
+        return 100 * digits(low.values()) + 10 * map.floorEntry(x).getValue() + new TreeSet<>(List.of(1, x)).descendingIterator().next();
+    }
+    public static int removalInRange(int x) {
+        TreeSet<Integer> set = new TreeSet<>();
+        set.add(1); set.add(0); set.add(2);
+        try { for (int it : set.headSet(2)) { set.remove(x); } } catch (ConcurrentModificationException e) { return -1; }
+        return digits(set);
+    }
+    public static int classOfView(int x) {
+        TreeMap<Integer, Integer> map = new TreeMap<>();
+        return 10 * bit(map.keySet() instanceof SortedSet) + bit(new TreeSet<Integer>().headSet(x) instanceof Cloneable);
+    }
+    public static int enumRanges(int x) {
+        Set<Colour> rest = EnumSet.complementOf(EnumSet.range(Colour.RED, Colour.values()[x]));
+        return 10 * EnumSet.allOf(Colour.class).size() + rest.size() + Colour.values()[x].getDeclaringClass().getName().length();
+    }
+    public static int seeded(int x) { Random random = new Random(7); return x == 0 ? random.nextInt() : x == 1 ? random.nextInt(10) : bit(random.nextBoolean()); }
+    public static int locks(int x) {
+        var both = new java.util.concurrent.locks.ReentrantReadWriteLock();
+        if (x > 0) { both.writeLock().lock(); }
+        try { both.writeLock().unlock(); } catch (IllegalMonitorStateException e) { return -1; }
+        return bit(both.readLock() == both.readLock());
+    }
+    public static int powers(int x) { return x == 0 ? (int) Math.pow(2, 10) : (int) Math.pow(-3, 3); }
+    public static int bitsOfReals(int x) { return Float.floatToIntBits(x == 0 ? Float.NaN : 1f) + Float.floatToRawIntBits(2f); }
     public static int atomics(int x) {
         java.util.concurrent.atomic.AtomicInteger n = new java.util.concurrent.atomic.AtomicInteger(x);
         n.compareAndSet(1, 5);

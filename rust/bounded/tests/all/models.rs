@@ -18,7 +18,7 @@ use crate::model_calls::{Writer, declaration};
 
 const CALLS_IN_A_CLASS: usize = 400;
 const IMPORTS: &str = "import java.util.*; import java.util.concurrent.*; import java.util.concurrent.atomic.*; \
-    import java.util.concurrent.locks.*; import java.util.logging.*;";
+    import java.util.concurrent.locks.*; import java.util.logging.*; import java.util.stream.*;";
 
 thread_local! {
     /// What the checker has logged of the models that it ran on this thread.
@@ -48,7 +48,7 @@ enum Expected {
     /// It is one of those that the model leaves open.
     Among,
     Halts,
-    /// The model is there to refuse the call.
+    /// The model is there to refuse the call, which may then run from bytecode.
     Refused,
 }
 
@@ -86,6 +86,9 @@ fn trials(program: &Program, library: &Library, known: &BTreeSet<MethodRef>) -> 
         if !is_single && !declared.access.is_public() || declared.access.is_private() && declared.has_code() {
             continue;
         }
+        if !is_single && program.class(modelled.owner).is_some_and(|class| !class.is_concrete()) {
+            continue;
+        }
         let expected = match () {
             () if effect.primitives.contains(&Primitive::Halt) => Expected::Halts,
             () if effect.supported.is_false() => Expected::Refused,
@@ -97,7 +100,8 @@ fn trials(program: &Program, library: &Library, known: &BTreeSet<MethodRef>) -> 
             Expected::Exact if known.contains(&modelled) => rounds * usize::from(is_single),
             Expected::Exact if !effect.supported.is_true() => 10 * rounds,
             Expected::Exact if is_single => 6 * rounds,
-            Expected::Exact => rounds,
+            Expected::Exact => 2 * rounds,
+            Expected::Among => 4 * rounds,
             _ => 1,
         };
         let logged = if is_single { effect.name.clone() } else { format!("{} {}", modelled.owner, effect.name) };
@@ -154,7 +158,7 @@ fn properties(compiled: &Compiled, trials: &[Trial]) -> PropertyFile {
 fn agrees(expected: Expected, outcome: &Outcome) -> Option<bool> {
     let is_refused = outcome.verdict == Verdict::Unknown && outcome.message.contains("does not cover this call");
     match expected {
-        Expected::Refused => Some(is_refused),
+        Expected::Refused => Some(is_refused || outcome.verdict == Verdict::Holds),
         _ if is_refused => None,
         Expected::Among => Some(outcome.verdict == Verdict::Violated),
         Expected::Exact => Some(outcome.verdict == Verdict::Holds),

@@ -39,7 +39,13 @@ pub(super) static FILES: LazyLock<Vec<PropertyFile>> = LazyLock::new(|| {
         "arrays",
         "system",
         "objects",
-        "math"
+        "math",
+        "ranges",
+        "priority-queues",
+        "copy-on-write",
+        "random",
+        "locks",
+        "logging"
     ]
 });
 

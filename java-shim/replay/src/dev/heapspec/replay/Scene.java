@@ -33,7 +33,10 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.Supplier;
+import java.util.logging.Logger;
 
 /** Builds a heap, running none of the program's constructors, and makes one call on it. */
 public final class Scene {
@@ -108,9 +111,19 @@ public final class Scene {
         return Class.forName(name, false, loader);
     }
 
-    /** An object with every field zero. */
+    /** An object with every field zero, or a working lock or logger. */
     public Object object(String className) throws ClassNotFoundException {
-        Object object = StandIns.of(type(className));
+        Object object = switch (className) {
+            case "java.util.concurrent.locks.ReentrantLock" -> new ReentrantLock();
+            case "java.util.concurrent.locks.ReentrantReadWriteLock" -> new ReentrantReadWriteLock();
+            case "java.util.concurrent.locks.AbstractQueuedSynchronizer$ConditionObject" -> {
+                ReentrantLock held = new ReentrantLock();
+                held.lock();
+                yield held.newCondition();
+            }
+            case "java.util.logging.Logger" -> Logger.getAnonymousLogger();
+            default -> StandIns.of(type(className));
+        };
         if (object instanceof Collection || object instanceof Map) {
             byFields.add(object.getClass());
         }
