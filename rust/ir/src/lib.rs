@@ -15,6 +15,7 @@ mod normalise;
 mod op;
 mod order;
 mod print;
+mod stores;
 mod verify;
 
 use heapspec_classes::{ClassError, Method, MethodRef, Program, Trace};
@@ -24,6 +25,7 @@ pub use arithmetic::{BinaryOp, Comparison};
 pub use body::{Block, BlockId, Body, Definition, Edge, Inst, Loop, Value, ValueInfo};
 pub use liveness::Liveness;
 pub use op::{ArrayKind, Call, CallKind, Check, Const, Op, Terminator, Values};
+pub use stores::{Source, may_ask_access_order, stored_by, stored_by_owner};
 pub use verify::verify;
 
 /// Why a method has no [`Body`]. Displays as a predicate: "`m` *is native*".

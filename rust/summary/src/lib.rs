@@ -11,6 +11,7 @@ mod cache;
 mod check;
 pub mod contents;
 mod contracts;
+mod given;
 mod limits;
 mod models;
 mod overrides;

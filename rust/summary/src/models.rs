@@ -1,18 +1,14 @@
 //! What summaries take from the bundled models: the classes that they are applied to, and the contracts that they imply.
 
-use dashmap::DashMap;
-use heapspec_classes::{FieldRef, MethodRef, Name, Program, Type};
-use heapspec_ir::{Body, CallKind, Op, Terminator, Value};
+use heapspec_classes::{FieldRef, MethodRef, Name, Program};
 use heapspec_logic::{Expr, Location, Op as Formula};
 use heapspec_properties::{Effect, Library, Lookup, ModelClass};
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::boundary::is_collection;
 use crate::contents::is_contents;
 use crate::contracts::{Contract, Kind};
-
-/// How many factories, such as `newArrayList`, may lie between a field and the `new` that fills it.
-const MAX_FACTORIES: usize = 2;
+use crate::given::{Given, Stored};
 
 /// Their models hold only for keys of certain classes, which a spec cannot test.
 const ORDERED: [&str; 3] = ["java/util/SortedSet", "java/util/SortedMap", "java/util/EnumMap"];
@@ -20,9 +16,6 @@ const ORDERED: [&str; 3] = ["java/util/SortedSet", "java/util/SortedMap", "java/
 /// How the names start of the classes whose models refuse many calls, which a bounded check then runs from bytecode.
 const PARTIAL: [&str; 3] =
     ["java/util/PriorityQueue", "java/util/concurrent/CopyOnWriteArrayList", "java/util/TreeMap$"];
-
-/// The class of what a field holds, if that is known, and the classes whose code was read to tell.
-type Held = (Option<Name>, Vec<Name>);
 
 pub(crate) struct Models<'a> {
     program: &'a Program,
@@ -33,7 +26,7 @@ pub(crate) struct Models<'a> {
     contracts: FxHashMap<Name, Vec<(MethodRef, Kind)>>,
     /// The model fields that are set only in new objects.
     fixed: FxHashSet<Location>,
-    held: DashMap<FieldRef, Held, FxBuildHasher>,
+    given: Given,
 }
 
 fn parameters(method: MethodRef) -> &'static str {
@@ -115,7 +108,7 @@ impl<'a> Models<'a> {
             assigned.for_each(|assignment| _ = fixed.remove(&assignment.location));
         }
         let contracts = implied_contracts(program, &collections);
-        Self { program, library, containers, contracts, fixed, held: DashMap::default() }
+        Self { program, library, containers, contracts, fixed, given: Given::default() }
     }
 
     pub fn is_container(&self, class: Name) -> bool {
@@ -164,61 +157,15 @@ impl<'a> Models<'a> {
 
     /// The container of which a final field is only ever given new objects.
     pub fn held_by(&self, field: FieldRef, consulted: &mut Vec<Name>) -> Option<Name> {
-        let known = self.held.get(&field).map(|known| known.clone());
-        let (class, read) = known.unwrap_or_else(|| {
-            let mut read = Vec::new();
-            let class = self.find_held(field, &mut read);
-            self.held.entry(field).or_insert((class, read)).clone()
-        });
-        consulted.extend(read);
-        class
+        self.program.field(field).filter(|it| it.access.is_final())?;
+        self.stored_in(field, consulted)?.only_class.filter(|&class| self.is_container(class))
     }
 
-    fn find_held(&self, field: FieldRef, read: &mut Vec<Name>) -> Option<Name> {
-        let Type::Ref(declared) = field.ty else { return None };
-        let owner = self.program.try_class(field.owner).filter(|owner| !owner.is_jdk)?;
-        if !self.program.field(field)?.access.is_final()
-            || !self.containers.iter().any(|&class| self.program.supertypes(class).contains(&declared))
-        {
-            return None;
-        }
-        read.push(owner.name);
-        // Since Java 9 the JVM lets only an initialiser assign a final field; before, any method of the class.
-        let may_assign = |method: MethodRef| owner.major_version < 53 || method.name.starts_with('<');
-        let mut classes = Vec::new();
-        for method in owner.methods.iter().filter(|method| method.has_code() && may_assign(method.id)) {
-            let body = heapspec_ir::body_of(self.program, method).ok()?;
-            for inst in body.insts() {
-                if let Op::PutField(_, own, value) | Op::PutStatic(own, value) = inst.op
-                    && own == field
-                {
-                    classes.push(self.class_made(body, value, MAX_FACTORIES, read)?);
-                }
-            }
-        }
-        the_same(classes).filter(|&class| self.is_container(class))
+    /// What the field's class stores in it, if it is declared as a collection.
+    pub fn stored_in(&self, field: FieldRef, consulted: &mut Vec<Name>) -> Option<Stored> {
+        let declared = field.ty.class().filter(|class| field.ty.is_ref() && !class.is_array())?;
+        let may_be_container = || self.containers.iter().any(|&it| self.program.supertypes(it).contains(&declared));
+        let is_wanted = is_collection(self.program, declared) || may_be_container();
+        is_wanted.then(|| self.given.to(self.program, field, consulted))
     }
-
-    /// The class of the value, if it is the new object of a `new` here or in a static method.
-    fn class_made(&self, body: &Body, value: Value, depth: usize, read: &mut Vec<Name>) -> Option<Name> {
-        match &body.inst_of(value)?.op {
-            &Op::New(class) => Some(class),
-            &Op::Cast(inner, _) => self.class_made(body, inner, depth, read),
-            Op::Call(call) if call.kind == CallKind::Static && depth > 0 => {
-                read.push(call.method.owner);
-                let factory = heapspec_ir::body(self.program, call.method).ok()?;
-                let results = factory.blocks.iter().filter_map(|block| match block.terminator {
-                    Terminator::Return(result) => result,
-                    _ => None,
-                });
-                the_same(results.map(|it| self.class_made(factory, it, depth - 1, read)).collect::<Option<_>>()?)
-            }
-            _ => None,
-        }
-    }
-}
-
-fn the_same(mut classes: Vec<Name>) -> Option<Name> {
-    classes.dedup();
-    classes.pop().filter(|_| classes.is_empty())
 }

@@ -103,13 +103,16 @@ pub(crate) fn is_jdk(program: &Program, class: Name) -> bool {
 fn reach_of(boundary: &Boundary<'_>, body: &Body, op: &Op) -> Reach {
     let source = |value: Value| body.inst_of(value).map(|inst| &inst.op);
     let is_held = |value: Value| matches!(source(value), Some(Op::GetField(..) | Op::GetStatic(_)));
+    let is_this = |value: Value| !body.is_static && body.params().first() == Some(&value);
     match *op {
         Op::PutStatic(field, _) => boundary.reach_needed(Location::Static(field)),
         Op::PutField(object, field, _) if !matches!(source(object), Some(Op::New(_))) => {
             boundary.reach_needed(Location::Field(field))
         }
         Op::ArrayStore { array, .. } if is_held(array) => Reach::Collections,
-        Op::Call(ref call) if call.kind != CallKind::Static && is_held(call.arguments[0]) => {
+        Op::Call(ref call)
+            if call.kind != CallKind::Static && (is_held(call.arguments[0]) || is_this(call.arguments[0])) =>
+        {
             let mutates = boundary.of_overrides(call.method).is_some_and(|contract| contract.kind == Kind::Mutates);
             if mutates { Reach::Collections } else { Reach::Nothing }
         }

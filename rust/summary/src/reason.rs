@@ -54,7 +54,9 @@ impl fmt::Display for Reason {
             Cause::Budget => write!(f, "{method} is too tangled for the work budget"),
             Cause::Fault => write!(f, "heapspec failed on {method}; please report this"),
             Cause::OpenCall => write!(f, "the effect of the call of {method} is not known here"),
-            Cause::Breach => write!(f, "{method} may run an override or a lambda that writes to fields"),
+            Cause::Breach => {
+                write!(f, "{method} may run an override or a lambda that writes to fields, or reorder a map")
+            }
             Cause::Collection => write!(f, "{method} changes a collection"),
             Cause::Model => write!(f, "specs cannot say all that the model of {method} does"),
             Cause::Dispatch => write!(f, "the call of {method} has many targets"),

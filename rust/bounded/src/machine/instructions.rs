@@ -65,13 +65,21 @@ impl Machine<'_> {
                 let made = self.new_nested_array(state, *class, &locals.all(lengths));
                 return made.map_or_else(Exits::default, |(state, array)| Exits::returning(state, array));
             }
-            Op::GetField(object, field) => self.load(heap, &get(object), Key::Field(*field)),
+            Op::GetField(object, field) => {
+                let value = self.load(heap, &get(object), Key::Field(*field));
+                self.doubt_held(state.path.lit(), (body, inst.result), *field, &value);
+                value
+            }
             Op::PutField(object, field, value) => {
                 self.doubt_rehashed(&state, &get(object), *field, &get(value));
                 self.store(&mut state.heap, &get(object), Key::Field(*field), &get(value));
                 Value::default()
             }
-            Op::GetStatic(field) => self.get(heap, STATICS, Key::Field(*field)),
+            Op::GetStatic(field) => {
+                let value = self.get(heap, STATICS, Key::Field(*field));
+                self.doubt_held(state.path.lit(), (body, inst.result), *field, &value);
+                value
+            }
             Op::PutStatic(field, value) => {
                 self.store(heap, &STATICS.into(), Key::Field(*field), &get(value));
                 self.checkpoint(&state);

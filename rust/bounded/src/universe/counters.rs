@@ -20,7 +20,7 @@ const CALL_DEPTH: usize = 3;
 
 impl Machine<'_> {
     /// The methods that may use the field once its class and that class's constants are made.
-    fn users_of(&self, field: FieldRef) -> Vec<&Body> {
+    pub(super) fn users_of(&self, field: FieldRef) -> Vec<&Body> {
         let outermost = |class: Name| class.as_str().split('$').next();
         let access = self.program.field(field).map(|it| it.access);
         let may_see = |class: &&Class| match access {
@@ -52,8 +52,12 @@ impl Machine<'_> {
     pub(super) fn is_changed_through(&self, field: FieldRef) -> bool {
         self.users_of(field).into_iter().any(|body| {
             let reads = body.insts().filter(|inst| inst.op == Op::GetStatic(field));
-            reads.filter_map(|inst| inst.result).any(|table| self.changes_contents(body, table, CALL_DEPTH))
+            reads.filter_map(|inst| inst.result).any(|table| self.is_changed_by(body, table))
         })
+    }
+
+    pub(super) fn is_changed_by(&self, body: &Body, table: ir::Value) -> bool {
+        self.changes_contents(body, table, CALL_DEPTH)
     }
 
     fn changes_contents(&self, body: &Body, table: ir::Value, depth: usize) -> bool {

@@ -212,7 +212,7 @@ impl Machine<'_> {
 
     fn field_type(&self, field: FieldRef, variables: &Variables) -> Generic {
         let signature = self.program.field(field).and_then(|field| field.generic_signature);
-        self.read_type(signature.map(|it| Reader(it.as_str())).as_mut(), variables, field.ty)
+        self.as_held(field, self.read_type(signature.map(|it| Reader(it.as_str())).as_mut(), variables, field.ty))
     }
 
     pub fn static_type(&self, field: FieldRef) -> Generic {

@@ -3,6 +3,7 @@
 mod counters;
 mod free;
 mod generics;
+mod held;
 mod narrowing;
 mod scope;
 mod start;

@@ -1,5 +1,6 @@
 //! Builds the starting heap: a pool of objects for each class that the arguments can lead to.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use heapspec_circuit::Lit;
@@ -7,6 +8,7 @@ use heapspec_classes::{FieldRef, Name};
 use indexmap::{IndexMap, IndexSet};
 
 use super::free::Slot;
+use super::held::Held;
 use super::{Candidates, Generic};
 use crate::machine::{Machine, Origin, STATICS};
 use crate::symbolic::{Atom, Key, ObjectId, Value};
@@ -29,6 +31,7 @@ pub struct Pools {
     pub(super) declared: IndexMap<Generic, Vec<usize>>,
     /// Final static fields that were read as their initialisers left them, although some code changes what they hold.
     pub stale_tables: IndexSet<FieldRef>,
+    pub(super) held: RefCell<IndexMap<FieldRef, Held>>,
 }
 
 impl Pools {
@@ -96,6 +99,7 @@ impl Machine<'_> {
         let root_slots: Vec<Slot> = roots.into_iter().zip(values.iter().map(|value| value.cases().collect())).collect();
         self.break_symmetry(this.as_ref(), &root_slots, &slots);
         self.count_pools_together();
+        self.doubt_named_views();
         Ok(this.into_iter().chain(values.into_iter().take(parameters.len())).collect())
     }
 

@@ -2,11 +2,13 @@
 
 use heapspec_classes::{MethodRef, Name};
 use heapspec_ir::{Body, CallKind, Op};
+use heapspec_logic::Location;
 
 use super::Analysis;
 use super::calls::Invocation;
 use crate::Reach;
 use crate::overrides::{CALLBACKS, HOOKS, Search, is_jdk};
+use crate::term::{self, Term};
 
 impl Analysis<'_> {
     fn breaks_contract(&mut self, class: Name, allowed: Reach, is_wanted: impl Fn(&str) -> bool) -> bool {
@@ -31,12 +33,12 @@ impl Analysis<'_> {
     ) -> bool {
         let (program, params) = (self.terms.program, callee.signature().params);
         let receivers = usize::from(call.site.kind != CallKind::Static);
+        let is_run = |name: &str| HOOKS.contains(&name) || is_named && callee.name == name;
         self.has_writing_comparator
+            || receivers == 1 && self.field_breaks_contract(call.arguments[0], callee, allowed, is_run)
             || self.argument_classes(call).into_iter().any(|(position, class)| {
                 match position.checked_sub(receivers).map(|position| params.get(position).and_then(|ty| ty.class())) {
-                    None => self.breaks_contract(class, allowed, |name| {
-                        HOOKS.contains(&name) || is_named && callee.name == name
-                    }),
+                    None => self.breaks_contract(class, allowed, is_run),
                     Some(Some(declared)) if is_jdk(program, declared) => {
                         let is_function = declared.starts_with("java/util/function/");
                         self.breaks_contract(class, allowed, |name| is_function || CALLBACKS.contains(&name))
@@ -44,6 +46,22 @@ impl Analysis<'_> {
                     Some(_) => false,
                 }
             })
+    }
+
+    /// Whether the receiver is read from a field, and what its class stores there breaks the contract.
+    fn field_breaks_contract(
+        &mut self,
+        receiver: Term,
+        callee: MethodRef,
+        allowed: Reach,
+        is_run: impl Fn(&str) -> bool,
+    ) -> bool {
+        let (term::Op::Read, &[heap, ..]) = (self.terms.op(receiver), self.terms.args(receiver)) else { return false };
+        let (Location::Field(field) | Location::Static(field)) = self.terms.location(heap) else { return false };
+        let Some(stored) = self.setting.boundary.models.stored_in(field, &mut self.consulted) else { return false };
+        stored.has_access_order && allowed == Reach::Nothing && callee.name.starts_with("get")
+            || stored.classes.iter().any(|&class| self.breaks_contract(class, allowed, &is_run))
+            || stored.parts.iter().any(|&class| self.breaks_contract(class, allowed, |name| name == "compare"))
     }
 
     /// Whether it is a constructor of the JDK that runs an override of `fillInStackTrace` that writes.

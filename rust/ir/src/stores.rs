@@ -1,0 +1,94 @@
+//! Where the values that code stores in a field come from.
+
+use heapspec_classes::{FieldRef, Name, Program};
+
+use crate::{Body, Call, CallKind, Const, Op, Terminator, Value};
+
+/// How many factories, such as `newArrayList`, and arguments are followed back from a value.
+const MAX_STEPS: u8 = 4;
+
+/// A value with the code that it belongs to.
+#[derive(Clone, Copy)]
+pub struct Source<'a> {
+    pub body: &'a Body,
+    pub value: Value,
+    steps: u8,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(body: &'a Body, value: Value) -> Self {
+        Source { body, value, steps: 0 }
+    }
+
+    /// `None` for a parameter, and where paths with different values meet.
+    pub fn op(self) -> Option<&'a Op> {
+        self.body.inst_of(self.value).map(|inst| &inst.op)
+    }
+
+    pub fn new_class(self) -> Option<Name> {
+        if let Some(&Op::New(class)) = self.op() { Some(class) } else { None }
+    }
+
+    /// The call that initialises a new object.
+    pub fn constructor(self) -> Option<&'a Call> {
+        self.body.insts().find_map(|inst| match &inst.op {
+            Op::Call(call) if call.method.is_constructor() && call.arguments.first() == Some(&self.value) => Some(call),
+            _ => None,
+        })
+    }
+
+    /// What another value of the same code is, behind casts and static methods outside the JDK. `read` gets the
+    /// classes of those methods. Empty if it is too far back.
+    pub fn origins_of(self, program: &'a Program, value: Value, read: &mut Vec<Name>) -> Vec<Source<'a>> {
+        let next = Source { value, steps: self.steps + 1, ..self };
+        if next.steps > MAX_STEPS { Vec::new() } else { next.origins(program, read) }
+    }
+
+    fn origins(self, program: &'a Program, read: &mut Vec<Name>) -> Vec<Source<'a>> {
+        match self.op() {
+            Some(&Op::Cast(value, _)) => Source { value, ..self }.origins(program, read),
+            Some(Op::Call(call)) if call.kind == CallKind::Static && self.steps < MAX_STEPS => {
+                read.push(call.method.owner);
+                let is_outside = program.try_class(call.method.owner).is_some_and(|owner| !owner.is_jdk);
+                let Some(Ok(body)) = is_outside.then(|| crate::body(program, call.method)) else { return vec![self] };
+                let results = body.blocks.iter().filter_map(|block| match block.terminator {
+                    Terminator::Return(result) => result,
+                    _ => None,
+                });
+                results.flat_map(|value| Source { body, value, steps: self.steps + 1 }.origins(program, read)).collect()
+            }
+            _ => vec![self],
+        }
+    }
+}
+
+/// The [origins](Source::origins_of) of all that the body stores in the field.
+pub fn stored_by<'a>(program: &'a Program, body: &'a Body, field: FieldRef, read: &mut Vec<Name>) -> Vec<Source<'a>> {
+    let stored = body.insts().filter_map(|inst| match inst.op {
+        Op::PutField(_, own, value) | Op::PutStatic(own, value) if own == field => Some(Source::new(body, value)),
+        _ => None,
+    });
+    stored.flat_map(|source| source.origins(program, read)).collect()
+}
+
+/// The same for the field's own class. `None` if that is in the JDK, or has code that cannot be read.
+pub fn stored_by_owner<'a>(program: &'a Program, field: FieldRef, read: &mut Vec<Name>) -> Option<Vec<Source<'a>>> {
+    let owner = program.try_class(field.owner).filter(|owner| !owner.is_jdk)?;
+    read.push(owner.name);
+    // Since Java 9 the JVM lets only an initialiser assign a final field; before, any method of the class.
+    let is_initialised_only = owner.major_version >= 53 && program.field(field)?.access.is_final();
+    let mut sources = Vec::new();
+    for method in
+        owner.methods.iter().filter(|it| it.has_code() && (!is_initialised_only || it.id.name.starts_with('<')))
+    {
+        sources.extend(stored_by(program, crate::body_of(program, method).ok()?, field, read));
+    }
+    Some(sources)
+}
+
+/// Whether the call of a constructor may make a `LinkedHashMap` that a `get` reorders.
+pub fn may_ask_access_order(body: &Body, constructor: &Call) -> bool {
+    constructor.method.owner == "java/util/LinkedHashMap"
+        && constructor.method.descriptor == "(IFZ)V"
+        && body.constant(constructor.arguments[3]) != Some(Const::Int(0))
+}
