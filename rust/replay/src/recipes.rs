@@ -1,6 +1,6 @@
 //! How to make the objects that cannot just be allocated, from what the program says of them.
 
-use heapspec_classes::{Handle, Linkage, Name, Program, Signature, Type};
+use heapspec_classes::{Class, Handle, Linkage, Name, Program, Signature, Type};
 use heapspec_verdict::{Contents, Counterexample, Value};
 
 use crate::script::{Recipe, binary_name};
@@ -35,19 +35,18 @@ pub fn lambda(program: &Program, class: Name) -> Option<Recipe> {
 pub fn key_class(program: &Program, example: &Counterexample, id: usize) -> Option<Name> {
     let objects = &example.before.objects;
     let (key, opening) = match &objects[id].contents {
-        Contents::Map(entries) if objects[id].class == "java/util/EnumMap" => {
-            (entries.first().map(|it| it.0), "/EnumMap<L")
-        }
+        Contents::Map(entries) if objects[id].class == "java/util/EnumMap" => (entries.first().map(|it| it.0), "Map<L"),
         Contents::Collection(members)
             if objects[id].class.ends_with("EnumSet") && objects[id].class.starts_with("java/") =>
         {
-            (members.first().copied(), "/EnumSet<L")
+            (members.first().copied(), "Set<L")
         }
         _ => return None,
     };
+    let is_enum = |class: &Class| class.superclass.is_some_and(|it| it == "java/lang/Enum");
     if let Some(key) = key.and_then(Value::object) {
         let mut classes = program.superclasses(example.before.get(key)?.class);
-        return classes.find(|class| class.superclass.is_some_and(|it| it == "java/lang/Enum")).map(|class| class.name);
+        return classes.find(|class| is_enum(class)).map(|class| class.name);
     }
     let fields = objects.iter().flat_map(|object| &object.fields).chain(&example.before.statics);
     let (holders, others): (Vec<_>, Vec<_>) =
@@ -56,6 +55,9 @@ pub fn key_class(program: &Program, example: &Counterexample, id: usize) -> Opti
         Vec::from_iter(places.iter().filter_map(|it| program.field(it.0)?.generic_signature))
     };
     let of_method = program.method(example.method).and_then(|method| method.generic_signature);
-    let mut signatures = declared(holders).into_iter().chain(of_method).chain(declared(others));
-    signatures.find_map(|signature| Some(Name::new(signature.split_once(opening)?.1.split_once(';')?.0)))
+    let signatures = declared(holders).into_iter().chain(of_method).chain(declared(others));
+    let arguments = signatures.flat_map(|signature| signature.as_str().split(opening).skip(1));
+    arguments
+        .filter_map(|rest| Some(Name::new(rest.split_once(';')?.0)))
+        .find(|&it| program.try_class(it).is_some_and(is_enum))
 }
