@@ -118,10 +118,13 @@ pub enum Intrinsic {
     IdentityHash,
     /// 1 if the reader can list that many things at no risk, else 0. Either answer must leave a model true.
     Listable,
+    /// A `long` that orders strings as `compareTo` does. Nothing else is known of it.
+    TextRank,
 }
 
 impl Intrinsic {
-    const NAMES: [(&str, Self); 2] = [("identityHash", Self::IdentityHash), ("listable", Self::Listable)];
+    const NAMES: [(&str, Self); 3] =
+        [("identityHash", Self::IdentityHash), ("listable", Self::Listable), ("textRank", Self::TextRank)];
 
     pub fn named(name: &str) -> Option<Self> {
         Self::NAMES.into_iter().find(|entry| entry.0 == name).map(|entry| entry.1)

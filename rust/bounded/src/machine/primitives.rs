@@ -143,6 +143,18 @@ impl Machine<'_> {
                 let hash = self.load(heap, argument, Key::IdentityHash);
                 self.algebra.choose(argument.guard_of(Atom::Null), &Value::integer(0), &hash)
             }
+            Intrinsic::TextRank => {
+                let strings =
+                    argument.keeping(|atom, _| atom.object().is_some_and(|it| self.class_of(it) == Name::string()));
+                if strings.0.is_empty() {
+                    return Value::integer(0);
+                }
+                // The text's own code in the low half keeps unequal strings apart.
+                let text = self.load(heap, &strings, Key::Text);
+                let mut rank = self.algebra.bits(&text, 32);
+                rank.0.extend(self.algebra.unknown_function("rank", vec![rank.clone()], 32, "the order of strings").0);
+                self.algebra.number(Kind::Integer, rank)
+            }
             Intrinsic::Listable => {
                 Value::boolean(Lit::constant(argument.greatest().is_some_and(|most| most <= LONGEST_KNOWN_RUN)))
             }

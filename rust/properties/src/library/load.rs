@@ -212,6 +212,7 @@ fn guarded(guards: &Effect, earlier: &Effect) -> Arc<Effect> {
         name: guards.name.clone(),
         supported: guards.supported.and(&earlier.supported),
         throws: [&guards.throws[..], &earlier.throws].concat(),
+        assignments: [&guards.assignments[..], &earlier.assignments].concat(),
         ..earlier.clone()
     })
 }

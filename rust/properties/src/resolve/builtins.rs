@@ -89,6 +89,7 @@ impl Resolver<'_> {
         let value = Expr::unary(Op::Apply(Function::Named(name.into())), &self.unary_term(argument)?.expr);
         Ok(match intrinsic {
             Intrinsic::IdentityHash => Typed::one(value, Type::Int),
+            Intrinsic::TextRank => Typed::one(value, Type::Long),
             Intrinsic::Listable => Typed::formula(value.equals(&Expr::int(1))),
         })
     }

@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.Queue;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 
@@ -35,6 +36,8 @@ public final class Desk {
     private final List<Object> view = Collections.unmodifiableList(items);
     private final List<Object> fixed = List.copyOf(items);
     private Map<String, String> replaced = new TreeMap<>();
+    private final Map<String, Integer> names = new TreeMap<>();
+    private final TreeSet<String> words = new TreeSet<>();
     private int reads;
 
     private final Map<Integer, String> evicting = new LinkedHashMap<>() {
@@ -128,6 +131,22 @@ public final class Desk {
 
     String lookUp(String key) {
         return defaulting.get(key);
+    }
+
+    List<String> listNames() {
+        return new ArrayList<>(names.keySet());
+    }
+
+    boolean startsWithFirst() {
+        return words.iterator().next().equals(words.first());
+    }
+
+    boolean startsWithLast() {
+        return words.iterator().next().equals(words.last());
+    }
+
+    boolean isDescending() {
+        return words.first().compareTo(words.last()) > 0;
     }
 
     boolean isReplaced() {
