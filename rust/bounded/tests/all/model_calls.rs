@@ -109,6 +109,10 @@ const REACHED: &[(&str, &str)] = &[
     ("Object#toString", "h = of(new Object().toString() != null)"),
     ("Object#notify", "Object a = new Object(); synchronized (a) { a.notify(); }"),
     ("Object#notifyAll", "Object a = new Object(); synchronized (a) { a.notifyAll(); }"),
+    (
+        "Collections#shuffle",
+        "List a = with(new ArrayList(), @); Collections.shuffle(a); for (Object e : a) { h += of(e); }",
+    ),
     ("Level$KnownLevel#add", "h = new Level(\"a\", $) { }.intValue()"),
     ("SharedSecrets#getJavaUtilCollectionAccess", "h = of(Stream.of($).toList())"),
     (
@@ -216,6 +220,8 @@ impl Writer<'_> {
                 if self.rng.u8(..12) == 0 { "null".to_owned() } else { array }
             }
             (_, Some(element)) => self.object(&format!("{}[]", simple(element.class().unwrap()))),
+            // The order that a failed sort leaves is not modelled.
+            (Type::Ref(_), _) if ty == Type::object() && self.modelled.name == "sort" => self.one_of("$"),
             (Type::Ref(_), _) if ty == Type::object() && owner.contains("Enum") => self.object("Enum"),
             (Type::Ref(class), _) if owner == "EnumMap" && simple(class) == "Map" => self.object("EnumMap"),
             (Type::Ref(class), _) if owner.ends_with("Logger") && simple(class) == "Supplier" => {
