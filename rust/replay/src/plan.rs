@@ -142,6 +142,11 @@ impl Plan<'_> {
             Contents::Plain if Type::Ref(object.class) == Type::class_object() => {
                 return Ok(Operand::Class(Name::object()));
             }
+            Contents::Plain
+                if object.class == "java/util/Optional" && object.fields.iter().all(|it| it.1 == Value::Null) =>
+            {
+                Recipe::Constant(FieldRef::new("java/util/Optional", "EMPTY", Type::Ref(object.class)))
+            }
             Contents::Plain if object.class.is_array() => Recipe::Array(object.class, 0),
             Contents::Plain => recipes::lambda(self.program, object.class).unwrap_or(Recipe::Object(object.class)),
         };
@@ -170,6 +175,10 @@ impl Plan<'_> {
         }
         let values = match &object.contents {
             Contents::Array(values) | Contents::Collection(values) => values.clone(),
+            Contents::String(text) if constant.is_some() && object.class != Name::string() => {
+                self.steps.push(Step::Fill(target, vec![Operand::Literal(Name::new(text))]));
+                return Ok(());
+            }
             Contents::Map(entries) => entries.iter().flat_map(|&(key, value)| [key, value]).collect(),
             _ => return Ok(()),
         };

@@ -139,6 +139,12 @@ impl Machine<'_> {
     pub(super) fn is_storable(&mut self, path: Lit, array: &Value, value: &Value) -> Lit {
         let mut storable = Lit::TRUE;
         for (array, is_array) in array.without_null().objects() {
+            let class = self.element_type(array).filter(|it| it.is_ref()).and_then(Type::class);
+            if self.is_free(array)
+                && class.is_some_and(|it| self.program.try_class(it).is_none_or(|it| !it.access.is_final()))
+            {
+                self.rely_on("an array that the call does not make has exactly its declared element type".to_owned());
+            }
             if let Some(Type::Ref(element)) = self.element_type(array).filter(|&element| element != Type::object()) {
                 let is_instance = self.instance_of(path, value, element);
                 let fits = self.algebra.circuit.any([!is_array, value.guard_of(Atom::Null), is_instance]);

@@ -1,7 +1,7 @@
 //! Calls to `assumed` methods: anything that the clauses allow.
 
 use heapspec_circuit::Lit;
-use heapspec_classes::{Name, Type};
+use heapspec_classes::{MethodRef, Name, Type};
 use heapspec_logic::{Expr, Location, Op};
 use heapspec_properties::Contract;
 
@@ -15,6 +15,7 @@ const FRESH_DEPTH: u32 = 2;
 
 /// The objects that an `assumed` method can name: those there are, and new ones.
 struct Reachable<'h> {
+    method: MethodRef,
     heap: &'h mut Heap,
     depth: u32,
 }
@@ -22,10 +23,14 @@ struct Reachable<'h> {
 impl Candidates for Reachable<'_> {
     fn candidates(&mut self, machine: &mut Machine, ty: &Generic) -> Vec<(Atom, Lit)> {
         let mut atoms = machine.constants_of(ty.class());
+        for class in machine.enums_of_program(ty.class()) {
+            machine.scope.answered_enums.insert((self.method, class));
+        }
         if self.depth > 0 {
-            for class in machine.classes_for(ty) {
+            for (position, class) in machine.classes_for(ty).into_iter().enumerate() {
                 let object = machine.allocate(self.heap, class.class());
-                let mut inner = Reachable { heap: self.heap, depth: self.depth - 1 };
+                machine.observe_answer(object, (position == 0).then(|| ty.class()));
+                let mut inner = Reachable { method: self.method, heap: self.heap, depth: self.depth - 1 };
                 let contents = machine.free_contents(&class, true, &mut inner).0;
                 *machine.contents_mut(self.heap, object) = contents;
                 machine.assume_well_formed(self.heap, object);
@@ -69,6 +74,9 @@ impl Machine<'_> {
                 thrown.push(self.raise(state, class));
             }
         }
+        for (_, class) in self.scope.answered_enums.clone().into_iter().filter(|entry| entry.0 == method) {
+            rest = rest.and_then(|state| self.initialise_in_path(state, class, &mut thrown));
+        }
         let returned = rest.and_then(|state| self.return_from_assumed(contract, scene, state, arguments));
         if let Some(flow) = &returned {
             self.note_answer(contract, &before, &flow.state, arguments, Ok(&flow.value));
@@ -87,12 +95,20 @@ impl Machine<'_> {
         if contract.is_constructor {
             for (object, _) in arguments[0].objects() {
                 let class = Generic::raw(self.class_of(object));
-                let contents = self.free_contents(&class, true, &mut Reachable { heap: &mut state.heap, depth: 1 }).0;
+                let contents = self
+                    .free_contents(
+                        &class,
+                        true,
+                        &mut Reachable { method: contract.method, heap: &mut state.heap, depth: 1 },
+                    )
+                    .0;
                 *self.contents_mut(&mut state.heap, object) = contents;
             }
         }
-        let value =
-            self.result_type(contract.method).map(|ty| self.any_value(&mut state.heap, &ty)).unwrap_or_default();
+        let value = self
+            .result_type(contract.method)
+            .map(|ty| self.any_value(contract, &mut state.heap, &ty))
+            .unwrap_or_default();
         scene.end(&state.heap, &value, &Value::default());
         let promised = Expr::conjunction(contract.ensures.iter().map(|clause| clause.formula.clone()));
         let kept = self.formula_on_path(&mut scene, &state, &promised);
@@ -104,8 +120,8 @@ impl Machine<'_> {
         self.is_possible(&state.path, Ahead::Branch).then_some(Flow { state, value })
     }
 
-    fn any_value(&mut self, heap: &mut Heap, ty: &Generic) -> Value {
-        self.free_value(ty, &mut Reachable { heap, depth: FRESH_DEPTH })
+    fn any_value(&mut self, contract: &Contract, heap: &mut Heap, ty: &Generic) -> Value {
+        self.free_value(ty, &mut Reachable { method: contract.method, heap, depth: FRESH_DEPTH })
     }
 
     /// Gives any value to each place that `modifies` lists.
@@ -121,7 +137,7 @@ impl Machine<'_> {
                 None => {
                     for (field, ty) in self.field_types(&class) {
                         if modifies.allows(Location::Field(field)) && self.value_key(object).is_none() {
-                            let value = self.any_value(heap, &ty);
+                            let value = self.any_value(contract, heap, &ty);
                             self.contents_mut(heap, object).set(Key::Field(field), value);
                         }
                     }
@@ -132,13 +148,19 @@ impl Machine<'_> {
             {
                 let mentions_fresh =
                     contract.ensures.iter().any(|clause| clause.formula.any(|it| matches!(it.op(), Op::Extent(..))));
-                let tuples = self.free_model(&class, model, &mut Reachable { heap, depth: mentions_fresh.into() }).0;
+                let tuples = self
+                    .free_model(
+                        &class,
+                        model,
+                        &mut Reachable { method: contract.method, heap, depth: mentions_fresh.into() },
+                    )
+                    .0;
                 self.store_model(heap, object, Lit::TRUE, model.field, &tuples);
             }
         }
         for &location in &modifies.locations {
             if let Location::Static(field) = location {
-                let value = self.any_value(heap, &self.static_type(field));
+                let value = self.any_value(contract, heap, &self.static_type(field));
                 self.contents_mut(heap, STATICS).set(Key::Field(field), value);
             }
         }
@@ -150,7 +172,7 @@ impl Machine<'_> {
             let (most, within) = self.greatest(&length);
             self.doubt(!within, format!("{} may change an array of more than {most} elements", contract.method));
             for index in 0..most {
-                let value = self.any_value(heap, element);
+                let value = self.any_value(contract, heap, element);
                 self.store_cell(heap, array, Lit::TRUE, Term::constant(index), &value);
             }
         }

@@ -38,7 +38,7 @@ impl Classes {
 }
 
 impl Machine<'_> {
-    pub(super) fn starts_with_program(&self, class: Name) -> bool {
+    pub fn starts_with_program(&self, class: Name) -> bool {
         self.is_entry && !self.is_jdk(class)
     }
 

@@ -222,13 +222,14 @@ impl Machine<'_> {
     pub(super) fn identical(&mut self, heap: &Heap, a: &Value, b: &Value) -> Lit {
         self.observe_classes(a, b);
         self.observe_comparison(a, b);
-        let mut identical = self.algebra.equal(a, b);
-        let is_made_by_new = |this: &Self, object| this.objects[object].origin == Origin::New;
+        let (same, both_empty) = (self.algebra.equal(a, b), self.are_empty_optionals(heap, [a, b]));
+        let mut identical = self.or(same, both_empty);
+        let is_made_by_new = |this: &Self, object| this.objects[object].origin == Origin::New && !this.is_free(object);
         for (x, is_x) in a.objects() {
             let Some(key) = self.value_key(x).filter(|_| !is_made_by_new(self, x)) else { continue };
             for (y, is_y) in b.objects() {
                 let origins = [x, y].map(|object| self.objects[object].origin);
-                let both_free = origins.iter().all(|origin| matches!(origin, Origin::Before { .. }));
+                let both_free = self.is_free(x) && self.is_free(y);
                 if x == y
                     || self.class_of(x) != self.class_of(y)
                     || is_made_by_new(self, y)
@@ -248,9 +249,7 @@ impl Machine<'_> {
                     self.record.rarities.push(self.algebra.circuit.all(conditions));
                     continue;
                 }
-                if let Some(&free) =
-                    [x, y].iter().find(|&&object| matches!(self.objects[object].origin, Origin::Before { .. }))
-                {
+                if let Some(&free) = [x, y].iter().find(|&&object| self.is_free(object)) {
                     let operand = heapspec_circuit::Bits::constant(free.0.into(), 32);
                     conditions.push(
                         self.algebra
@@ -263,6 +262,24 @@ impl Machine<'_> {
             }
         }
         identical
+    }
+
+    /// The JVM has one empty `Optional`, and a starting heap may have several.
+    fn are_empty_optionals(&mut self, heap: &Heap, values: [&Value; 2]) -> Lit {
+        let field = FieldRef::new("java/util/Optional", "value", Type::object());
+        let optionals =
+            values.map(|value| Vec::from_iter(value.objects().filter(|&(it, _)| self.class_of(it) == field.owner)));
+        if optionals.iter().any(Vec::is_empty) {
+            return Lit::FALSE;
+        }
+        let [a, b] = optionals.map(|cases| {
+            cases.into_iter().fold(Lit::FALSE, |others, (optional, is_it)| {
+                let is_empty = self.get(heap, optional, Key::Field(field)).guard_of(Atom::Null);
+                let here = self.and(is_it, is_empty);
+                self.or(others, here)
+            })
+        });
+        self.and(a, b)
     }
 
     /// `Objects.equals`, without any effect that `equals` has.

@@ -7,10 +7,10 @@ use indexmap::IndexSet;
 use crate::machine::{LONGEST_KNOWN_RUN, Machine, STATICS};
 use crate::symbolic::{Key, ObjectId, Term, Value};
 
-/// How the names of the methods that change a collection start.
-const CHANGES: [&str; 14] = [
+/// How the names of the methods that change a collection or a string builder start.
+const CHANGES: [&str; 18] = [
     "add", "put", "remove", "retain", "replace", "set", "clear", "compute", "merge", "offer", "poll", "pop", "push",
-    "sort",
+    "sort", "append", "insert", "delete", "reverse",
 ];
 /// The same for the static methods of `Arrays` and `Collections` that change their first argument.
 const STATIC_CHANGES: [&str; 11] =
@@ -81,7 +81,9 @@ impl Machine<'_> {
             ("java/lang/System", "arraycopy") => position == 2,
             ("java/util/Arrays", "copyOf" | "copyOfRange") => false,
             ("java/util/Arrays" | "java/util/Collections", _) => is_named(&STATIC_CHANGES),
-            _ if call.kind != ir::CallKind::Static && position == 0 => is_named(&CHANGES),
+            _ if call.kind != ir::CallKind::Static && position == 0 => {
+                is_named(&CHANGES) && call.method.name != "reversed"
+            }
             _ if depth == 0 || self.is_jdk(call.method.owner) => false,
             _ => ir::body(self.program, call.method).is_ok_and(|callee| {
                 callee.params().get(position).is_some_and(|&table| self.changes_contents(callee, table, depth - 1))

@@ -34,6 +34,10 @@ pub struct Scope {
     pub(super) expanded: IndexSet<Name>,
     /// Classes over all of whose objects a formula ranges, however they are reached.
     pub(super) ranged: IndexSet<Name>,
+    /// The types whose `Class` objects a free `Class` is compared with.
+    reflected: IndexSet<Type>,
+    /// Under an entry point, the enums that an `assumed` method must initialise to hand out a constant.
+    pub answered_enums: IndexSet<(MethodRef, Name)>,
 }
 
 impl Scope {
@@ -52,7 +56,8 @@ impl Scope {
 
     pub fn size(&self) -> usize {
         let fields = self.fields.len() + self.statics.len() + self.constants.len();
-        fields + self.tested.len() + self.expanded.len() + self.ranged.len()
+        let classes = self.tested.len() + self.expanded.len() + self.ranged.len();
+        fields + classes + self.reflected.len() + self.answered_enums.len()
     }
 }
 
@@ -172,6 +177,9 @@ impl Machine<'_> {
                 None => self.doubt(Lit::TRUE, format!("the constants of {} cannot be worked out", kind.java_name())),
             }
         }
+        if class == Name::object() || Type::Ref(class) == Type::class_object() {
+            atoms.extend(self.scope.reflected.clone().into_iter().map(|ty| Atom::Object(self.class_object(ty))));
+        }
         for field in self.scope.constants.clone() {
             let constant = self.constant_in(field);
             atoms.extend(
@@ -185,8 +193,25 @@ impl Machine<'_> {
     fn stands_for(&self, object: ObjectId) -> Vec<Name> {
         match self.objects[object].origin {
             Origin::Before { pool, .. } => self.pools.stands_for(pool).to_vec(),
-            _ => Vec::new(),
+            _ => self.pools.answered.get(&object).cloned().unwrap_or_default(),
         }
+    }
+
+    /// The enums among a type's classes that have no constants until the program first uses them.
+    pub fn enums_of_program(&self, class: Name) -> Vec<Name> {
+        self.kinds(class).0.into_iter().filter(|&kind| self.is_enum(kind) && self.starts_with_program(kind)).collect()
+    }
+
+    /// An `assumed` method has made the object, maybe as the first kind of a declared type.
+    pub fn observe_answer(&mut self, object: ObjectId, first_of: Option<Name>) {
+        let declared = first_of.filter(|&declared| self.kinds(declared).1);
+        let known = self.pools.answered.entry(object).or_default();
+        known.extend(declared.filter(|declared| !known.contains(declared)));
+    }
+
+    /// Whether the starting heap or an `assumed` method is where the object comes from.
+    pub fn is_free(&self, object: ObjectId) -> bool {
+        matches!(self.objects[object].origin, Origin::Before { .. }) || self.pools.answered.contains_key(&object)
     }
 
     pub fn observe_test(&mut self, object: ObjectId, class: Name) {
@@ -207,13 +232,18 @@ impl Machine<'_> {
 
     /// A formula names a value of this class, which an `Object` may then be.
     pub fn observe_value(&mut self, class: Name) {
-        self.pools.objects().collect::<Vec<_>>().into_iter().for_each(|object| self.observe_test(object, class));
+        self.pools.free_objects().into_iter().for_each(|object| self.observe_test(object, class));
     }
 
     /// `a` and `b` are compared, so each may be a string or box like one that the code has made for the other.
     pub fn observe_comparison(&mut self, a: &Value, b: &Value) {
         for (x, y) in a.objects().flat_map(|x| b.objects().flat_map(move |y| [(x.0, y.0), (y.0, x.0)])) {
-            if !matches!(self.objects[y].origin, Origin::Before { .. }) && self.value_key(y).is_some() {
+            if let Some(ty) = self.objects[y].reflects {
+                let is_class = self.is_free(x) && self.class_of(x) == self.class_of(y);
+                if is_class || self.stands_for(x).contains(&Name::object()) {
+                    self.scope.reflected.insert(ty);
+                }
+            } else if !matches!(self.objects[y].origin, Origin::Before { .. }) && self.value_key(y).is_some() {
                 self.observe_test(x, self.class_of(y));
             } else {
                 self.observe_alias(x, y);
@@ -250,12 +280,20 @@ impl Machine<'_> {
         let [a, b] = [a, b]
             .map(|value| value.objects().filter_map(|(it, _)| self.objects[it].reflects?.class()).collect::<Vec<_>>());
         for (own, other) in a.iter().flat_map(|&x| b.iter().flat_map(move |&y| [(x, y), (y, x)])) {
-            let objects: Vec<ObjectId> = self.pools.objects().filter(|&it| self.class_of(it) == own).collect();
+            let objects: Vec<ObjectId> =
+                self.pools.free_objects().into_iter().filter(|&it| self.class_of(it) == own).collect();
             objects.into_iter().for_each(|object| self.observe_test(object, other));
         }
     }
 
     pub fn observe_call(&mut self, object: ObjectId, method: MethodRef) {
+        if method.owner == "java/lang/Number" && self.is_free(object) {
+            self.scope.tested.extend(match method.name.as_str() {
+                "doubleValue" | "floatValue" => Some(name!("java/lang/Double")),
+                "longValue" => Some(name!("java/lang/Long")),
+                _ => None,
+            });
+        }
         if !self.stands_for(object).is_empty() && self.program.method(method).is_none_or(|it| !it.access.is_final()) {
             self.observe_class(object);
         }
@@ -338,7 +376,9 @@ impl Machine<'_> {
                 !entry.1.tuples.is_empty() && self.shape_of(entry.0) != Some(Shape::One) && !self.is_hidden(entry.0)
             };
             !self.objects[object].base.models.iter().any(filled) || self.is_changed_through(field)
-        } else if self.is_platform(class) && !class.is_array() && self.is_container(class) {
+        } else if class.starts_with("java/lang/StringBu")
+            || self.is_platform(class) && !class.is_array() && self.is_container(class)
+        {
             self.is_changed_through(field)
         } else {
             let has_state = !self.is_platform(class) || class.starts_with("java/util/concurrent/atomic/");

@@ -31,6 +31,8 @@ pub struct Pools {
     pub(super) declared: IndexMap<Generic, Vec<usize>>,
     /// Final static fields that were read as their initialisers left them, although some code changes what they hold.
     pub stale_tables: IndexSet<FieldRef>,
+    /// The new objects of `assumed` methods, each with the declared types whose other classes it stands for.
+    pub(super) answered: IndexMap<ObjectId, Vec<Name>>,
     pub(super) held: RefCell<IndexMap<FieldRef, Held>>,
 }
 
@@ -44,6 +46,11 @@ impl Pools {
         self.declared.keys().any(|declared| accepts(declared.class()))
     }
 
+    /// Those of the starting heap, and those that `assumed` methods made.
+    pub(super) fn free_objects(&self) -> Vec<ObjectId> {
+        self.objects().chain(self.answered.keys().copied()).collect()
+    }
+
     pub fn objects(&self) -> impl Iterator<Item = ObjectId> {
         self.all.values().flat_map(|pool| pool.objects.iter().copied())
     }
@@ -55,6 +62,13 @@ struct Pooled;
 impl Candidates for Pooled {
     fn candidates(&mut self, machine: &mut Machine, ty: &Generic) -> Vec<(Atom, Lit)> {
         let mut atoms = machine.constants_of(ty.class());
+        for class in machine.enums_of_program(ty.class()) {
+            let name = class.java_name();
+            machine.doubt(
+                Lit::TRUE,
+                format!("an entry point starts before {name} has constants; take one from an `assumed method`"),
+            );
+        }
         let own = machine.pools.declared.get(ty).cloned().unwrap_or_default();
         for (index, (class, pool)) in machine.pools.all.iter().enumerate() {
             if own.contains(&index) || machine.may_share(class, ty) {

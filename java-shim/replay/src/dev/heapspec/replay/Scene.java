@@ -205,8 +205,16 @@ public final class Scene {
         slot(type(owner), field).set(object, value);
     }
 
-    /** Sets the elements of an array or a collection, or a map's keys and values in turn. */
+    /** Sets the elements of an array or a collection, a map's keys and values in turn, or a builder's text. */
     public void fill(Object container, Object... contents) {
+        if (container instanceof StringBuilder builder) {
+            builder.replace(0, builder.length(), (String) contents[0]);
+            return;
+        }
+        if (container instanceof StringBuffer buffer) {
+            buffer.replace(0, buffer.length(), (String) contents[0]);
+            return;
+        }
         if (!container.getClass().isArray()) {
             // An element's hash code may depend on fields that are not set yet.
             fillings.add(new Filling(container, contents));
