@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 
@@ -15,6 +15,8 @@ const SEARCH_TIME: &str = "seconds in the bounded search: ";
 const HEAVY_CALLEES: [&str; 2] = ["tests/bench/hashed-shards", "tests/bench/job-urgency"];
 const RED_BLACK: &str = "tests/bench/red-black";
 const TIME_ALLOWED: Duration = Duration::from_secs(60);
+const MOST_ROUNDS: usize = 9;
+const TIME_FOR_ROUNDS: Duration = Duration::from_secs(12);
 
 /// A folder in the form of `tests/cases`, compiled.
 pub struct Case {
@@ -64,15 +66,18 @@ impl Case {
 
     /// `None` if it takes longer than is allowed.
     fn measure(&self, bench: &Bench, options: &[&str]) -> Result<Option<Measured>> {
-        let command = || {
-            let mut check = self.check(bench);
-            check.args(options).env("HEAPSPEC_LOG", "heapspec_engine=debug");
-            check
-        };
-        match within(TIME_ALLOWED, command(), &[0, 1])? {
-            Some(first) if first.seconds < 0.5 => median(5, &[0, 1], |_| Ok(command())).map(Some),
+        match within(TIME_ALLOWED, self.logged_check(bench, options), &[0, 1])? {
+            Some(first) if first.seconds < 0.5 => {
+                median(5, &[0, 1], |_| Ok(self.logged_check(bench, options))).map(Some)
+            }
             slow => Ok(slow),
         }
+    }
+
+    fn logged_check(&self, bench: &Bench, options: &[&str]) -> Command {
+        let mut check = self.check(bench);
+        check.args(options).env("HEAPSPEC_LOG", "heapspec_engine=debug");
+        check
     }
 
     /// Infinite if it takes longer than is allowed.
@@ -113,10 +118,22 @@ fn times(run: Option<Measured>) -> Result<[f64; 2]> {
 struct Race([[f64; 2]; 3]);
 
 impl Race {
+    /// Medians. The strategies take turns, so that a slow spell of the machine falls on all three.
     fn run(bench: &Bench, case: &Case, options: &[&str]) -> Result<Race> {
-        let [inline, refine, auto] =
-            STRATEGIES.map(|strategy| times(case.measure(bench, &[options, &["--strategy", strategy]].concat())?));
-        Ok(Race([inline?, refine?, auto?]))
+        let (started, mut rounds) = (Instant::now(), Vec::new());
+        while rounds.len() % 2 == 0 || rounds.len() < MOST_ROUNDS && started.elapsed() < TIME_FOR_ROUNDS {
+            let [inline, refine, auto] = STRATEGIES.map(|strategy| {
+                let check = case.logged_check(bench, &[options, &["--strategy", strategy]].concat());
+                times(within(TIME_ALLOWED, check, &[0, 1])?)
+            });
+            rounds.push([inline?, refine?, auto?]);
+        }
+        let middle = |strategy: usize, part: usize| {
+            let mut seconds: Vec<f64> = rounds.iter().map(|round| round[strategy][part]).collect();
+            seconds.sort_by(f64::total_cmp);
+            seconds[seconds.len() / 2]
+        };
+        Ok(Race([0, 1, 2].map(|strategy| [0, 1].map(|part| middle(strategy, part)))))
     }
 
     fn print_heading() {
