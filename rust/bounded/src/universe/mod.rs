@@ -1,5 +1,6 @@
 //! The heaps that a call may start from.
 
+mod constants;
 mod counters;
 mod free;
 mod generics;
