@@ -13,9 +13,14 @@ use crate::given::{Given, Stored};
 /// Their models hold only for keys of certain classes, which a spec cannot test.
 const ORDERED: [&str; 3] = ["java/util/SortedSet", "java/util/SortedMap", "java/util/EnumMap"];
 
-/// How the names start of the classes whose models refuse many calls, which a bounded check then runs from bytecode.
-const PARTIAL: [&str; 3] =
-    ["java/util/PriorityQueue", "java/util/concurrent/CopyOnWriteArrayList", "java/util/TreeMap$"];
+/// How the names start of the classes whose models refuse many calls, which a bounded check then runs from bytecode,
+/// or describe only some of their objects.
+const PARTIAL: [&str; 4] = [
+    "java/util/concurrent/ConcurrentHashMap$KeySetView",
+    "java/util/PriorityQueue",
+    "java/util/concurrent/CopyOnWriteArrayList",
+    "java/util/TreeMap$",
+];
 
 pub(crate) struct Models<'a> {
     program: &'a Program,

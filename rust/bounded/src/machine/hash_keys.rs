@@ -33,8 +33,12 @@ pub struct HashKeys {
 
 impl Machine<'_> {
     fn is_hash_table(&self, object: ObjectId) -> bool {
-        let tables =
-            [name!("java/util/HashMap"), name!("java/util/HashSet"), name!("java/util/concurrent/ConcurrentHashMap")];
+        let tables = [
+            name!("java/util/HashMap"),
+            name!("java/util/HashSet"),
+            name!("java/util/concurrent/ConcurrentHashMap"),
+            name!("java/util/concurrent/ConcurrentHashMap$KeySetView"),
+        ];
         tables.into_iter().any(|table| self.is_subtype(self.class_of(object), table))
     }
 

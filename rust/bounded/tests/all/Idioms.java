@@ -204,6 +204,14 @@ public class Idioms {
         Set<Colour> rest = EnumSet.complementOf(EnumSet.range(Colour.RED, Colour.values()[x]));
         return 10 * EnumSet.allOf(Colour.class).size() + rest.size() + Colour.values()[x].getDeclaringClass().getName().length();
     }
+    public static int concurrentKeys(int x) {
+        Set<Integer> set = java.util.concurrent.ConcurrentHashMap.newKeySet();
+        set.addAll(List.of(x, 1));
+        set.removeIf(it -> it == 0);
+        int[] seen = {0};
+        set.forEach(it -> seen[0] += it);
+        return 1000 * (int) set.stream().peek(it -> seen[0]++).count() + 100 * bit(set.equals(Set.of(1))) + 10 * set.hashCode() + seen[0];
+    }
     public static int seeded(int x) { Random random = new Random(7); return x == 0 ? random.nextInt() : x == 1 ? random.nextInt(10) : bit(random.nextBoolean()); }
     public static int locks(int x) {
         var both = new java.util.concurrent.locks.ReentrantReadWriteLock();

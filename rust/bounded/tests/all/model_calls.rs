@@ -65,6 +65,7 @@ const OBJECTS: &[(&str, &str)] = &[
     ("LinkedHashMap", "with(new LinkedHashMap(), #, #, $, #)"),
     ("TreeMap", "with(new TreeMap(), $, #, $, #) | new TreeMap()"),
     ("ConcurrentHashMap", "with(new ConcurrentHashMap(), $, $, $, $)"),
+    ("ConcurrentHashMap$KeySetView", "with(ConcurrentHashMap.newKeySet(), $, $) | ConcurrentHashMap.newKeySet()"),
     ("EnumMap", "with(new EnumMap(Colour.class), Colour.BLUE, #, Colour.RED, #)"),
     ("ImmutableCollections$ListN", "List.of($, $, $) | List.of() | Stream.of(#, #).toList()"),
     ("ImmutableCollections$SetN", "Set.of($, 7) | Set.of()"),
@@ -105,6 +106,11 @@ const REACHED: &[(&str, &str)] = &[
     (
         "System#identityHashCode",
         "h = System.identityHashCode(null) | h = of(System.identityHashCode(new Object()) >= 0)",
+    ),
+    ("ConcurrentHashMap$KeySetView#toArray(0)", "h = of(with(ConcurrentHashMap.newKeySet(), $).toArray())"),
+    (
+        "ConcurrentHashMap$KeySetView#toArray(1)",
+        "Integer[] a = new Integer[$]; Arrays.fill(a, 7); h = of(with(ConcurrentHashMap.newKeySet(), $).toArray(a)) + 9 * of(a)",
     ),
     ("Object#toString", "h = of(new Object().toString() != null)"),
     ("Object#notify", "Object a = new Object(); synchronized (a) { a.notify(); }"),

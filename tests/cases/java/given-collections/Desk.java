@@ -38,6 +38,7 @@ public final class Desk {
     private Map<String, String> replaced = new TreeMap<>();
     private final Map<String, Integer> names = new TreeMap<>();
     private final TreeSet<String> words = new TreeSet<>();
+    private final Set<String> online = ConcurrentHashMap.newKeySet();
     private int reads;
 
     private final Map<Integer, String> evicting = new LinkedHashMap<>() {
@@ -87,6 +88,16 @@ public final class Desk {
 
     void open(String name) {
         sessions.put(name, name);
+    }
+
+    boolean join(String name) {
+        return online.add(name);
+    }
+
+    void leaveAll() {
+        for (String name : online) {
+            online.remove(name);
+        }
     }
 
     void rank(Integer place) {

@@ -141,6 +141,9 @@ public final class Scene {
         if (!Layout.inJdk(type)) {
             return Memory.borrow(StandIns.concrete(type), jdkBase(type).getDeclaredConstructor()).newInstance();
         }
+        if (type == ConcurrentHashMap.KeySetView.class) {
+            return ConcurrentHashMap.newKeySet();
+        }
         boolean open = Modifier.isAbstract(type.getModifiers()) || type == HashSet.class || type == HashMap.class;
         for (Class<?> candidate : open ? COLLECTIONS : List.of(type)) {
             if (type.isAssignableFrom(candidate)) {
