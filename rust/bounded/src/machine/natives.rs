@@ -7,7 +7,7 @@ use heapspec_logic::Num;
 
 use super::calls::Target;
 use super::{Exits, Machine, Origin, State};
-use crate::symbolic::{Atom, Heap, Key, Kind, ObjectId, Value};
+use crate::symbolic::{Atom, Heap, Key, Kind, ObjectId, Relation, Value};
 
 const CACHED_BOXES: std::ops::Range<i64> = -128..128;
 
@@ -81,6 +81,13 @@ impl Machine<'_> {
         self.store(heap, this, cause, this);
         for (ty, value) in constructor.signature().params.into_iter().zip(arguments).filter(|param| param.0.is_ref()) {
             self.store(heap, this, if ty == Type::string() { message } else { cause }, value);
+        }
+        let may_keep_none = constructor.descriptor.ends_with("ZZ)V");
+        let count = self.checker.library.models().iter().find(|it| it.field.name == "suppressedCount");
+        if let Some(count) = count.filter(|_| !may_keep_none && !self.classes.is_initialising()).map(|it| it.field) {
+            for (object, guard) in this.objects() {
+                self.store_model(heap, object, guard, count, &Relation::from(&Value::integer(0)));
+            }
         }
         if constructor.descriptor == "(Ljava/lang/Throwable;)V" {
             let text = self.unknown_string(heap);

@@ -212,6 +212,15 @@ public class Idioms {
         set.forEach(it -> seen[0] += it);
         return 1000 * (int) set.stream().peek(it -> seen[0]++).count() + 100 * bit(set.equals(Set.of(1))) + 10 * set.hashCode() + seen[0];
     }
+    public static int suppressed(int x) {
+        try (AutoCloseable a = () -> { if (x > 0) { throw new Exception("a"); } }; AutoCloseable b = () -> { if (x > 1) { throw new Exception("bb"); } }) {
+            throw new IllegalStateException();
+        } catch (Exception e) {
+            int lengths = 0;
+            for (Throwable it : e.getSuppressed()) { lengths = 10 * lengths + it.getMessage().length(); }
+            return lengths;
+        }
+    }
     public static int seeded(int x) { Random random = new Random(7); return x == 0 ? random.nextInt() : x == 1 ? random.nextInt(10) : bit(random.nextBoolean()); }
     public static int locks(int x) {
         var both = new java.util.concurrent.locks.ReentrantReadWriteLock();
