@@ -4,6 +4,7 @@ mod answers;
 mod arrays;
 mod assumed;
 mod calls;
+mod characters;
 mod cuts;
 mod frame;
 mod hash_keys;

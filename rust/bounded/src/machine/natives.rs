@@ -52,6 +52,7 @@ impl Machine<'_> {
             {
                 self.boxed(heap, method.owner, number)?
             }
+            ("Character", ..) => self.character_method(method, arguments)?,
             ("Integer" | "Long" | "Float" | "Double", "toString", [number]) if !method.descriptor.starts_with("()") => {
                 let text = self.text_of(heap, number, Type::unboxed(method.owner)?);
                 self.new_string(heap, &text)

@@ -100,3 +100,41 @@ fn generated_calls() {
     let wrong: Vec<String> = wrong.collect();
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
 }
+
+const OF_A_CHARACTER: &str = "isDigit(c); isLetter(c); isAlphabetic(c); isLetterOrDigit(c); isUpperCase(c); isLowerCase(c); \
+    isWhitespace(c); isSpaceChar(c); isJavaIdentifierStart(c); isJavaIdentifierPart(c); toUpperCase(c); toLowerCase(c); \
+    getNumericValue(c); digit(c, 10); digit(c, 16)";
+
+#[test]
+fn an_input_character_is_exact_on_ascii_and_open_beyond() {
+    let calls: Vec<&str> = OF_A_CHARACTER.split("; ").collect();
+    let mut functions = "static int n(boolean b) { return b ? 1 : 0; } static int n(int i) { return i; }
+        static String all(java.util.function.IntUnaryOperator f) {
+            String text = \"\";
+            for (int c = 0; c < 128; c++) { text += (char) (f.applyAsInt(c) + 1); }
+            return text;
+        }"
+    .to_owned();
+    for (n, call) in calls.iter().enumerate() {
+        writeln!(functions, "static int f{n}(char c) {{ return n(Character.{call}); }}").unwrap();
+    }
+    let tables = Vec::from_iter((0..calls.len()).map(|n| format!("all(c -> f{n}((char) c))")));
+    let (mut source, mut blocks) = (format!("class Calls {{ {functions}"), String::new());
+    for (n, table) in results_on_the_jvm(&functions, &tables).iter().enumerate() {
+        let rows = table.split('\\').skip(1).enumerate().map(|(c, row)| format!("(c != {c} | r == 0{row})"));
+        let claim = Vec::from_iter(rows).join(" & ");
+        writeln!(source, "static void exact{n}(char c) {{ int r = f{n}(c) + 1; assert {claim}; }}").unwrap();
+        writeln!(source, "static void open{n}(char c) {{ assert c < 128 || f{n}(c) == 0; }}").unwrap();
+        writeln!(blocks, "method exact{n}(char c) {{ }} method open{n}(char c) {{ }}").unwrap();
+    }
+    let program = heapspec_testkit::compile(&[("Calls.java", source + "}")]).program();
+    let outcomes =
+        check(&program, &[PropertyFile::new("calls", format!("class Calls {{ {blocks} }}"))], &[], Strategy::Inline);
+    assert_eq!(outcomes.len(), 2 * calls.len());
+    for outcome in outcomes {
+        let awaits_replay = outcome.warnings.iter().any(|it| it.contains("beyond ASCII"));
+        let wanted =
+            if outcome.method.name.starts_with("open") { (Verdict::Violated, true) } else { (Verdict::Holds, false) };
+        assert_eq!((outcome.verdict, awaits_replay), wanted, "{}: {}", outcome.method, outcome.message);
+    }
+}
