@@ -52,6 +52,11 @@ impl Machine<'_> {
             {
                 self.boxed(heap, method.owner, number)?
             }
+            ("Integer", "parseInt", [string, radix]) | ("Long", "parseLong", [string, radix])
+                if radix.as_integer() == Some(10) =>
+            {
+                return self.parse_decimal(state, string, Type::unboxed(method.owner)?);
+            }
             ("Character", ..) => self.character_method(method, arguments)?,
             ("Integer" | "Long" | "Float" | "Double", "toString", [number]) if !method.descriptor.starts_with("()") => {
                 let text = self.text_of(heap, number, Type::unboxed(method.owner)?);

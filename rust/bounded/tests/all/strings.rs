@@ -22,7 +22,8 @@ const SPELLED_OUT: &str = "s + t; s.concat(t).length(); s.substring(i); s.substr
     s.compareToIgnoreCase(t); s.replace(\"ba \", t); s.regionMatches(i, t, 0, j & 1); s.regionMatches(true, 0, t, i, j & 3); copied(s, i, j); \
     copied(new StringBuilder(s), i, j); new StringBuilder(t).append(s, i, j); String.join(t, s, null); \
     new StringBuilder(s).append(new char[] {'x', 'y', 'z'}, i, j); new StringBuilder(s).insert(i, (Object) t); \
-    new StringBuilder(s).insert(i, new char[] {'x'}); s.split(\"b\").length; s.split(\" \")[i & 1]";
+    new StringBuilder(s).insert(i, new char[] {'x'}); s.split(\"b\").length; s.split(\" \")[i & 1]; \
+    Integer.parseInt(s); Integer.parseInt(t + i); Integer.valueOf(i + \"0\" + j); Long.parseLong(i + \"987654321\" + j)";
 const ONLY_ON_LITERALS: &str = "s.replace(\"ab\", t); s.repeat(j); s.split(\" \")[i]; \
     Integer.toHexString(i); i / 8.0; i / 0f; j * 250f";
 const TEXTS: [&str; 10] = ["", "a", "b", "ab", "Ab", "abab", " a b ", "\\t", "bab\\0", "\\1aZ{"];
@@ -136,5 +137,41 @@ fn an_input_character_is_exact_on_ascii_and_open_beyond() {
         let wanted =
             if outcome.method.name.starts_with("open") { (Verdict::Violated, true) } else { (Verdict::Holds, false) };
         assert_eq!((outcome.verdict, awaits_replay), wanted, "{}: {}", outcome.method, outcome.message);
+    }
+}
+
+#[test]
+fn an_input_is_parsed_as_the_jvm_parses_it() {
+    let texts = "|-|+|0|-0|+7|007|1-|--1|1 |/|:|2147483647|2147483648|-2147483648|-2147483649|4294967297|42949672960|\
+        9223372036854775807|9223372036854775808|-9223372036854775808|-9223372036854775809|18446744073709551617";
+    let functions = "static long f(String s, boolean isLong) {
+        try { return isLong ? Long.parseLong(s) : Integer.parseInt(s); } catch (NumberFormatException e) { return -5; } }";
+    let rows = Vec::from_iter(texts.split('|').flat_map(|text| [(text, false), (text, true)]));
+    let calls = Vec::from_iter(rows.iter().map(|(text, is_long)| format!("\"\" + f(\"{text}\", {is_long})")));
+    let (mut source, mut blocks) = (format!("class Calls {{ {functions}"), String::new());
+    for (n, ((text, is_long), printed)) in rows.iter().zip(results_on_the_jvm(functions, &calls)).enumerate() {
+        let result =
+            String::from_iter(printed.split('\\').skip(1).map(|c| char::from(u8::from_str_radix(c, 8).unwrap())));
+        let guard = format!("s != null && s.length() == {} && s.startsWith(\"{text}\")", text.len());
+        for (name, relation) in [("same", "=="), ("other", "!=")] {
+            writeln!(
+                source,
+                "static void {name}{n}(String s) {{ if ({guard}) assert f(s, {is_long}) {relation} {result}L; }}"
+            )
+            .unwrap();
+            writeln!(blocks, "method {name}{n}(String s) {{ }}").unwrap();
+        }
+    }
+    let program = heapspec_testkit::compile(&[("Calls.java", source + "}")]).program();
+    let outcomes = check(
+        &program,
+        &[PropertyFile::new("calls", format!("class Calls {{ bounds objects 1 {blocks} }}"))],
+        &[],
+        Strategy::Inline,
+    );
+    assert_eq!(outcomes.len(), 2 * rows.len());
+    for outcome in outcomes {
+        let wanted = if outcome.method.name.starts_with("same") { Verdict::Holds } else { Verdict::Violated };
+        assert_eq!(outcome.verdict, wanted, "{}: {}", outcome.method, outcome.message);
     }
 }

@@ -211,7 +211,9 @@ impl Machine<'_> {
     }
 
     fn assume_equal(&mut self, condition: Lit, a: &Value, b: &Value) {
-        let equal = self.has_same_bits(a, b);
+        let width = self.algebra.width(a).max(self.algebra.width(b));
+        let (a, b) = (self.algebra.bits(a, width), self.algebra.bits(b, width));
+        let equal = self.algebra.circuit.equal(&a, &b);
         let fact = self.or(!condition, equal);
         self.assume(fact);
     }

@@ -51,6 +51,10 @@ pub fn evaluate(function: &str, arguments: &[Known]) -> Option<Known> {
     Some(match (function, arguments) {
         ("concat", [Text(a), Text(b)]) if a.len() + b.len() <= LONGEST => Text([&a[..], b].concat()),
         ("decimal", [Number(n)]) => text(&n.to_string()),
+        ("isInt", [Text(a)]) => Number(ascii(a)?.parse::<i32>().is_ok().into()),
+        ("isLong", [Text(a)]) => Number(ascii(a)?.parse::<i64>().is_ok().into()),
+        ("parseInt", [Text(a)]) => Number(ascii(a)?.parse::<i32>().ok()?.into()),
+        ("parseLong", [Text(a)]) => Number(ascii(a)?.parse().ok()?),
         ("chars", [Number(n), units @ ..]) => {
             let units = units.iter().map(|unit| if let Number(c) = unit { *c as u16 } else { 0 });
             Text(units.take(count(*n)?).collect())

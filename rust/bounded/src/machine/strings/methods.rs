@@ -170,6 +170,17 @@ impl Machine<'_> {
         }
     }
 
+    /// `Integer.parseInt` and `Long.parseLong`. `None` for known texts, on which the bytecode also words the exception.
+    pub fn parse_decimal(&mut self, state: State, string: &Value, ty: Type) -> Option<Exits> {
+        let text = [self.load(&state.heap, string, Key::Text)];
+        text[0].is_symbolic().then_some(())?;
+        let [test, parse] = if ty == Type::Long { ["isLong", "parseLong"] } else { ["isInt", "parseInt"] };
+        let (is_number, number) = (self.apply(test, &text, Type::Boolean), self.apply(parse, &text, ty));
+        let is_number = self.algebra.is_true(&is_number);
+        let parses = self.and(!string.guard_of(Atom::Null), is_number);
+        Some(self.checked(state, parses, name!("java/lang/NumberFormatException"), number))
+    }
+
     /// Replaces the result, if the call returns.
     pub(super) fn then(&mut self, mut exits: Exits, next: impl FnOnce(&mut Self, &mut Flow) -> Value) -> Exits {
         if let Some(flow) = &mut exits.returned {

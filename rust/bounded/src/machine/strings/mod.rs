@@ -226,6 +226,7 @@ impl Machine<'_> {
             Type::Ref(_) => SERIAL_BITS + LENGTH_BITS,
             Type::Boolean => 1,
             Type::Char => 16,
+            Type::Long => 64,
             _ => 32,
         };
         let first_gate = self.algebra.circuit.size();
@@ -233,7 +234,7 @@ impl Machine<'_> {
         let result = if result.is_ref() {
             self.text_with(bits)
         } else {
-            self.algebra.number(Kind::Integer, bits.resized_unsigned(32))
+            self.algebra.number(Kind::Integer, bits.resized_unsigned(width.max(32)))
         };
         let made = first_gate..self.algebra.circuit.size();
         self.texts.applications.push(Application {

@@ -68,7 +68,7 @@ impl Speller<'_> {
             }
             Operand::Number(result) => {
                 let (value, is_exact) = self.number(function, arguments, result)?;
-                let is_equal = self.circuit.equal(result, &value.resized_unsigned(32));
+                let is_equal = self.circuit.equal(result, &value.resized_unsigned(result.width()));
                 self.say(is_exact, is_equal);
                 Some(is_exact)
             }
@@ -185,6 +185,14 @@ impl Speller<'_> {
                 let (is_plain, is_as_long) = (self.circuit.all(plain), self.circuit.equal(&a.length, &b.length));
                 (Bits(vec![self.alike(&x, &y)]), self.circuit.or(is_plain, !is_as_long))
             }
+            ("isInt" | "isLong" | "parseInt" | "parseLong", [Text(a)]) => {
+                let (value, is_number, is_exact) = self.parsed(a, if function.ends_with("Int") { 32 } else { 64 });
+                if function.starts_with("is") {
+                    (Bits(vec![is_number]), is_exact)
+                } else {
+                    (self.circuit.select(is_number, &value, result), is_exact)
+                }
+            }
             ("hashCode", [Text(a)]) => {
                 let mut hash = int(0);
                 for (at, c) in a.chars.iter().enumerate() {
@@ -285,6 +293,35 @@ impl Speller<'_> {
             (self.circuit.subtract(&int(chars.len() as i64), &start), self.shifted(&chars, &start, -1));
         chars[0] = self.circuit.select(number.sign(), &unit(b'-'.into()), &chars[0]);
         self.cut(length, &chars)
+    }
+
+    /// The number of `width` bits that a text is the decimal form of, whether there is one, and where that is right.
+    /// Other scripts have digits too.
+    fn parsed(&mut self, text: &Spelling, width: usize) -> (Bits, Lit, Lit) {
+        let [is_minus, is_plus] = [b'-', b'+'].map(|sign| self.circuit.equal(&text.chars[0], &unit(sign.into())));
+        let is_signed = self.circuit.or(is_minus, is_plus);
+        let (mut magnitude, mut overflows, mut strays) = (Bits::constant(0, width), Vec::new(), Vec::new());
+        for (at, c) in text.chars.iter().enumerate() {
+            let (is_inside, is_sign) = (self.has(text, at), if at == 0 { is_signed } else { Lit::FALSE });
+            let (is_digit, is_beyond) =
+                (self.is_between(c, b'0'.into(), b'9'.into()), self.circuit.any(c.0[7..].iter().copied()));
+            strays.push(self.circuit.all([is_inside, !is_sign, !is_digit, !is_beyond]));
+            let times = |shift| Bits([&vec![Lit::FALSE; shift][..], &magnitude.0].concat()).resized_unsigned(width + 4);
+            let tenfold = self.circuit.add(&times(3), &times(1));
+            let next = self.circuit.add(&tenfold, &Bits(c.0[..4].to_vec()).resized_unsigned(width + 4));
+            let carries = self.circuit.any(next.0[width..].iter().copied());
+            overflows.push(self.circuit.and(is_digit, carries));
+            magnitude = self.circuit.select(is_digit, &Bits(next.0[..width].to_vec()), &magnitude);
+        }
+        let (value, has_rest) =
+            (self.circuit.negate_if(is_minus, &magnitude), self.circuit.any(magnitude.0[..width - 1].iter().copied()));
+        let is_lowest = self.circuit.and(is_minus, !has_rest);
+        overflows.push(self.circuit.and(magnitude.sign(), !is_lowest));
+        let (has_one, has_two) = (self.has(text, 0), self.has(text, 1));
+        let (is_only_sign, has_stray) = (self.circuit.and(is_signed, !has_two), self.circuit.any(strays));
+        let is_number = !self.circuit.any(overflows.into_iter().chain([!has_one, is_only_sign, has_stray]));
+        let is_plain = self.is_short_ascii(text);
+        (value, is_number, self.circuit.or(is_plain, has_stray))
     }
 
     /// Towards the end for a `direction` of 1, and towards the start for -1. `distance` is unsigned.
