@@ -122,6 +122,11 @@ const REACHED: &[(&str, &str)] = &[
     ("Level$KnownLevel#add", "h = new Level(\"a\", $) { }.intValue()"),
     ("SharedSecrets#getJavaUtilCollectionAccess", "h = of(Stream.of($).toList())"),
     (
+        "JavaLangAccess#join",
+        "h = new StringJoiner(\"-\", \"<\", \">\").add(\"$\").add(null).toString().hashCode() \
+        | h = Stream.of(\"$\", \"\", \"$\").collect(Collectors.joining(\", \")).hashCode()",
+    ),
+    (
         "JavaUtilCollectionAccess#listFromTrustedArray",
         "h = of(Stream.of(#, #).collect(Collectors.toUnmodifiableList()))",
     ),

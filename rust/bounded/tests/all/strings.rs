@@ -23,6 +23,7 @@ const SPELLED_OUT: &str = "s + t; s.concat(t).length(); s.substring(i); s.substr
     copied(new StringBuilder(s), i, j); new StringBuilder(t).append(s, i, j); String.join(t, s, null); \
     new StringBuilder(s).append(new char[] {'x', 'y', 'z'}, i, j); new StringBuilder(s).insert(i, (Object) t); \
     new StringBuilder(s).insert(i, new char[] {'x'}); s.split(\"b\").length; s.split(\" \")[i & 1]; \
+    String.join(t, java.util.Arrays.asList(s, null)); joined(s, t, i); s.chars().skip(1).sum(); \
     Integer.parseInt(s); Integer.parseInt(t + i); Integer.valueOf(i + \"0\" + j); Long.parseLong(i + \"987654321\" + j)";
 const ONLY_ON_LITERALS: &str = "s.replace(\"ab\", t); s.repeat(j); s.split(\" \")[i]; \
     Integer.toHexString(i); i / 8.0; i / 0f; j * 250f";
@@ -32,6 +33,11 @@ const HANDLERS: &str = r#"catch (StringIndexOutOfBoundsException e) { return "!s
     catch (IndexOutOfBoundsException e) { return "!i"; } catch (IllegalArgumentException e) { return "!a"; }"#;
 const HELPERS: &str = "
     static Object resized(String s, int i) { var b = new StringBuilder(s); b.setLength(i); return b; }
+    static Object joined(String s, String t, int i) {
+        var all = new java.util.StringJoiner(t, \"<\", \">\");
+        if (i > 0) { all.add(s); }
+        return i > 1 ? all.add(t) : all;
+    }
     static Object changed(String s, int i) { var b = new StringBuffer(s); b.setCharAt(i, '?'); return b; }
     static Object copied(String s, int i, int j) { var c = new char[3]; s.getChars(i, j, c, 1); return new String(c); }
     static Object copied(StringBuilder s, int i, int j) { var c = new char[3]; s.getChars(0, j, c, i); return new String(c); }";

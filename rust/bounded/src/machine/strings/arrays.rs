@@ -59,11 +59,11 @@ impl Machine<'_> {
         Some((self.supported_if(state, within, reason)?, most))
     }
 
-    pub(super) fn characters(&mut self, state: State, string: &Value) -> Option<Exits> {
+    pub(super) fn characters(&mut self, state: State, string: &Value, element: Type) -> Option<Exits> {
         let text = self.load(&state.heap, string, Key::Text);
         let length = self.length_of(&text);
         let (mut state, longest) = self.limit_text(state, &length)?;
-        let array = self.new_array(&mut state.heap, Type::Char.array_class(), &length);
+        let array = self.new_array(&mut state.heap, element.array_class(), &length);
         for index in 0..longest {
             let character = self.apply("charAt", &[text.clone(), Value::integer(index)], Type::Char);
             self.store_cell(&mut state.heap, array, Lit::TRUE, Term::constant(index), &character);
@@ -116,6 +116,34 @@ impl Machine<'_> {
         let is_null = self.or(separator.guard_of(Atom::Null), array.guard_of(Atom::Null));
         let exits = self.checked(state, !is_null, name!("java/lang/NullPointerException"), text);
         Some(self.then(exits, |this, flow| this.new_string(&mut flow.state.heap, &flow.value)))
+    }
+
+    /// The JDK's own `join`, of the first `count` strings. Its callers pass no `null`.
+    pub(super) fn join_between(
+        &mut self,
+        state: State,
+        around: [&Value; 3],
+        array: &Value,
+        count: &Value,
+    ) -> Option<Exits> {
+        let (most, within) = self.greatest(count);
+        let mut state = self.supported_if(state, within, || format!("more than {most} strings may be joined"))?;
+        let [mut text, separator, suffix] = around.map(|it| self.text_of(&state.heap, it, Type::string()));
+        let mut joined = text.clone();
+        for index in 0..most {
+            let part = self.load_element(&state.heap, array, &Value::integer(index));
+            let part = self.text_of(&state.heap, &part, Type::string());
+            text = if index == 0 {
+                self.concatenate(&[text, part])
+            } else {
+                self.concatenate(&[text, separator.clone(), part])
+            };
+            let is_inside = self.algebra.less(&Value::integer(index), count);
+            joined = self.algebra.choose(is_inside, &text, &joined);
+        }
+        let text = self.concatenate(&[joined, suffix]);
+        let string = self.new_string(&mut state.heap, &text);
+        Some(Exits::returning(state, string))
     }
 
     /// At a pattern that stands for itself.

@@ -34,8 +34,9 @@ impl Machine<'_> {
     /// `None` for the few methods whose bytecode touches no characters.
     pub fn call_string_method(&mut self, method: MethodRef, state: State, arguments: &[Value]) -> Option<Exits> {
         let params = method.signature().params;
-        let passes_on =
-            method.name == "valueOf" && params == [Type::object()] || self.program.method(method)?.access.is_bridge();
+        let passes_on = method.name == "valueOf" && params == [Type::object()]
+            || method.name == "join" && method.descriptor.contains("/Iterable;")
+            || self.program.method(method)?.access.is_bridge();
         if passes_on {
             return None;
         }
@@ -88,7 +89,18 @@ impl Machine<'_> {
                 self.unknown_string(heap)
             }
             ("toString", [], [this]) => this.clone(),
-            ("toCharArray", [], [this]) => return Some(self.characters(state, this).unwrap_or_default()),
+            ("toCharArray", [], [this]) => return Some(self.characters(state, this, Type::Char).unwrap_or_default()),
+            ("chars", [], [this]) => {
+                let Some(Flow { state, value }) = self.characters(state, this, Type::Int).and_then(|it| it.returned)
+                else {
+                    return Some(Exits::default());
+                };
+                let stream = MethodRef::new("java/util/Arrays", "stream", "([I)Ljava/util/stream/IntStream;");
+                return Some(self.call(CallKind::Static, stream, state, &[value]));
+            }
+            ("join", _, [prefix, suffix, separator, array, count]) => {
+                return Some(self.join_between(state, [prefix, separator, suffix], array, count).unwrap_or_default());
+            }
             ("split", [_], [this, pattern]) => return self.split(state, this, pattern),
             ("join", [_, ty], [separator, array]) if ty.element().is_some() => {
                 return self.join_strings(state, separator, array);
