@@ -38,7 +38,7 @@ pub fn script(
         let final_static = heap.statics.iter().find(|&&(field, value)| holds_it(value) && plan.is_final(field));
         let constant = match object.contents {
             Contents::Constant(field) => Some(field),
-            _ => final_static.map(|&(field, _)| field),
+            _ => final_static.map(|&(field, _)| field).or_else(|| recipes::any_enum(object, &constants)),
         };
         let operand = match constant {
             Some(field) => plan.make(Recipe::Constant(field)),

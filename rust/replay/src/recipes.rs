@@ -1,7 +1,7 @@
 //! How to make the objects that cannot just be allocated, from what the program says of them.
 
-use heapspec_classes::{Class, Handle, Linkage, Name, Program, Signature, Type};
-use heapspec_verdict::{Contents, Counterexample, Value};
+use heapspec_classes::{Class, FieldRef, Handle, Linkage, Name, Program, Signature, Type};
+use heapspec_verdict::{Contents, Counterexample, Object, Value};
 
 use crate::script::{Recipe, binary_name};
 
@@ -60,4 +60,17 @@ pub fn key_class(program: &Program, example: &Counterexample, id: usize) -> Opti
     arguments
         .filter_map(|rest| Some(Name::new(rest.split_once(';')?.0)))
         .find(|&it| program.try_class(it).is_some_and(is_enum))
+}
+
+/// For a constant of an enum that is not known, a real one that is not `taken`, with the same ordinal if that can be.
+pub fn any_enum(object: &Object, taken: &[Option<FieldRef>]) -> Option<FieldRef> {
+    const DAYS: [&str; 7] = ["MONDAY", "TUESDAY", "WEDNESDAY", "THURSDAY", "FRIDAY", "SATURDAY", "SUNDAY"];
+    (object.class == "java/lang/Enum").then_some(())?;
+    let same = object.fields.iter().find_map(|&(field, value)| match value {
+        Value::Int(ordinal) if field.name == "ordinal" => DAYS.get(usize::try_from(ordinal).ok()?),
+        _ => None,
+    });
+    let class = "java/time/DayOfWeek";
+    let mut days = same.into_iter().chain(&DAYS).map(|day| FieldRef::new(class, day, Type::Ref(class.into())));
+    days.find(|&day| !taken.contains(&Some(day)))
 }

@@ -253,6 +253,10 @@ impl Judge<'_, '_> {
         };
         let approximation = self.approximation_behind(breach.lit, &mut model);
         let counterexample = witness::counterexample(&mut self.machine, model, &self.run.arguments, breach);
+        // Free fields allow a negative ordinal, or no name.
+        let is_made_up = |it: &Object| it.class == "java/lang/Enum" && !it.fields.is_empty();
+        let made_up = counterexample.before.objects.iter().any(is_made_up);
+        let approximation = approximation.or(made_up.then_some("the constants of an enum that is not known"));
         let is_priority_queue = |it: &Object| self.machine.is_subtype(it.class, name!("java/util/PriorityQueue"));
         let flaw = match (approximation, &counterexample.unreplayable) {
             (Some(what), Some(why)) => Some(format!("depends on {what}, and no JVM can confirm it, as {why}")),

@@ -85,6 +85,18 @@ final class Free {
         return option == Optional.<String>empty();
     }
 
+    static boolean isConstant(Object value) {
+        return value instanceof Enum;
+    }
+
+    static boolean isThird(Enum<?> constant) {
+        return constant != null && constant.ordinal() == 2;
+    }
+
+    static boolean isPlaced(Enum<?> constant) {
+        return constant == null || constant.ordinal() >= 0;
+    }
+
     static void log() {
         LOG.append('x');
     }
