@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use heapspec_classes::{MethodRef, Name, Program};
-use heapspec_ir::{Body, CallKind, Op, Value};
+use heapspec_ir::{Body, CallKind, Op, Terminator, Value};
 use heapspec_logic::Location;
 
 use crate::Reach;
@@ -51,7 +51,7 @@ impl Search<'_> {
         self.consulted.push(method.owner);
         let Ok(body) = heapspec_ir::body(program, method) else { return false };
         body.insts().any(|inst| match &inst.op {
-            op if reach_of(self.boundary, body, op) > self.allowed => true,
+            op if reach_of(self.boundary, body, op, self.consulted) > self.allowed => true,
             Op::Call(call) => depth > 0 && self.in_method(call.method, depth - 1),
             _ => false,
         })
@@ -85,7 +85,8 @@ pub(crate) fn writes_among(
                     let targets = receivers.filter_map(|&receiver| Some(program.dispatch(receiver, call.method)?.id));
                     reached.extend(targets.chain([call.method]).filter(|target| !is_jdk(program, target.owner)));
                 }
-                if !is_jdk(program, body.method.owner) && reach_of(boundary, body, &inst.op) > allowed {
+                if !is_jdk(program, body.method.owner) && reach_of(boundary, body, &inst.op, &mut Vec::new()) > allowed
+                {
                     return true;
                 }
             }
@@ -100,9 +101,9 @@ pub(crate) fn is_jdk(program: &Program, class: Name) -> bool {
 }
 
 /// How far the instruction's own write reaches, unless it is likely to be to an object of the method's own making.
-fn reach_of(boundary: &Boundary<'_>, body: &Body, op: &Op) -> Reach {
+fn reach_of(boundary: &Boundary<'_>, body: &Body, op: &Op, consulted: &mut Vec<Name>) -> Reach {
     let source = |value: Value| body.inst_of(value).map(|inst| &inst.op);
-    let is_held = |value: Value| matches!(source(value), Some(Op::GetField(..) | Op::GetStatic(_)));
+    let mut is_held = |value: Value| is_from_field(boundary.program, body, value, (MAX_DEPTH, consulted));
     let is_this = |value: Value| !body.is_static && body.params().first() == Some(&value);
     match *op {
         Op::PutStatic(field, _) => boundary.reach_needed(Location::Static(field)),
@@ -111,11 +112,30 @@ fn reach_of(boundary: &Boundary<'_>, body: &Body, op: &Op) -> Reach {
         }
         Op::ArrayStore { array, .. } if is_held(array) => Reach::Collections,
         Op::Call(ref call)
-            if call.kind != CallKind::Static && (is_held(call.arguments[0]) || is_this(call.arguments[0])) =>
+            if call.kind != CallKind::Static
+                && boundary.of_overrides(call.method).is_some_and(|contract| contract.kind == Kind::Mutates)
+                && (is_this(call.arguments[0]) || is_held(call.arguments[0])) =>
         {
-            let mutates = boundary.of_overrides(call.method).is_some_and(|contract| contract.kind == Kind::Mutates);
-            if mutates { Reach::Collections } else { Reach::Nothing }
+            Reach::Collections
         }
         _ => Reach::Nothing,
+    }
+}
+
+/// Whether the value is read from a field, behind casts and at most `depth` getters.
+fn is_from_field(program: &Program, body: &Body, value: Value, (depth, consulted): (usize, &mut Vec<Name>)) -> bool {
+    match body.inst_of(value).map(|inst| &inst.op) {
+        Some(Op::GetField(..) | Op::GetStatic(_)) => true,
+        Some(&Op::Cast(inner, _)) => is_from_field(program, body, inner, (depth, consulted)),
+        Some(Op::Call(call)) if depth > 0 && !is_jdk(program, call.method.owner) => {
+            consulted.push(call.method.owner);
+            heapspec_ir::body(program, call.method).is_ok_and(|getter| {
+                getter.blocks.iter().any(|block| match block.terminator {
+                    Terminator::Return(Some(result)) => is_from_field(program, getter, result, (depth - 1, consulted)),
+                    _ => false,
+                })
+            })
+        }
+        _ => false,
     }
 }

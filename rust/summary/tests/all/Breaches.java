@@ -11,6 +11,10 @@ import java.util.logging.Logger;
 class Breaches {
     static int count;
 
+    static int remembers(Remembering it) {
+        return Objects.hashCode(it);
+    }
+
     static int viaHashCode(Counting it) {
         count = 0;
         Objects.hashCode(it);
@@ -157,5 +161,25 @@ class Inheriting extends java.util.AbstractMap<String, String> {
     public java.util.Set<Map.Entry<String, String>> entrySet() {
         Breaches.count++;
         return java.util.Set.of();
+    }
+}
+
+/** Its {@code hashCode} changes a list that it reaches through a getter. */
+class Remembering {
+    private final List<Object> seen = new ArrayList<>();
+
+    List<Object> seen() {
+        return seen;
+    }
+
+    @Override
+    public boolean equals(Object other) {
+        return other == this;
+    }
+
+    @Override
+    public int hashCode() {
+        seen().add(this);
+        return 0;
     }
 }

@@ -66,3 +66,11 @@ fn only_an_object_that_breaks_a_contract_excuses_a_contradiction() {
     let inherited = check(&summaries, &spec, "Inheriting", 1);
     assert!(matches!(&inherited, Check::Undecided(why) if why.contains("Inheriting breaks")), "{inherited:?}");
 }
+
+#[test]
+fn a_change_to_a_list_behind_a_getter_is_in_sight() {
+    let program = compiled().program();
+    let summaries = summarise(&program, Limits::default(), 1, None);
+    let assumes_contracts = |name| spec(&summaries, name).assumptions.iter().any(|it| it.contract().is_some());
+    assert!(assumes_contracts("unseen") && !assumes_contracts("remembers"));
+}
