@@ -1,8 +1,10 @@
 //! Where the values that code stores in a field come from.
 
+use std::collections::BTreeSet;
+
 use heapspec_classes::{FieldRef, Name, Program};
 
-use crate::{Body, Call, CallKind, Const, Op, Terminator, Value};
+use crate::{Block, BlockId, Body, Call, CallKind, Const, Definition, Edge, Op, Terminator, Value};
 
 /// How many factories, such as `newArrayList`, and arguments are followed back from a value.
 const MAX_STEPS: u8 = 4;
@@ -20,7 +22,7 @@ impl<'a> Source<'a> {
         Source { body, value, steps: 0 }
     }
 
-    /// `None` for a parameter, and where paths with different values meet.
+    /// `None` for a parameter.
     pub fn op(self) -> Option<&'a Op> {
         self.body.inst_of(self.value).map(|inst| &inst.op)
     }
@@ -37,7 +39,7 @@ impl<'a> Source<'a> {
         })
     }
 
-    /// What another value of the same code is, behind casts and static methods outside the JDK. `read` gets the
+    /// What another value of the same code is, behind casts, joins of paths, and methods outside the JDK that cannot be overridden. `read` gets the
     /// classes of those methods. Empty if it is too far back.
     pub fn origins_of(self, program: &'a Program, value: Value, read: &mut Vec<Name>) -> Vec<Source<'a>> {
         let next = Source { value, steps: self.steps + 1, ..self };
@@ -47,7 +49,7 @@ impl<'a> Source<'a> {
     fn origins(self, program: &'a Program, read: &mut Vec<Name>) -> Vec<Source<'a>> {
         match self.op() {
             Some(&Op::Cast(value, _)) => Source { value, ..self }.origins(program, read),
-            Some(Op::Call(call)) if call.kind == CallKind::Static && self.steps < MAX_STEPS => {
+            Some(Op::Call(call)) if call.kind != CallKind::Virtual && self.steps < MAX_STEPS => {
                 read.push(call.method.owner);
                 let is_outside = program.try_class(call.method.owner).is_some_and(|owner| !owner.is_jdk);
                 let Some(Ok(body)) = is_outside.then(|| crate::body(program, call.method)) else { return vec![self] };
@@ -57,8 +59,42 @@ impl<'a> Source<'a> {
                 });
                 results.flat_map(|value| Source { body, value, steps: self.steps + 1 }.origins(program, read)).collect()
             }
+            None if self.steps < MAX_STEPS
+                && let Some(values) = self.joined_values() =>
+            {
+                values.into_iter().flat_map(|value| self.origins_of(program, value, read)).collect()
+            }
             _ => vec![self],
         }
+    }
+
+    /// `None` for a parameter of the method or of a handler.
+    fn joined_values(self) -> Option<BTreeSet<Value>> {
+        let Definition::Param { block, position } = self.body.values[self.value.index()].definition else {
+            return None;
+        };
+        let edges = self.body.blocks.iter().flat_map(Block::edges).filter(|edge| edge.target == block);
+        let is_jump = |edge: &Edge| edge.arguments.len() == self.body[block].params.len();
+        let values = edges.map(|edge| is_jump(edge).then(|| edge.arguments[position as usize]));
+        values.collect::<Option<_>>().filter(|_| block != BlockId::ENTRY)
+    }
+
+    /// If it is a parameter, the origins of what the method's own class passes for it.
+    pub fn passed_by_owner(self, program: &'a Program) -> Option<Vec<Source<'a>>> {
+        let position = self.body.params().iter().position(|&it| it == self.value).filter(|_| self.steps < MAX_STEPS)?;
+        let methods = program.try_class(self.body.method.owner)?.methods.iter();
+        let mut passed = Vec::new();
+        for body in methods.filter_map(|method| crate::body_of(program, method).ok()) {
+            for inst in body.insts() {
+                if let Op::Call(call) = &inst.op
+                    && call.method == self.body.method
+                    && let Some(&value) = call.arguments.get(position)
+                {
+                    passed.extend(Source { body, ..self }.origins_of(program, value, &mut Vec::new()));
+                }
+            }
+        }
+        Some(passed)
     }
 }
 

@@ -127,6 +127,11 @@ impl Machine<'_> {
             Some(Op::Const(Const::Null)) => return None,
             Some(&Op::New(class)) => self.held_new(class, source.body, source.constructor()),
             Some(Op::Call(call)) if self.is_jdk(call.method.owner) => self.held_result(source, call),
+            None if let Some(passed) = source.passed_by_owner(self.program) => {
+                let is_private = self.program.method(source.body.method).is_some_and(|it| it.access.is_private());
+                let own = self.held_from(passed);
+                if is_private { own } else { joined([own, Held::Declared]) }
+            }
             _ => Held::Declared,
         })
     }

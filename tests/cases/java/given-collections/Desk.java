@@ -62,6 +62,28 @@ public final class Desk {
         }
     };
 
+    private final Map<String, String> chosen;
+    private final Map<String, String> passed;
+
+    private Desk(boolean ignoresCase, Map<String, String> passed) {
+        this.chosen = ignoresCase ? new TreeMap<>(String.CASE_INSENSITIVE_ORDER) : new HashMap<>();
+        this.passed = passed;
+    }
+
+    static Desk create(boolean ignoresCase) {
+        return new Desk(ignoresCase, new TreeMap<>());
+    }
+
+    boolean confusesCases() {
+        chosen.clear();
+        chosen.put("a", "");
+        return chosen.containsKey("A");
+    }
+
+    void pass(String name) {
+        passed.put(name, name);
+    }
+
     private static <K, V> Map<K, V> sorted() {
         return new TreeMap<>();
     }
