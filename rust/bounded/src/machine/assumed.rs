@@ -1,56 +1,26 @@
 //! Calls to `assumed` methods: anything that the clauses allow.
 
+use std::rc::Rc;
+
 use heapspec_circuit::Lit;
-use heapspec_classes::{MethodRef, Name, Type};
-use heapspec_logic::{Expr, Location, Op};
-use heapspec_properties::Contract;
+use heapspec_classes::Type;
+use heapspec_logic::{Expr, Location, ModelField};
+use heapspec_properties::{Contract, Modifies};
 
 use super::{Ahead, Exits, Flow, Machine, Note, STATICS, State};
 use crate::formula::Scene;
-use crate::symbolic::{Atom, Heap, Key, ObjectId, Term, Value};
-use crate::universe::{Candidates, Generic};
+use crate::symbolic::{Contents, Heap, Key, ObjectId, Relation, Term, Value};
+use crate::universe::{Generic, Supply};
 
-/// How long a chain of new objects an `assumed` method may hand back.
-const FRESH_DEPTH: u32 = 2;
-
-/// The objects that an `assumed` method can name: those there are, and new ones.
-struct Reachable<'h> {
-    method: MethodRef,
-    heap: &'h mut Heap,
-    depth: u32,
-}
-
-impl Candidates for Reachable<'_> {
-    fn candidates(&mut self, machine: &mut Machine, ty: &Generic) -> Vec<(Atom, Lit)> {
-        let mut atoms = machine.constants_of(ty.class());
-        for class in machine.enums_of_program(ty.class()) {
-            machine.scope.answered_enums.insert((self.method, class));
-        }
-        if self.depth > 0 {
-            for (position, class) in machine.classes_for(ty).into_iter().enumerate() {
-                let object = machine.allocate(self.heap, class.class());
-                machine.observe_answer(object, (position == 0).then(|| ty.class()));
-                let mut inner = Reachable { method: self.method, heap: self.heap, depth: self.depth - 1 };
-                let contents = machine.free_contents(&class, true, &mut inner).0;
-                *machine.contents_mut(self.heap, object) = contents;
-                machine.assume_well_formed(self.heap, object);
-            }
-        }
-        atoms.extend(machine.instances(self.heap, ty.class()).into_iter().map(Atom::Object));
-        let allowed = |atom: Atom| match atom.object().filter(|&object| machine.existed(object) != Lit::FALSE) {
-            Some(object) => (atom, machine.existed(object)),
-            None => (atom, Lit::TRUE),
-        };
-        let atoms: Vec<_> = std::iter::once(Atom::Null).chain(atoms).map(allowed).collect();
-        machine.algebra.joined(atoms)
-    }
-}
+/// What the models remember of a collection's contents, which is stale once those change.
+const REMEMBERED: [&str; 2] = ["nodes", "head"];
 
 impl Machine<'_> {
     pub(super) fn call_assumed(&mut self, contract: &Contract, state: State, arguments: &[Value]) -> Exits {
         let method = contract.method;
         self.rely_on(format!("the assumed method {method}"));
         self.note_assumed_call(contract, &state, arguments);
+        let result = self.expose_arguments(contract, arguments);
         let before = state.heap.clone();
         self.record.assumed_calls += 1;
         self.record.has_requires |= !contract.requires.is_empty();
@@ -69,7 +39,7 @@ impl Machine<'_> {
             let throwing;
             (throwing, rest) = self.fork(state, throws);
             if let Some(mut state) = throwing {
-                self.change_freely(contract, &mut state.heap);
+                self.answer_freely(contract, &mut state.heap, None, None);
                 self.note_answer(contract, &before, &state, arguments, Err(class));
                 thrown.push(self.raise(state, class));
             }
@@ -77,7 +47,7 @@ impl Machine<'_> {
         for (_, class) in self.scope.answered_enums.clone().into_iter().filter(|entry| entry.0 == method) {
             rest = rest.and_then(|state| self.initialise_in_path(state, class, &mut thrown));
         }
-        let returned = rest.and_then(|state| self.return_from_assumed(contract, scene, state, arguments));
+        let returned = rest.and_then(|state| self.return_from_assumed(contract, scene, state, (arguments, result)));
         if let Some(flow) = &returned {
             self.note_answer(contract, &before, &flow.state, arguments, Ok(&flow.value));
         }
@@ -89,26 +59,10 @@ impl Machine<'_> {
         contract: &Contract,
         mut scene: Scene,
         mut state: State,
-        arguments: &[Value],
+        (arguments, result): (&[Value], Option<Generic>),
     ) -> Option<Flow> {
-        self.change_freely(contract, &mut state.heap);
-        if contract.is_constructor {
-            for (object, _) in arguments[0].objects() {
-                let class = Generic::raw(self.class_of(object));
-                let contents = self
-                    .free_contents(
-                        &class,
-                        true,
-                        &mut Reachable { method: contract.method, heap: &mut state.heap, depth: 1 },
-                    )
-                    .0;
-                *self.contents_mut(&mut state.heap, object) = contents;
-            }
-        }
-        let value = self
-            .result_type(contract.method)
-            .map(|ty| self.any_value(contract, &mut state.heap, &ty))
-            .unwrap_or_default();
+        let constructed = arguments.first().filter(|_| contract.is_constructor);
+        let value = self.answer_freely(contract, &mut state.heap, constructed, result);
         scene.end(&state.heap, &value, &Value::default());
         let promised = Expr::conjunction(contract.ensures.iter().map(|clause| clause.formula.clone()));
         let kept = self.formula_on_path(&mut scene, &state, &promised);
@@ -120,60 +74,106 @@ impl Machine<'_> {
         self.is_possible(&state.path, Ahead::Branch).then_some(Flow { state, value })
     }
 
-    fn any_value(&mut self, contract: &Contract, heap: &mut Heap, ty: &Generic) -> Value {
-        self.free_value(ty, &mut Reachable { method: contract.method, heap, depth: FRESH_DEPTH })
+    /// Gives the type of the result. In a `Repo<Order>`, the methods of `Repo<T>` take and give orders.
+    fn expose_arguments(&mut self, contract: &Contract, arguments: &[Value]) -> Option<Generic> {
+        let (receiver, rest) = arguments.split_at(usize::from(!contract.is_static));
+        let raw = Generic::raw(contract.method.owner);
+        receiver.iter().for_each(|receiver| self.expose(receiver, &raw));
+        let receivers = receiver.iter().flat_map(Value::objects).filter_map(|(object, _)| self.exposed_type(object));
+        let mut owners: Vec<Generic> = receivers.map(|ty| self.as_supertype(ty, raw.class())).collect();
+        owners.dedup();
+        let owner = owners.pop().filter(|_| owners.is_empty()).unwrap_or(raw);
+        let (parameters, result) = self.signature_types(contract.method, &owner);
+        rest.iter().zip(parameters).for_each(|(argument, declared)| self.expose(argument, &declared));
+        // The caller knows what a variable stands for, and may cast it to a collection or an array.
+        result.map(|ty| if ty.is_variable { Generic::raw(ty.class()) } else { ty })
     }
 
-    /// Gives any value to each place that `modifies` lists.
-    fn change_freely(&mut self, contract: &Contract, heap: &mut Heap) {
-        let Some(modifies) = &contract.modifies else { return };
-        for object in self.instances(heap, Name::object()) {
-            let class = Generic::raw(self.class_of(object));
-            if self.objects[object].held_in.is_some() && class.class().is_array() {
-                continue;
-            }
-            match class.element() {
-                Some(element) => self.change_elements(contract, heap, object, &element),
-                None => {
-                    for (field, ty) in self.field_types(&class) {
-                        if modifies.allows(Location::Field(field)) && self.value_key(object).is_none() {
-                            let value = self.any_value(contract, heap, &ty);
-                            self.contents_mut(heap, object).set(Key::Field(field), value);
-                        }
-                    }
+    /// Gives any value to the result, to the fields of a constructed object, and to each place that `modifies` lists.
+    fn answer_freely(
+        &mut self,
+        contract: &Contract,
+        heap: &mut Heap,
+        constructed: Option<&Value>,
+        result: Option<Generic>,
+    ) -> Value {
+        if contract.modifies.is_none() && constructed.is_none() && result.as_ref().is_none_or(|ty| !ty.ty.is_ref()) {
+            return result.map(|ty| self.free_number(ty.ty)).unwrap_or_default();
+        }
+        let mut supply = Supply::new(self, contract.method, heap);
+        let earlier = supply.objects();
+        let value = result.map(|ty| self.free_value(&ty, &mut supply)).unwrap_or_default();
+        if let Some(modifies) = &contract.modifies {
+            for (object, ty) in earlier {
+                match ty.element() {
+                    Some(element) => self.change_elements(contract, &mut supply, object, &element),
+                    None => self.change_fields(modifies, &mut supply, object, &ty),
                 }
             }
-            for model in
-                self.model_fields(class.class()).iter().filter(|model| modifies.allows(Location::Model(model.field)))
-            {
-                let mentions_fresh =
-                    contract.ensures.iter().any(|clause| clause.formula.any(|it| matches!(it.op(), Op::Extent(..))));
-                let tuples = self
-                    .free_model(
-                        &class,
-                        model,
-                        &mut Reachable { method: contract.method, heap, depth: mentions_fresh.into() },
-                    )
-                    .0;
-                self.store_model(heap, object, Lit::TRUE, model.field, &tuples);
+            for &location in &modifies.locations {
+                if let Location::Static(field) = location {
+                    let value = self.free_value(&self.static_type(field), &mut supply);
+                    self.contents_mut(supply.heap, STATICS).set(Key::Field(field), value);
+                }
             }
         }
-        for &location in &modifies.locations {
-            if let Location::Static(field) = location {
-                let value = self.any_value(contract, heap, &self.static_type(field));
-                self.contents_mut(heap, STATICS).set(Key::Field(field), value);
+        for (object, _) in constructed.into_iter().flat_map(Value::objects) {
+            let contents = self.free_contents(&Generic::raw(self.class_of(object)), true, &mut supply).0;
+            *self.contents_mut(supply.heap, object) = contents;
+        }
+        supply.finish(self);
+        value
+    }
+
+    fn change_fields(&mut self, modifies: &Modifies, supply: &mut Supply, object: ObjectId, ty: &Generic) {
+        if self.value_key(object).is_some() || ty.class().starts_with("java/util/ImmutableCollections") {
+            return;
+        }
+        for (field, declared) in self.field_types(ty).into_iter().filter(|it| modifies.allows(Location::Field(it.0))) {
+            let value = self.free_value(&declared, supply);
+            self.contents_mut(supply.heap, object).set(Key::Field(field), value);
+        }
+        let is_size = |field| [ModelField::collection_size(), ModelField::map_size()].contains(&field);
+        let is_allowed = |field| modifies.allows(Location::Model(field)) && !is_size(field);
+        let mut models = self.model_fields(ty.class());
+        let is_refilled =
+            models.iter().any(|it| is_allowed(it.field) && self.checker.library.model(it.field).is_some());
+        let version = models.iter().map(|it| it.field).find(|&field| self.is_hidden(field) && field.name == "version");
+        models.retain(|it| {
+            let follows = is_size(it.field) || it.hidden && REMEMBERED.contains(&it.field.name.as_str());
+            is_allowed(it.field) || is_refilled && follows
+        });
+        let (old, mut new) = (self.contents(supply.heap, object), Contents::default());
+        self.free_models(ty, &models, &mut new, supply);
+        if let Some((size, version)) = models.iter().map(|it| it.field).find(|&it| is_size(it)).zip(version) {
+            let [before, after, count] =
+                [old.model(size), new.model(size), old.model(version)].map(|it| Value(it.atoms().collect()));
+            let fits = self.algebra.less(&before, &Value::integer(supply.most_items as i64));
+            if fits != Lit::TRUE {
+                self.doubt(
+                    !fits,
+                    format!("an assumed method may change a collection of {} or more items", supply.most_items),
+                );
             }
+            // Its iterators fail if the size has changed.
+            let (is_same, next) = (self.algebra.equal(&before, &after), self.algebra.plus(&count, &Value::integer(1)));
+            new.set_model(version, Rc::new(Relation::from(&self.algebra.choose(is_same, &count, &next))));
+            supply.unchecked.push(object);
+        }
+        for (field, tuples) in new.models {
+            self.store_model(supply.heap, object, Lit::TRUE, field, &tuples);
         }
     }
 
-    fn change_elements(&mut self, contract: &Contract, heap: &mut Heap, array: ObjectId, element: &Generic) {
-        if contract.modifies.iter().any(|modifies| modifies.allows(Location::Elements(self.element_kind(array)))) {
-            let length = self.get(heap, array, Key::Length);
+    fn change_elements(&mut self, contract: &Contract, supply: &mut Supply, array: ObjectId, element: &Generic) {
+        let location = Location::Elements(self.element_kind(array));
+        if self.objects[array].held_in.is_none() && contract.modifies.iter().any(|modifies| modifies.allows(location)) {
+            let length = self.get(supply.heap, array, Key::Length);
             let (most, within) = self.greatest(&length);
             self.doubt(!within, format!("{} may change an array of more than {most} elements", contract.method));
             for index in 0..most {
-                let value = self.any_value(contract, heap, element);
-                self.store_cell(heap, array, Lit::TRUE, Term::constant(index), &value);
+                let value = self.free_value(element, supply);
+                self.store_cell(supply.heap, array, Lit::TRUE, Term::constant(index), &value);
             }
         }
     }

@@ -107,7 +107,7 @@ impl Machine<'_> {
     }
 
     /// The enum that the object is a constant of, or the `Class` of.
-    fn enum_of(&self, object: ObjectId) -> Option<Name> {
+    pub fn enum_of(&self, object: ObjectId) -> Option<Name> {
         let is_enum = |class: &&heapspec_classes::Class| class.superclass == Some(name!("java/lang/Enum"));
         let found = match self.objects[object].reflects {
             Some(ty) => self.program.try_class(ty.class()?).filter(is_enum),

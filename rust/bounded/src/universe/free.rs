@@ -14,8 +14,14 @@ use crate::symbolic::{Atom, Contents, Key, Relation, Term, Tuple, Value};
 
 /// Says what a free reference may be.
 pub trait Candidates {
-    /// Sorted, starting with `null`; each with the condition under which it is allowed.
-    fn candidates(&mut self, machine: &mut Machine, ty: &Generic) -> Vec<(Atom, Lit)>;
+    /// Sorted, starting with `null`; each with the condition under which it is allowed. `places` of them may be
+    /// needed at once.
+    fn candidates(&mut self, machine: &mut Machine, ty: &Generic, places: usize) -> Vec<(Atom, Lit)>;
+
+    /// The most elements of an array or a collection.
+    fn most_items(&self, machine: &Machine) -> usize {
+        machine.bounds.objects() as usize
+    }
 }
 
 /// A place of this type, with the references that it may hold.
@@ -48,7 +54,7 @@ impl Machine<'_> {
         if !ty.ty.is_ref() {
             return self.free_number(ty.ty);
         }
-        let candidates = candidates.candidates(self, ty);
+        let candidates = candidates.candidates(self, ty, 1);
         let wishes = self.algebra.circuit.choice(candidates.len());
         let mut cases = Vec::new();
         for ((atom, allowed), wished) in candidates.into_iter().zip(wishes) {
@@ -57,9 +63,9 @@ impl Machine<'_> {
         self.algebra.value(cases)
     }
 
-    /// A length within the bounds, and for each index whether it is below that.
-    fn free_length(&mut self) -> (Value, Vec<Lit>) {
-        let lengths = self.algebra.circuit.choice(self.bounds.objects() as usize + 1);
+    /// A length, and for each index whether it is below that.
+    fn free_length(&mut self, most: usize) -> (Value, Vec<Lit>) {
+        let lengths = self.algebra.circuit.choice(most + 1);
         let longer = (1..lengths.len())
             .map(|least| self.algebra.circuit.any(lengths[least..].iter().rev().copied()))
             .collect::<Vec<_>>();
@@ -76,7 +82,7 @@ impl Machine<'_> {
     ) -> (Contents, Vec<Slot>) {
         let (mut contents, mut slots) = (Contents::default(), Vec::new());
         if let Some(element) = ty.element() {
-            let (length, longer) = self.free_length();
+            let (length, longer) = self.free_length(candidates.most_items(self));
             contents.set(Key::Length, length);
             for (index, is_inside) in (0..).zip(longer) {
                 let value = self.free_value(&element, candidates);
@@ -99,8 +105,21 @@ impl Machine<'_> {
             slots.extend(declared.ty.is_ref().then(|| (declared, value.cases().collect())));
             contents.set(Key::Field(field), value);
         }
-        for model in self.model_fields(ty.class()) {
-            let (tuples, its_slots) = self.free_model(ty, &model, candidates);
+        slots.extend(self.free_models(ty, &self.model_fields(ty.class()), &mut contents, candidates));
+        (contents, slots)
+    }
+
+    /// Sets these fields in `contents`, which has none yet.
+    pub fn free_models(
+        &mut self,
+        ty: &Generic,
+        models: &[ModelDecl],
+        contents: &mut Contents,
+        candidates: &mut dyn Candidates,
+    ) -> Vec<Slot> {
+        let (most, mut slots) = (candidates.most_items(self) as i64, Vec::new());
+        for model in models {
+            let (tuples, its_slots) = self.free_model(ty, model, candidates);
             contents.set_model(model.field, Rc::new(tuples));
             slots.extend(its_slots);
         }
@@ -111,12 +130,10 @@ impl Machine<'_> {
         for (field, size) in &mut contents.models {
             if [ModelField::collection_size(), ModelField::map_size()].contains(field) {
                 let counts = self.algebra.count(&presences);
-                *size = Rc::new(Relation::from(
-                    &self.algebra.enumerate(&counts, 0..i64::from(self.bounds.objects()) + 1).0,
-                ));
+                *size = Rc::new(Relation::from(&self.algebra.enumerate(&counts, 0..most + 1).0));
             }
         }
-        (contents, slots)
+        slots
     }
 
     pub fn model_fields(&self, class: Name) -> Vec<ModelDecl> {
@@ -147,7 +164,7 @@ impl Machine<'_> {
         column.type_argument.map_or(Generic::erased(column.ty), narrowed)
     }
 
-    pub fn free_model(
+    fn free_model(
         &mut self,
         owner: &Generic,
         model: &ModelDecl,
@@ -161,10 +178,14 @@ impl Machine<'_> {
         let (key_types, value_type) = if model.shape == Shape::Set { (&types[..], None) } else { (first, Some(last)) };
         let mut keys: Vec<(Tuple, Lit)> = vec![(Tuple::new(), Lit::TRUE)];
         if model.shape == Shape::Seq {
-            keys = (0..).map(|index| smallvec![Atom::integer(index)]).zip(self.free_length().1).collect();
+            keys = (0..)
+                .map(|index| smallvec![Atom::integer(index)])
+                .zip(self.free_length(candidates.most_items(self)).1)
+                .collect();
         } else if model.shape != Shape::One {
+            let (most, is_bundled) = (candidates.most_items(self), self.checker.library.model(model.field).is_some());
             for ty in key_types {
-                let column = self.free_column(ty, candidates);
+                let column = self.free_column(ty, if is_bundled { most } else { 1 }, candidates);
                 let column = self.algebra.set(column, false);
                 keys = self.algebra.product(&Relation { tuples: keys, functional: false }, &column).tuples;
             }
@@ -173,7 +194,10 @@ impl Machine<'_> {
                 *guard = self.and(*guard, is_present);
             }
             self.record.sizes.extend(keys.iter().map(|key| key.1));
-            self.limit_size(model, &keys);
+            if is_bundled {
+                let too_many = self.algebra.circuit.more_than(keys.iter().map(|key| key.1), most + 1)[most];
+                self.assume(!too_many);
+            }
         }
         let (mut tuples, mut slots) = (Vec::new(), Vec::new());
         for (key, is_present) in keys {
@@ -191,22 +215,14 @@ impl Machine<'_> {
     }
 
     /// What a column may hold. No two are both allowed and equal.
-    fn free_column(&mut self, ty: &Generic, candidates: &mut dyn Candidates) -> Vec<(Atom, Lit)> {
+    fn free_column(&mut self, ty: &Generic, places: usize, candidates: &mut dyn Candidates) -> Vec<(Atom, Lit)> {
         if ty.ty.is_ref() {
-            return candidates.candidates(self, ty);
+            return candidates.candidates(self, ty, places);
         }
         // An `assumed` method may add to what the earlier ones left.
         let count = self.bounds.objects() as usize + self.record.assumed_calls;
         let numbers: Vec<Value> = (0..count).map(|_| self.free_number(ty.ty)).collect();
         let numbers = self.algebra.set(numbers.iter().flat_map(Value::cases), false);
         self.algebra.distinct(&numbers).atoms().collect()
-    }
-
-    fn limit_size(&mut self, model: &ModelDecl, keys: &[(Tuple, Lit)]) {
-        if self.checker.library.model(model.field).is_some() && self.record.assumed_calls == 0 {
-            let most = self.bounds.objects() as usize;
-            let too_many = self.algebra.circuit.more_than(keys.iter().map(|key| key.1), most + 1)[most];
-            self.assume(!too_many);
-        }
     }
 }

@@ -231,9 +231,9 @@ impl Machine<'_> {
         types
     }
 
-    /// The types of the parameters, then that of the result if there is one.
-    fn signature_types(&self, id: MethodRef) -> (Vec<Generic>, Option<Generic>) {
-        let (erased, mut variables) = (id.signature(), self.open(&Generic::raw(id.owner)).0);
+    /// The types of the parameters, then that of the result if there is one, where `owner` has these arguments.
+    pub fn signature_types(&self, id: MethodRef, owner: &Generic) -> (Vec<Generic>, Option<Generic>) {
+        let (erased, mut variables) = (id.signature(), self.open(owner).0);
         let mut reader =
             self.program.method(id).and_then(|method| method.generic_signature).map(|it| Reader(it.as_str()));
         reader = reader.and_then(|mut reader| {
@@ -253,13 +253,5 @@ impl Machine<'_> {
         let params = params.collect();
         reader = reader.and_then(|mut reader| reader.eat(')').then_some(reader));
         (params, erased.result.map(|ty| self.read_type(reader.as_mut(), &variables, ty)))
-    }
-
-    pub fn parameter_types(&self, method: MethodRef) -> Vec<Generic> {
-        self.signature_types(method).0
-    }
-
-    pub fn result_type(&self, method: MethodRef) -> Option<Generic> {
-        self.signature_types(method).1
     }
 }

@@ -8,9 +8,11 @@ mod held;
 mod narrowing;
 mod scope;
 mod start;
+mod supply;
 mod symmetry;
 
-pub use free::Candidates;
+use free::Candidates;
 pub use generics::Generic;
 pub use scope::Scope;
 pub use start::Pools;
+pub use supply::Supply;

@@ -243,6 +243,8 @@ impl Machine<'_> {
                 if is_class || self.stands_for(x).contains(&Name::object()) {
                     self.scope.reflected.insert(ty);
                 }
+            } else if let Some(class) = self.enum_of(y) {
+                self.observe_test(x, class);
             } else if !matches!(self.objects[y].origin, Origin::Before { .. }) && self.value_key(y).is_some() {
                 self.observe_test(x, self.class_of(y));
             } else {

@@ -33,6 +33,8 @@ pub struct Pools {
     pub stale_tables: IndexSet<FieldRef>,
     /// The new objects of `assumed` methods, each with the declared types whose other classes it stands for.
     pub(super) answered: IndexMap<ObjectId, Vec<Name>>,
+    /// The objects that `assumed` methods were handed or made.
+    pub(super) exposed: IndexMap<ObjectId, Generic>,
     pub(super) held: RefCell<IndexMap<FieldRef, Held>>,
 }
 
@@ -60,7 +62,7 @@ impl Pools {
 struct Pooled;
 
 impl Candidates for Pooled {
-    fn candidates(&mut self, machine: &mut Machine, ty: &Generic) -> Vec<(Atom, Lit)> {
+    fn candidates(&mut self, machine: &mut Machine, ty: &Generic, _: usize) -> Vec<(Atom, Lit)> {
         let mut atoms = machine.constants_of(ty.class());
         for class in machine.enums_of_program(ty.class()) {
             let name = class.java_name();
@@ -85,7 +87,7 @@ impl Machine<'_> {
         let method = self.contract.method;
         let has_receiver = !self.contract.is_static && !self.contract.is_constructor;
         let receiver = has_receiver.then(|| Generic::raw(method.owner));
-        let parameters = self.parameter_types(method);
+        let parameters = self.signature_types(method, &Generic::raw(method.owner)).0;
         let statics: Vec<(FieldRef, Generic)> =
             self.scope.statics.iter().map(|&it| (it, self.static_type(it))).collect();
         let roots: Vec<Generic> = parameters.iter().chain(statics.iter().map(|it| &it.1)).cloned().collect();
@@ -160,7 +162,7 @@ impl Machine<'_> {
         }
     }
 
-    fn bound_of(&self, class: Name) -> usize {
+    pub(super) fn bound_of(&self, class: Name) -> usize {
         let own = self.bounds.classes.iter().find(|bound| bound.0.class() == Some(class));
         let inherited =
             || self.bounds.classes.iter().find(|bound| bound.0.class().is_some_and(|it| self.is_subtype(class, it)));
