@@ -228,7 +228,8 @@ impl Judge<'_, '_> {
                 let met = doubts.iter().find(|doubt| model.value(&self.machine.algebra.circuit, doubt.0));
                 met.map(|doubt| (Verdict::Unknown, doubt.1.clone()))
             }
-            Answer::Unsat(_) => None,
+            // An assumption that was not translated to its end may be what leaves no starting state.
+            Answer::Unsat(_) => doubts.iter().find(|it| it.0 == Lit::TRUE).map(|it| (Verdict::Unknown, it.1.clone())),
             Answer::Unknown => Some(out_of_budget()),
         }
     }

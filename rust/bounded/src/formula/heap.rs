@@ -42,32 +42,8 @@ impl Translator<'_, '_> {
 
     fn reachable_new_objects(&mut self) -> FxHashMap<ObjectId, Lit> {
         let heap = self.heap(State::Post);
-        let is_new = |object| self.machine.existed(object) == Lit::FALSE && self.scene.before.get(object).is_none();
-        let owners: Vec<_> =
-            heap.touched().map(|(object, contents)| (object, is_new(object), contents.clone())).collect();
-        let mut reached: FxHashMap<ObjectId, Lit> =
-            self.scene.this.objects().chain(self.scene.result.objects()).collect();
-        let mut inner = Vec::new();
-        for (owner, is_new, contents) in owners {
-            for (target, guard) in self.machine.references(&contents) {
-                if self.machine.existed(target) == Lit::FALSE {
-                    inner.push((is_new.then_some(owner), target, guard));
-                }
-            }
-        }
-        let rounds = inner.iter().filter_map(|edge| edge.0).collect::<rustc_hash::FxHashSet<_>>().len();
-        for _ in 0..=rounds {
-            let earlier = reached.clone();
-            for &(owner, target, guard) in &inner {
-                let is_reached = |object| reached.get(&object).copied().unwrap_or(Lit::FALSE);
-                let here = self.machine.and(owner.map_or(Lit::TRUE, is_reached), guard);
-                reached.insert(target, self.machine.or(is_reached(target), here));
-            }
-            if reached == earlier {
-                break;
-            }
-        }
-        reached
+        let roots = self.scene.this.objects().chain(self.scene.result.objects()).collect();
+        self.machine.reach_new_objects(&heap, &self.scene.before, roots)
     }
 
     pub(super) fn in_extent(&mut self, atom: Atom, ty: Type, state: State) -> Lit {

@@ -18,7 +18,7 @@ pub struct Answer {
     pub outcome: Result<Value, Name>,
 }
 
-fn clauses(contract: &Contract) -> impl Iterator<Item = &Expr> {
+pub(super) fn clauses(contract: &Contract) -> impl Iterator<Item = &Expr> {
     let stated = contract.requires.iter().chain(&contract.ensures).map(|clause| &clause.formula);
     stated.chain(contract.throws.iter().map(|clause| &clause.when))
 }

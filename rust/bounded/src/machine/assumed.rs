@@ -3,9 +3,10 @@
 use std::rc::Rc;
 
 use heapspec_circuit::Lit;
-use heapspec_classes::Type;
-use heapspec_logic::{Expr, Location, ModelField};
+use heapspec_classes::{Name, Type};
+use heapspec_logic::{Expr, Location, ModelField, Op};
 use heapspec_properties::{Contract, Modifies};
+use indexmap::IndexSet;
 
 use super::{Ahead, Exits, Flow, Machine, Note, STATICS, State};
 use crate::formula::Scene;
@@ -16,11 +17,13 @@ use crate::universe::{Generic, Supply};
 const REMEMBERED: [&str; 2] = ["nodes", "head"];
 
 impl Machine<'_> {
-    pub(super) fn call_assumed(&mut self, contract: &Contract, state: State, arguments: &[Value]) -> Exits {
+    pub(super) fn call_assumed(&mut self, contract: &Contract, mut state: State, arguments: &[Value]) -> Exits {
         let method = contract.method;
         self.rely_on(format!("the assumed method {method}"));
         self.note_assumed_call(contract, &state, arguments);
-        let result = self.expose_arguments(contract, arguments);
+        let result = self.hand_over_arguments(contract, arguments);
+        self.observe_assumed(contract, arguments, result.as_ref());
+        self.expose(&mut state.heap, arguments);
         let before = state.heap.clone();
         self.record.assumed_calls += 1;
         self.record.has_requires |= !contract.requires.is_empty();
@@ -38,20 +41,79 @@ impl Machine<'_> {
             let throws = self.formula_on_path(&mut scene, &state, &clause.when);
             let throwing;
             (throwing, rest) = self.fork(state, throws);
-            if let Some(mut state) = throwing {
-                self.answer_freely(contract, &mut state.heap, None, None);
-                self.note_answer(contract, &before, &state, arguments, Err(class));
-                thrown.push(self.raise(state, class));
-            }
+            thrown.extend(
+                throwing
+                    .into_iter()
+                    .flat_map(|state| self.throw_from_assumed(contract, (&before, state), arguments, class)),
+            );
         }
         for (_, class) in self.scope.answered_enums.clone().into_iter().filter(|entry| entry.0 == method) {
             rest = rest.and_then(|state| self.initialise_in_path(state, class, &mut thrown));
+            rest.iter_mut().for_each(|state| self.expose(&mut state.heap, &[]));
         }
         let returned = rest.and_then(|state| self.return_from_assumed(contract, scene, state, (arguments, result)));
         if let Some(flow) = &returned {
             self.note_answer(contract, &before, &flow.state, arguments, Ok(&flow.value));
         }
         self.also_throwing(Exits { returned, threw: None }, thrown)
+    }
+
+    /// The exception is of the class or a subclass, and the fields that the program declares in it hold anything.
+    fn throw_from_assumed(
+        &mut self,
+        contract: &Contract,
+        (before, mut state): (&Heap, State),
+        arguments: &[Value],
+        class: Name,
+    ) -> Vec<Flow> {
+        self.answer_freely(contract, arguments, &mut state.heap, None, None);
+        let mut kinds = self.classes_for(&Generic::raw(class));
+        let (mut rest, mut flows) = (Some(state), Vec::new());
+        while let (Some(kind), Some(state)) = (kinds.pop(), rest.take()) {
+            let is_chosen = if kinds.is_empty() { Lit::TRUE } else { self.algebra.circuit.input() };
+            let chosen;
+            (chosen, rest) = self.fork(state, is_chosen);
+            let Some(state) = chosen else { continue };
+            self.note_answer(contract, before, &state, arguments, Err(kind.class()));
+            let mut flow = self.raise(state, kind.class());
+            let mut own = self.field_types(&kind);
+            own.retain(|field| !self.is_jdk(field.0.owner));
+            flow.value.objects().for_each(|(it, _)| self.observe_answer(it, kinds.is_empty().then_some(class)));
+            if !own.is_empty() {
+                self.forbid_replay(flow.state.path.lit(), contract.method);
+                let mut supply = Supply::new(self, (contract.method, arguments), &mut flow.state.heap);
+                for (field, ty) in own {
+                    let value = self.free_value(&ty, &mut supply);
+                    self.store(supply.heap, &flow.value, Key::Field(field), &value);
+                }
+                supply.finish(self);
+            }
+            flows.push(flow);
+        }
+        flows
+    }
+
+    /// Widens the starting heap by what the call may find or change there.
+    fn observe_assumed(&mut self, contract: &Contract, arguments: &[Value], result: Option<&Generic>) {
+        let result = result.filter(|ty| ty.ty.is_ref() && ty.class() != Name::object()).map(Generic::class);
+        let is_written = |field| self.checker.properties.models.iter().any(|model| model.field == field);
+        let is_model = |part: &Expr| matches!(part.op(), Op::Read(Location::Model(field), _) if is_written(field));
+        if super::answers::clauses(contract).any(|clause| clause.any(is_model)) {
+            let given = arguments.iter().flat_map(Value::objects).map(|it| it.0);
+            let values = given.filter_map(|it| self.enum_of(it).or(self.value_key(it).map(|_| self.class_of(it))));
+            let classes: IndexSet<Name> = values.chain(result).collect();
+            classes.into_iter().for_each(|class| self.observe_value(class));
+        }
+        if self.contract.modifies.is_some() {
+            let changed = contract.modifies.iter().flat_map(|it| &it.locations).filter_map(|location| match location {
+                Location::Field(field) => Some(field.owner),
+                Location::Model(field) => Some(field.owner),
+                _ => None,
+            });
+            let is_mutable = |&class: &Name| !self.is_jdk(class) || self.is_container(class);
+            let classes: Vec<Name> = changed.chain(result).filter(is_mutable).collect();
+            classes.into_iter().for_each(|class| self.range_over(class));
+        }
     }
 
     fn return_from_assumed(
@@ -62,7 +124,7 @@ impl Machine<'_> {
         (arguments, result): (&[Value], Option<Generic>),
     ) -> Option<Flow> {
         let constructed = arguments.first().filter(|_| contract.is_constructor);
-        let value = self.answer_freely(contract, &mut state.heap, constructed, result);
+        let value = self.answer_freely(contract, arguments, &mut state.heap, constructed, result);
         scene.end(&state.heap, &value, &Value::default());
         let promised = Expr::conjunction(contract.ensures.iter().map(|clause| clause.formula.clone()));
         let kept = self.formula_on_path(&mut scene, &state, &promised);
@@ -75,16 +137,16 @@ impl Machine<'_> {
     }
 
     /// Gives the type of the result. In a `Repo<Order>`, the methods of `Repo<T>` take and give orders.
-    fn expose_arguments(&mut self, contract: &Contract, arguments: &[Value]) -> Option<Generic> {
+    fn hand_over_arguments(&mut self, contract: &Contract, arguments: &[Value]) -> Option<Generic> {
         let (receiver, rest) = arguments.split_at(usize::from(!contract.is_static));
         let raw = Generic::raw(contract.method.owner);
-        receiver.iter().for_each(|receiver| self.expose(receiver, &raw));
+        receiver.iter().for_each(|receiver| self.hand_over(receiver, &raw));
         let receivers = receiver.iter().flat_map(Value::objects).filter_map(|(object, _)| self.exposed_type(object));
         let mut owners: Vec<Generic> = receivers.map(|ty| self.as_supertype(ty, raw.class())).collect();
         owners.dedup();
         let owner = owners.pop().filter(|_| owners.is_empty()).unwrap_or(raw);
         let (parameters, result) = self.signature_types(contract.method, &owner);
-        rest.iter().zip(parameters).for_each(|(argument, declared)| self.expose(argument, &declared));
+        rest.iter().zip(parameters).for_each(|(argument, declared)| self.hand_over(argument, &declared));
         // The caller knows what a variable stands for, and may cast it to a collection or an array.
         result.map(|ty| if ty.is_variable { Generic::raw(ty.class()) } else { ty })
     }
@@ -93,6 +155,7 @@ impl Machine<'_> {
     fn answer_freely(
         &mut self,
         contract: &Contract,
+        arguments: &[Value],
         heap: &mut Heap,
         constructed: Option<&Value>,
         result: Option<Generic>,
@@ -100,7 +163,7 @@ impl Machine<'_> {
         if contract.modifies.is_none() && constructed.is_none() && result.as_ref().is_none_or(|ty| !ty.ty.is_ref()) {
             return result.map(|ty| self.free_number(ty.ty)).unwrap_or_default();
         }
-        let mut supply = Supply::new(self, contract.method, heap);
+        let mut supply = Supply::new(self, (contract.method, arguments), heap);
         let earlier = supply.objects();
         let value = result.map(|ty| self.free_value(&ty, &mut supply)).unwrap_or_default();
         if let Some(modifies) = &contract.modifies {
@@ -125,12 +188,22 @@ impl Machine<'_> {
         value
     }
 
+    /// Changing an object that the starting heap lacks does no harm, and takes fewer gates.
+    fn may_change(&mut self, heap: &Heap, object: ObjectId) -> Lit {
+        if self.existed(object) == Lit::FALSE { self.is_exposed(heap, object) } else { Lit::TRUE }
+    }
+
     fn change_fields(&mut self, modifies: &Modifies, supply: &mut Supply, object: ObjectId, ty: &Generic) {
         if self.value_key(object).is_some() || ty.class().starts_with("java/util/ImmutableCollections") {
             return;
         }
+        let is_exposed = self.may_change(supply.heap, object);
         for (field, declared) in self.field_types(ty).into_iter().filter(|it| modifies.allows(Location::Field(it.0))) {
-            let value = self.free_value(&declared, supply);
+            let mut value = self.free_value(&declared, supply);
+            if is_exposed != Lit::TRUE {
+                let old = self.get(supply.heap, object, Key::Field(field));
+                value = self.algebra.choose(is_exposed, &value, &old);
+            }
             self.contents_mut(supply.heap, object).set(Key::Field(field), value);
         }
         let is_size = |field| [ModelField::collection_size(), ModelField::map_size()].contains(&field);
@@ -161,7 +234,7 @@ impl Machine<'_> {
             supply.unchecked.push(object);
         }
         for (field, tuples) in new.models {
-            self.store_model(supply.heap, object, Lit::TRUE, field, &tuples);
+            self.store_model(supply.heap, object, is_exposed, field, &tuples);
         }
     }
 
@@ -169,11 +242,11 @@ impl Machine<'_> {
         let location = Location::Elements(self.element_kind(array));
         if self.objects[array].held_in.is_none() && contract.modifies.iter().any(|modifies| modifies.allows(location)) {
             let length = self.get(supply.heap, array, Key::Length);
-            let (most, within) = self.greatest(&length);
+            let ((most, within), is_exposed) = (self.greatest(&length), self.may_change(supply.heap, array));
             self.doubt(!within, format!("{} may change an array of more than {most} elements", contract.method));
             for index in 0..most {
                 let value = self.free_value(element, supply);
-                self.store_cell(supply.heap, array, Lit::TRUE, Term::constant(index), &value);
+                self.store_cell(supply.heap, array, is_exposed, Term::constant(index), &value);
             }
         }
     }

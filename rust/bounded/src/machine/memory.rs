@@ -179,7 +179,7 @@ impl Machine<'_> {
                 let bits = self.algebra.approximate(31, "an identity hash code");
                 self.algebra.number(Kind::Integer, bits.resized_unsigned(32))
             }
-            Key::Length | Key::Initialised(_) => return Value::integer(0),
+            Key::Length | Key::Exposed | Key::Initialised(_) => return Value::integer(0),
         };
         self.objects.base_mut(object).set(key, value.clone());
         value
@@ -248,6 +248,37 @@ impl Machine<'_> {
         let in_models =
             tuples.flat_map(|(tuple, guard)| tuple.iter().filter_map(|atom| Some((atom.object()?, *guard))));
         self.algebra.joined(values.flat_map(Value::objects).chain(in_models))
+    }
+
+    /// Adds the new objects that these reach, or the static fields and other objects that were there `before`.
+    pub fn reach_new_objects(
+        &mut self,
+        heap: &Heap,
+        before: &Heap,
+        mut reached: FxHashMap<ObjectId, Lit>,
+    ) -> FxHashMap<ObjectId, Lit> {
+        let mut inner = Vec::new();
+        for (owner, contents) in heap.touched() {
+            let is_new = self.existed(owner) == Lit::FALSE && before.get(owner).is_none();
+            for (target, guard) in self.references(contents) {
+                if self.existed(target) == Lit::FALSE {
+                    inner.push((is_new.then_some(owner), target, guard));
+                }
+            }
+        }
+        let rounds = inner.iter().filter_map(|edge| edge.0).collect::<rustc_hash::FxHashSet<_>>().len();
+        for _ in 0..=rounds {
+            let earlier = reached.clone();
+            for &(owner, target, guard) in &inner {
+                let is_reached = |object| reached.get(&object).copied().unwrap_or(Lit::FALSE);
+                let here = self.and(owner.map_or(Lit::TRUE, is_reached), guard);
+                reached.insert(target, self.or(is_reached(target), here));
+            }
+            if reached == earlier {
+                break;
+            }
+        }
+        reached
     }
 
     /// Java's `instanceof`.

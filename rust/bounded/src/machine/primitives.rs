@@ -95,7 +95,7 @@ impl Machine<'_> {
             self.observe_class(original);
             let class = self.class_of(original);
             let mut contents = Contents::clone(&self.contents(heap, original));
-            contents.values.retain(|entry| entry.0 != Key::IdentityHash);
+            contents.values.retain(|entry| !matches!(entry.0, Key::IdentityHash | Key::Exposed));
             for field in self.program.instance_fields(if class.is_array() { Name::object() } else { class }) {
                 contents.set(Key::Field(field.id), self.get(heap, original, Key::Field(field.id)));
             }

@@ -17,6 +17,8 @@ pub enum Key {
     /// Of a string or a string builder.
     Text,
     IdentityHash,
+    /// Whether an `assumed` method has had the chance to keep this new object.
+    Exposed,
     /// Whether a class's initialiser has started. Kept with the static fields.
     Initialised(Name),
 }

@@ -2,6 +2,7 @@
 
 mod constants;
 mod counters;
+mod exposure;
 mod free;
 mod generics;
 mod held;

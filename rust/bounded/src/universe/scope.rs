@@ -223,7 +223,9 @@ impl Machine<'_> {
                 self.expand(declared);
             } else if self.is_subtype(class, declared) {
                 self.scope.tested.insert(class);
-                if self.is_container(class) && self.pools.declared.keys().any(|it| it.is_variable) {
+                let has_variables =
+                    !self.pools.answered.is_empty() || self.pools.declared.keys().any(|it| it.is_variable);
+                if self.is_container(class) && has_variables {
                     self.rely_on("a value of a type variable is not itself a collection or an array".to_owned());
                 }
             }

@@ -33,7 +33,7 @@ pub struct Pools {
     pub stale_tables: IndexSet<FieldRef>,
     /// The new objects of `assumed` methods, each with the declared types whose other classes it stands for.
     pub(super) answered: IndexMap<ObjectId, Vec<Name>>,
-    /// The objects that `assumed` methods were handed or made.
+    /// The types of the objects that `assumed` methods were handed or made, on any path.
     pub(super) exposed: IndexMap<ObjectId, Generic>,
     pub(super) held: RefCell<IndexMap<FieldRef, Held>>,
 }

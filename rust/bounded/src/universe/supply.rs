@@ -3,12 +3,12 @@
 use std::collections::VecDeque;
 
 use heapspec_circuit::Lit;
-use heapspec_classes::MethodRef;
+use heapspec_classes::{MethodRef, Type};
 use heapspec_logic::ModelField;
 use indexmap::IndexMap;
 
 use super::{Candidates, Generic};
-use crate::machine::{Machine, Origin, STATICS};
+use crate::machine::{Machine, Origin};
 use crate::symbolic::{Atom, Heap, Key, ObjectId, Value};
 
 /// The most new objects of all classes together. Those nearest to the result come first.
@@ -22,6 +22,9 @@ pub struct Supply<'h> {
     /// Each with as much of its generic type as is known.
     known: IndexMap<ObjectId, Generic>,
     made: Vec<ObjectId>,
+    /// The arguments that are declared as `Object`. No other collection or array is the value of a type variable, as
+    /// collections that hold each other make `equals` run wild.
+    items: Vec<ObjectId>,
     /// New objects that have no contents yet.
     blank: VecDeque<ObjectId>,
     /// New and changed objects, which must keep to their models' invariants.
@@ -30,8 +33,10 @@ pub struct Supply<'h> {
 }
 
 impl<'h> Supply<'h> {
-    /// Call [`Machine::expose`] on the arguments first.
-    pub fn new(machine: &mut Machine, method: MethodRef, heap: &'h mut Heap) -> Self {
+    /// Call [`Machine::expose`] first.
+    pub fn new(machine: &mut Machine, (method, arguments): (MethodRef, &[Value]), heap: &'h mut Heap) -> Self {
+        let declared = arguments.iter().rev().zip(method.signature().params.into_iter().rev());
+        let items = declared.filter(|it| it.1 == Type::object()).flat_map(|it| it.0.objects()).map(|it| it.0).collect();
         let known = machine.exposed_objects(heap);
         // There must be room to add to the largest collection that the call can change.
         let sizes = known.keys().flat_map(|&object| {
@@ -41,7 +46,16 @@ impl<'h> Supply<'h> {
         });
         let room = sizes.flatten().max().map_or(0, |size| size as usize + 1);
         let most_items = room.min(MAX_ITEMS).max(machine.bounds.objects() as usize);
-        Supply { method, heap, known, made: Vec::new(), blank: VecDeque::new(), unchecked: Vec::new(), most_items }
+        Supply {
+            method,
+            heap,
+            known,
+            items,
+            made: Vec::new(),
+            blank: VecDeque::new(),
+            unchecked: Vec::new(),
+            most_items,
+        }
     }
 
     pub fn objects(&self) -> Vec<(ObjectId, Generic)> {
@@ -53,6 +67,7 @@ impl<'h> Supply<'h> {
         while let Some(object) = self.blank.pop_front() {
             let ty = self.known[&object].clone();
             *machine.contents_mut(self.heap, object) = machine.free_contents(&ty, true, &mut self).0;
+            machine.contents_mut(self.heap, object).set(Key::Exposed, Value::integer(1));
             machine.pools.exposed.insert(object, ty);
         }
         for object in self.unchecked {
@@ -87,14 +102,18 @@ impl Candidates for Supply<'_> {
             machine.constants_of(ty.class()).into_iter().map(|it| (it, Lit::TRUE)).collect();
         self.make(machine, ty, places);
         for (&object, actual) in &self.known {
-            let exists = match machine.objects[object].origin {
-                Origin::Before { exists, .. } => Some(exists),
-                _ => None,
-            };
+            if ty.is_variable && machine.is_container(actual.class()) && !self.items.contains(&object) {
+                continue;
+            }
             // Nothing says what the arguments of an object are that the code made and passed as an `Object`.
-            let is_raw = exists.is_none() && *actual == Generic::raw(actual.class());
+            let is_old = matches!(machine.objects[object].origin, Origin::Before { .. });
+            let is_raw = !is_old && *actual == Generic::raw(actual.class());
             if machine.may_be(actual, ty) || is_raw && machine.is_subtype(actual.class(), ty.class()) {
-                atoms.push((Atom::Object(object), exists.unwrap_or(Lit::TRUE)));
+                let is_own = self.made.contains(&object);
+                atoms.push((
+                    Atom::Object(object),
+                    if is_own { Lit::TRUE } else { machine.is_exposed(self.heap, object) },
+                ));
             }
         }
         machine.algebra.joined(atoms.into_iter().chain([(Atom::Null, Lit::TRUE)]))
@@ -102,67 +121,5 @@ impl Candidates for Supply<'_> {
 
     fn most_items(&self, _: &Machine) -> usize {
         self.most_items
-    }
-}
-
-impl Machine<'_> {
-    /// An `assumed` method is handed the value, and it or another may keep it for later.
-    pub fn expose(&mut self, value: &Value, declared: &Generic) {
-        for (object, _) in value.objects() {
-            let ty = self.type_as(object, declared);
-            if ty != Generic::raw(ty.class()) || !self.pools.exposed.contains_key(&object) {
-                self.pools.exposed.insert(object, ty);
-            }
-        }
-    }
-
-    pub fn exposed_type(&self, object: ObjectId) -> Option<&Generic> {
-        self.pools.exposed.get(&object)
-    }
-
-    fn type_as(&self, object: ObjectId, declared: &Generic) -> Generic {
-        let class = self.class_of(object);
-        let seen = match self.objects[object].origin {
-            Origin::Before { pool, .. } => self.pools.all.get_index(pool).map(|entry| entry.0.clone()),
-            _ => self.is_subtype(class, declared.class()).then(|| self.as_subtype(declared, class)).flatten(),
-        };
-        seen.unwrap_or_else(|| Generic::raw(class))
-    }
-
-    /// All but the new objects that have never left the code under check.
-    fn exposed_objects(&self, heap: &Heap) -> IndexMap<ObjectId, Generic> {
-        let any = Generic::raw(heapspec_classes::Name::object());
-        let mut found = self.pools.exposed.clone();
-        found.retain(|&object, _| self.existed(object) != Lit::FALSE || heap.get(object).is_some());
-        for (key, value) in &self.contents(heap, STATICS).values {
-            let declared = if let Key::Field(field) = *key { self.static_type(field) } else { any.clone() };
-            value.objects().for_each(|(it, _)| _ = found.entry(it).or_insert_with(|| self.type_as(it, &declared)));
-        }
-        for object in self.objects.ids().filter(|&object| self.existed(object) != Lit::FALSE) {
-            found.entry(object).or_insert_with(|| self.type_as(object, &any));
-        }
-        for next in 0.. {
-            let Some((&object, ty)) = found.get_index(next) else { break };
-            // Only a path's own writes lead to a new object.
-            let Some(contents) = heap.get(object) else { continue };
-            let (fields, mut held) = (self.field_types(ty), Vec::new());
-            for (key, value) in &contents.values {
-                let declared = fields.iter().find(|field| Key::Field(field.0) == *key).map_or(&any, |field| &field.1);
-                held.extend(value.objects().map(|(it, _)| (it, declared.clone())));
-            }
-            let element = ty.element().unwrap_or(any.clone());
-            held.extend(contents.cells.values().flat_map(Value::objects).map(|(it, _)| (it, element.clone())));
-            for model in self.model_fields(ty.class()) {
-                for (tuple, _) in &contents.model(model.field).tuples {
-                    let columns = tuple.iter().rev().zip(model.columns.iter().rev());
-                    held.extend(
-                        columns.filter_map(|(it, column)| Some((it.object()?, self.column_type(ty, &model, column)))),
-                    );
-                }
-            }
-            held.into_iter()
-                .for_each(|(it, declared)| _ = found.entry(it).or_insert_with(|| self.type_as(it, &declared)));
-        }
-        found
     }
 }

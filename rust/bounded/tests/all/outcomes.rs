@@ -92,6 +92,16 @@ fn a_native_call_is_named_until_it_is_assumed() {
 }
 
 #[test]
+fn a_budget_spent_on_the_assumptions_is_not_vacuous() {
+    let program = program();
+    let block =
+        "method product(int a, int b) { requires { mul[a, b] > 3 } requires { a > 1 } ensures big { result > 3 } }";
+    let options = Options { budget: Budget { gates: 10, ..Budget::default() }, ..Options::default() };
+    let outcomes = with_checker(&program, &files(block), &[], options, |checker| check_all(checker, &[]));
+    assert_eq!(outcomes[0].verdict, Verdict::Unknown);
+}
+
+#[test]
 fn a_spent_budget_is_unknown() {
     let program = program();
     let block = "method product(int a, int b) { ensures spreads { mul[a, b + 1] = result + a } }";

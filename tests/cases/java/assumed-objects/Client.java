@@ -14,8 +14,34 @@ final class Client {
 
     record Order(String item) {}
 
+    static final class Account {
+        int balance;
+    }
+
+    static class Refused extends RuntimeException {
+        int code;
+    }
+
+    static final class Declined extends Refused {}
+
     interface Store<T> {
         T load();
+    }
+
+    interface Cache<K, V> {
+        V get(K key);
+    }
+
+    interface Bank {
+        Account find();
+
+        void hold(Object held);
+
+        void accrue();
+
+        void reshuffle();
+
+        void pay(int amount);
     }
 
     interface Service {
@@ -37,6 +63,63 @@ final class Client {
     }
 
     private Service service;
+    private Bank bank;
+    private Account own;
+
+    void writeFound() {
+        bank.find().balance = 1;
+    }
+
+    void accrueAll() {
+        bank.accrue();
+    }
+
+    void keptFromEarlier() {
+        Account account = new Account();
+        List<Account> accounts = new ArrayList<>();
+        bank.hold(accounts);
+        accounts.add(account);
+        bank.hold(null);
+        accounts.clear();
+        bank.accrue();
+        assert account.balance == 0;
+    }
+
+    void heldOnAnotherBranch(boolean holds) {
+        Account account = new Account();
+        if (holds) {
+            bank.hold(account);
+        }
+        bank.accrue();
+        assert holds || account.balance == 0;
+    }
+
+    void heldThroughIterator() {
+        Set<String> names = new HashSet<>(Set.of("a"));
+        bank.hold(names.iterator());
+        bank.reshuffle();
+        assert names.size() == 1;
+    }
+
+    void subclassThrown() {
+        try {
+            bank.pay(200);
+        } catch (Declined e) {
+            assert false;
+        }
+    }
+
+    void codeThrown() {
+        try {
+            bank.pay(200);
+        } catch (Refused e) {
+            assert e.code == 0;
+        }
+    }
+
+    static void cacheHit(Cache<Long, Account> cache) {
+        assert cache.get(1L) == null;
+    }
 
     void twoRoles() {
         Set<String> roles = service.roles();

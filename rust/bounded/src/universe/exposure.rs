@@ -1,0 +1,100 @@
+//! Which objects `assumed` methods can get hold of: all but the new ones that have never left the code under check.
+
+use heapspec_circuit::Lit;
+use heapspec_classes::Name;
+use indexmap::IndexMap;
+
+use super::Generic;
+use crate::machine::{Machine, Origin, STATICS};
+use crate::symbolic::{Heap, Key, ObjectId, Value};
+
+impl Machine<'_> {
+    /// Notes the type as which an `assumed` method is handed the value.
+    pub fn hand_over(&mut self, value: &Value, declared: &Generic) {
+        for (object, _) in value.objects() {
+            let ty = self.type_as(object, declared);
+            if ty != Generic::raw(ty.class()) || !self.pools.exposed.contains_key(&object) {
+                self.pools.exposed.insert(object, ty);
+            }
+        }
+    }
+
+    /// An `assumed` method is called, and may keep all that it can reach for later.
+    pub fn expose(&mut self, heap: &mut Heap, arguments: &[Value]) {
+        let new: Vec<ObjectId> = heap.touched().map(|it| it.0).filter(|&it| self.existed(it) == Lit::FALSE).collect();
+        let kept: Vec<_> = new.iter().map(|&object| (object, self.is_exposed(heap, object))).collect();
+        let roots = self.algebra.joined(arguments.iter().flat_map(Value::objects).chain(kept));
+        let reached = self.reach_new_objects(heap, &Heap::default(), roots.into_iter().collect());
+        let mut is_any = false;
+        for (object, &is_reached) in new.into_iter().filter_map(|object| Some((object, reached.get(&object)?))) {
+            if is_reached != self.is_exposed(heap, object) {
+                self.contents_mut(heap, object).set(Key::Exposed, Value::boolean(is_reached));
+                is_any = true;
+            }
+        }
+        if is_any {
+            let typed = self.exposed_objects(heap);
+            self.pools.exposed.extend(typed);
+        }
+    }
+
+    pub fn is_exposed(&mut self, heap: &Heap, object: ObjectId) -> Lit {
+        if self.existed(object) != Lit::FALSE {
+            return self.existed(object);
+        }
+        let flag = self.get(heap, object, Key::Exposed);
+        self.algebra.is_true(&flag)
+    }
+
+    pub fn exposed_type(&self, object: ObjectId) -> Option<&Generic> {
+        self.pools.exposed.get(&object)
+    }
+
+    fn type_as(&self, object: ObjectId, declared: &Generic) -> Generic {
+        let class = self.class_of(object);
+        let seen = match self.objects[object].origin {
+            Origin::Before { pool, .. } => self.pools.all.get_index(pool).map(|entry| entry.0.clone()),
+            _ => self.is_subtype(class, declared.class()).then(|| self.as_subtype(declared, class)).flatten(),
+        };
+        seen.unwrap_or_else(|| Generic::raw(class))
+    }
+
+    /// Those that may be exposed, each with as much of its generic type as is known.
+    pub(super) fn exposed_objects(&self, heap: &Heap) -> IndexMap<ObjectId, Generic> {
+        let any = Generic::raw(Name::object());
+        let mut found = self.pools.exposed.clone();
+        found.retain(|&object, _| {
+            self.existed(object) != Lit::FALSE || heap.get(object).is_some_and(|it| it.get(Key::Exposed).is_some())
+        });
+        for (key, value) in &self.contents(heap, STATICS).values {
+            let declared = if let Key::Field(field) = *key { self.static_type(field) } else { any.clone() };
+            value.objects().for_each(|(it, _)| _ = found.entry(it).or_insert_with(|| self.type_as(it, &declared)));
+        }
+        for object in self.objects.ids().filter(|&object| self.existed(object) != Lit::FALSE) {
+            found.entry(object).or_insert_with(|| self.type_as(object, &any));
+        }
+        for next in 0.. {
+            let Some((&object, ty)) = found.get_index(next) else { break };
+            // Only a path's own writes lead to a new object.
+            let Some(contents) = heap.get(object) else { continue };
+            let (fields, mut held) = (self.field_types(ty), Vec::new());
+            for (key, value) in &contents.values {
+                let declared = fields.iter().find(|field| Key::Field(field.0) == *key).map_or(&any, |field| &field.1);
+                held.extend(value.objects().map(|(it, _)| (it, declared.clone())));
+            }
+            let element = ty.element().unwrap_or(any.clone());
+            held.extend(contents.cells.values().flat_map(Value::objects).map(|(it, _)| (it, element.clone())));
+            for model in self.model_fields(ty.class()) {
+                for (tuple, _) in &contents.model(model.field).tuples {
+                    let columns = tuple.iter().rev().zip(model.columns.iter().rev());
+                    held.extend(
+                        columns.filter_map(|(it, column)| Some((it.object()?, self.column_type(ty, &model, column)))),
+                    );
+                }
+            }
+            held.into_iter()
+                .for_each(|(it, declared)| _ = found.entry(it).or_insert_with(|| self.type_as(it, &declared)));
+        }
+        found
+    }
+}
