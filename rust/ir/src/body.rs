@@ -142,6 +142,14 @@ impl Body {
         self.blocks.iter().flat_map(|block| &block.insts)
     }
 
+    /// The values that it returns.
+    pub fn results(&self) -> impl Iterator<Item = Value> {
+        self.blocks.iter().filter_map(|block| match block.terminator {
+            Terminator::Return(result) => result,
+            _ => None,
+        })
+    }
+
     pub fn ty(&self, value: Value) -> Type {
         self[value].ty
     }

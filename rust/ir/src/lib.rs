@@ -25,7 +25,7 @@ pub use arithmetic::{BinaryOp, Comparison};
 pub use body::{Block, BlockId, Body, Definition, Edge, Inst, Loop, Value, ValueInfo};
 pub use liveness::Liveness;
 pub use op::{ArrayKind, Call, CallKind, Check, Const, Op, Terminator, Values};
-pub use stores::{Source, may_ask_access_order, stored_by, stored_by_owner};
+pub use stores::{Source, chained_constructor, may_ask_access_order, stored_by, stored_by_owner};
 pub use verify::verify;
 
 /// Why a method has no [`Body`]. Displays as a predicate: "`m` *is native*".

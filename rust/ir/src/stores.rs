@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use heapspec_classes::{FieldRef, Name, Program};
 
-use crate::{Block, BlockId, Body, Call, CallKind, Const, Definition, Edge, Op, Terminator, Value};
+use crate::{Block, BlockId, Body, Call, CallKind, Const, Definition, Edge, Op, Value};
 
 /// How many factories, such as `newArrayList`, and arguments are followed back from a value.
 const MAX_STEPS: u8 = 4;
@@ -18,7 +18,7 @@ pub struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    pub fn new(body: &'a Body, value: Value) -> Self {
+    fn new(body: &'a Body, value: Value) -> Self {
         Source { body, value, steps: 0 }
     }
 
@@ -39,8 +39,8 @@ impl<'a> Source<'a> {
         })
     }
 
-    /// What another value of the same code is, behind casts, joins of paths, and methods outside the JDK that cannot be overridden. `read` gets the
-    /// classes of those methods. Empty if it is too far back.
+    /// What another value of the same code is, behind casts, joins of paths, and methods outside the JDK that cannot
+    /// be overridden. `read` gets the classes of those methods. Empty if it is too far back.
     pub fn origins_of(self, program: &'a Program, value: Value, read: &mut Vec<Name>) -> Vec<Source<'a>> {
         let next = Source { value, steps: self.steps + 1, ..self };
         if next.steps > MAX_STEPS { Vec::new() } else { next.origins(program, read) }
@@ -53,11 +53,9 @@ impl<'a> Source<'a> {
                 read.push(call.method.owner);
                 let is_outside = program.try_class(call.method.owner).is_some_and(|owner| !owner.is_jdk);
                 let Some(Ok(body)) = is_outside.then(|| crate::body(program, call.method)) else { return vec![self] };
-                let results = body.blocks.iter().filter_map(|block| match block.terminator {
-                    Terminator::Return(result) => result,
-                    _ => None,
-                });
-                results.flat_map(|value| Source { body, value, steps: self.steps + 1 }.origins(program, read)).collect()
+                body.results()
+                    .flat_map(|value| Source { body, value, steps: self.steps + 1 }.origins(program, read))
+                    .collect()
             }
             None if self.steps < MAX_STEPS
                 && let Some(values) = self.joined_values() =>
@@ -120,6 +118,11 @@ pub fn stored_by_owner<'a>(program: &'a Program, field: FieldRef, read: &mut Vec
         sources.extend(stored_by(program, crate::body_of(program, method).ok()?, field, read));
     }
     Some(sources)
+}
+
+/// A constructor's call of `super` or `this`.
+pub fn chained_constructor(constructor: &Body) -> Option<&Call> {
+    Source::new(constructor, *constructor.params().first()?).constructor()
 }
 
 /// Whether the call of a constructor may make a `LinkedHashMap` that a `get` reorders.

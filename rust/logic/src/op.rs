@@ -156,6 +156,10 @@ impl ModelField {
         Self { owner: name!("java/util/Map"), name: name!("size"), arity: 2 }
     }
 
+    pub fn sizes() -> [Self; 2] {
+        [Self::collection_size(), Self::map_size()]
+    }
+
     /// map -> key -> value.
     pub fn mapping() -> Self {
         Self { owner: name!("java/util/Map"), name: name!("mapping"), arity: 3 }

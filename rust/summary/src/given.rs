@@ -2,7 +2,7 @@
 
 use dashmap::DashMap;
 use heapspec_classes::{FieldRef, Name, Program};
-use heapspec_ir::{Call, Source, may_ask_access_order, stored_by_owner};
+use heapspec_ir::{Call, Source, chained_constructor, may_ask_access_order, stored_by_owner};
 use rustc_hash::FxBuildHasher;
 
 #[derive(Clone, Default)]
@@ -58,8 +58,6 @@ fn inherits_access_order(program: &Program, constructor: &Call, read: &mut Vec<N
         return false;
     }
     read.push(constructor.method.owner);
-    heapspec_ir::body(program, constructor.method).is_ok_and(|body| {
-        let inherited = body.params().first().and_then(|&this| Source::new(body, this).constructor());
-        inherited.is_some_and(|inherited| may_ask_access_order(body, inherited))
-    })
+    heapspec_ir::body(program, constructor.method)
+        .is_ok_and(|body| chained_constructor(body).is_some_and(|inherited| may_ask_access_order(body, inherited)))
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use heapspec_classes::{MethodRef, Name, Program};
-use heapspec_ir::{Body, CallKind, Op, Terminator, Value};
+use heapspec_ir::{Body, CallKind, Op, Value};
 use heapspec_logic::Location;
 
 use crate::Reach;
@@ -130,10 +130,7 @@ fn is_from_field(program: &Program, body: &Body, value: Value, (depth, consulted
         Some(Op::Call(call)) if depth > 0 && !is_jdk(program, call.method.owner) => {
             consulted.push(call.method.owner);
             heapspec_ir::body(program, call.method).is_ok_and(|getter| {
-                getter.blocks.iter().any(|block| match block.terminator {
-                    Terminator::Return(Some(result)) => is_from_field(program, getter, result, (depth - 1, consulted)),
-                    _ => false,
-                })
+                getter.results().any(|result| is_from_field(program, getter, result, (depth - 1, consulted)))
             })
         }
         _ => false,

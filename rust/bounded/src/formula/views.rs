@@ -16,7 +16,7 @@ impl Translator<'_, '_> {
         view: ObjectId,
     ) -> Option<Relation> {
         let Op::Read(_, state) = read else { return None };
-        let is_size = [ModelField::collection_size(), ModelField::map_size()].contains(&field);
+        let is_size = ModelField::sizes().contains(&field);
         let size = |count| Relation::from(&Value::integer(count));
         let of = |field| Op::Read(Location::Model(field), state);
         Some(match self.machine.class_of(view).as_str().strip_prefix("java/util/")?.split_once('$')? {

@@ -65,10 +65,14 @@ impl Machine<'_> {
 
     /// No real object has such a field, so a run cannot be judged.
     fn checks_model_field(&self) -> bool {
-        let is_written = |field| self.checker.properties.models.iter().any(|model| model.field == field);
-        let is_model = |part: &Expr| matches!(part.op(), Op::Read(Location::Model(field), _) if is_written(field));
         let checks = self.contract.checks().into_iter().map(|check| check.formula);
-        checks.chain(self.contract.assumptions()).any(|formula| formula.any(is_model))
+        checks.chain(self.contract.assumptions()).any(|formula| self.reads_written_model(&formula))
+    }
+
+    /// Whether it reads a `model` field that the user declared.
+    pub(super) fn reads_written_model(&self, formula: &Expr) -> bool {
+        let is_written = |field| self.checker.properties.models.iter().any(|model| model.field == field);
+        formula.any(|part| matches!(part.op(), Op::Read(Location::Model(field), _) if is_written(field)))
     }
 
     fn is_replaceable(&self, method: MethodRef, assumed: MethodRef) -> bool {

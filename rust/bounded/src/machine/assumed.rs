@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use heapspec_circuit::Lit;
 use heapspec_classes::{Name, Type};
-use heapspec_logic::{Expr, Location, ModelField, Op};
+use heapspec_logic::{Expr, Location, ModelField};
 use heapspec_properties::{Contract, Modifies};
 use indexmap::IndexSet;
 
@@ -96,9 +96,7 @@ impl Machine<'_> {
     /// Widens the starting heap by what the call may find or change there.
     fn observe_assumed(&mut self, contract: &Contract, arguments: &[Value], result: Option<&Generic>) {
         let result = result.filter(|ty| ty.ty.is_ref() && ty.class() != Name::object()).map(Generic::class);
-        let is_written = |field| self.checker.properties.models.iter().any(|model| model.field == field);
-        let is_model = |part: &Expr| matches!(part.op(), Op::Read(Location::Model(field), _) if is_written(field));
-        if super::answers::clauses(contract).any(|clause| clause.any(is_model)) {
+        if super::answers::clauses(contract).any(|clause| self.reads_written_model(clause)) {
             let given = arguments.iter().flat_map(Value::objects).map(|it| it.0);
             let values = given.filter_map(|it| self.enum_of(it).or(self.value_key(it).map(|_| self.class_of(it))));
             let classes: IndexSet<Name> = values.chain(result).collect();
@@ -206,7 +204,7 @@ impl Machine<'_> {
             }
             self.contents_mut(supply.heap, object).set(Key::Field(field), value);
         }
-        let is_size = |field| [ModelField::collection_size(), ModelField::map_size()].contains(&field);
+        let is_size = |field| ModelField::sizes().contains(&field);
         let is_allowed = |field| modifies.allows(Location::Model(field)) && !is_size(field);
         let mut models = self.model_fields(ty.class());
         let is_refilled =

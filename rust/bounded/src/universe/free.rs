@@ -128,7 +128,7 @@ impl Machine<'_> {
             [ModelField::items(), ModelField::members(), ModelField::mapping()].map(|field| contents.model(field));
         let presences: Vec<Lit> = held.iter().flat_map(|tuples| self.algebra.presences(tuples)).collect();
         for (field, size) in &mut contents.models {
-            if [ModelField::collection_size(), ModelField::map_size()].contains(field) {
+            if ModelField::sizes().contains(field) {
                 let counts = self.algebra.count(&presences);
                 *size = Rc::new(Relation::from(&self.algebra.enumerate(&counts, 0..most + 1).0));
             }

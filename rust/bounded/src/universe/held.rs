@@ -163,7 +163,7 @@ impl Machine<'_> {
         let declared = self.program.class(class)?;
         let parent = declared.superclass.filter(|&parent| self.is_modelled(parent))?;
         let body = ir::body(self.program, constructor.method).ok()?;
-        let inherited = Source::new(body, *body.params().first()?).constructor()?;
+        let inherited = ir::chained_constructor(body)?;
         let is_plain = declared.methods.iter().all(|it| it.id.is_constructor() || it.access.is_static());
         (is_plain && inherited.method.owner == parent).then(|| self.held_new(parent, body, Some(inherited)))
     }

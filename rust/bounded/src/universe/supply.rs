@@ -1,7 +1,5 @@
 //! The objects that one call of an `assumed` method can name: those that it can get hold of, and new ones.
 
-use std::collections::VecDeque;
-
 use heapspec_circuit::Lit;
 use heapspec_classes::{MethodRef, Type};
 use heapspec_logic::ModelField;
@@ -25,8 +23,6 @@ pub struct Supply<'h> {
     /// The arguments that are declared as `Object`. No other collection or array is the value of a type variable, as
     /// collections that hold each other make `equals` run wild.
     items: Vec<ObjectId>,
-    /// New objects that have no contents yet.
-    blank: VecDeque<ObjectId>,
     /// New and changed objects, which must keep to their models' invariants.
     pub unchecked: Vec<ObjectId>,
     pub most_items: usize,
@@ -41,21 +37,12 @@ impl<'h> Supply<'h> {
         // There must be room to add to the largest collection that the call can change.
         let sizes = known.keys().flat_map(|&object| {
             let contents = machine.contents(heap, object);
-            [ModelField::collection_size(), ModelField::map_size()]
+            ModelField::sizes()
                 .map(|field| contents.model(field).atoms().filter_map(|(atom, _)| atom.as_integer()).max())
         });
         let room = sizes.flatten().max().map_or(0, |size| size as usize + 1);
         let most_items = room.min(MAX_ITEMS).max(machine.bounds.objects() as usize);
-        Supply {
-            method,
-            heap,
-            known,
-            items,
-            made: Vec::new(),
-            blank: VecDeque::new(),
-            unchecked: Vec::new(),
-            most_items,
-        }
+        Supply { method, heap, known, items, made: Vec::new(), unchecked: Vec::new(), most_items }
     }
 
     pub fn objects(&self) -> Vec<(ObjectId, Generic)> {
@@ -64,7 +51,8 @@ impl<'h> Supply<'h> {
 
     /// Fills the new objects, which may take more.
     pub fn finish(mut self, machine: &mut Machine) {
-        while let Some(object) = self.blank.pop_front() {
+        for next in 0.. {
+            let Some(&object) = self.made.get(next) else { break };
             let ty = self.known[&object].clone();
             *machine.contents_mut(self.heap, object) = machine.free_contents(&ty, true, &mut self).0;
             machine.contents_mut(self.heap, object).set(Key::Exposed, Value::integer(1));
@@ -86,7 +74,6 @@ impl<'h> Supply<'h> {
                 machine.observe_answer(object, (position == 0).then(|| ty.class()));
                 self.known.insert(object, class.clone());
                 self.made.push(object);
-                self.blank.push_back(object);
                 self.unchecked.push(object);
             }
         }
