@@ -116,6 +116,11 @@ impl Comparison {
         }
     }
 
+    /// The test that holds exactly when this one has the truth value `truth`.
+    pub fn when(self, truth: bool) -> Self {
+        if truth { self } else { self.negated() }
+    }
+
     /// The same test with its operands exchanged.
     pub fn swapped(self) -> Self {
         match self {

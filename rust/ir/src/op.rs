@@ -189,6 +189,18 @@ impl Const {
 }
 
 impl ArrayKind {
+    pub const ALL: [Self; 9] = [
+        Self::Boolean,
+        Self::Byte,
+        Self::Char,
+        Self::Short,
+        Self::Int,
+        Self::Long,
+        Self::Float,
+        Self::Double,
+        Self::Ref,
+    ];
+
     pub fn of(element: Type) -> Self {
         match element {
             Type::Boolean => Self::Boolean,

@@ -3,7 +3,7 @@
 use heapspec_classes::{FieldRef, Name, Type};
 
 use crate::expr::Args;
-use crate::{Arith, Comparison, Const, ElementKind, Expr, Location, Multiplicity, Num, Op, State, Var};
+use crate::{ArrayKind, BinaryOp, Comparison, Const, Expr, Location, Multiplicity, Num, Op, State, Var};
 
 impl Expr {
     /// The operator applied to the arguments, trivially folded.
@@ -102,7 +102,7 @@ impl Expr {
     }
 
     /// `self[index]`, of an array.
-    pub fn element(&self, index: &Expr, kind: ElementKind, state: State) -> Self {
+    pub fn element(&self, index: &Expr, kind: ArrayKind, state: State) -> Self {
         index.join(&self.join(&Self::read(Location::Elements(kind), state)))
     }
 
@@ -153,7 +153,7 @@ impl Expr {
         Self::new(Op::Ite, [self.clone(), then.clone(), otherwise.clone()])
     }
 
-    pub fn arith(&self, op: Arith, num: Num, other: &Expr) -> Self {
+    pub fn arith(&self, op: BinaryOp, num: Num, other: &Expr) -> Self {
         Self::binary(Op::Arith(op, num), self, other)
     }
 
@@ -254,12 +254,13 @@ fn fold(expr: &Expr) -> Option<Expr> {
         (Comprehension(_), [domain, f]) if f.is_true() => domain.clone(),
         (ByValue, [a]) if a.is_empty() || a.as_const().is_some() || a.op() == ByValue => a.clone(),
         (InstanceOf(_), [a]) if a.is_null() => Expr::truth(false),
-        (Arith(op, num), [a, b]) => op.apply(num, a.as_const()?, b.as_const()?).map(Expr::constant)?,
+        (Arith(op, num), [a, b]) => Expr::constant(a.as_const()?.arith(op, num, b.as_const()?)?),
+        (Cmp(_, unordered), [a, b]) => Expr::constant(a.as_const()?.compared(b.as_const()?, unordered)?),
         (Neg(num), [a]) => Expr::constant(a.as_const()?.negated(num)?),
         (Convert(Num::Int, Num::Long), [a]) => a.clone(),
         (Convert(_, to), [a]) => Expr::constant(a.as_const()?.converted(to)?),
         (Narrow(to), [a]) => Expr::int(to.apply(a.as_integer()?)),
-        (Compare(comparison), [a, b]) => Expr::truth(comparison.apply(a.as_const()?, b.as_const()?)),
+        (Compare(comparison), [a, b]) => Expr::truth(a.as_const()?.satisfies(comparison, b.as_const()?)),
         _ => return None,
     })
 }

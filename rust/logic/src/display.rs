@@ -4,7 +4,7 @@ use std::fmt;
 
 use heapspec_classes::{MethodRef, Name, Type};
 
-use crate::{Arith, Comparison, Const, Expr, Function, Location, Multiplicity, Num, Op, State};
+use crate::{BinaryOp, Const, Expr, Function, Location, Multiplicity, Num, Op, State};
 
 // Precedence, loosest first.
 const BINDER: u8 = 0;
@@ -73,8 +73,8 @@ impl Printer {
             (Op::Result, _) => self.result,
             (Op::Const(Const::Integer(value)), _) => Some(if is_int(value) { Type::Int } else { Type::Long }),
             (Op::Read(Location::Field(field) | Location::Static(field), _), _) => Some(field.ty),
-            (Op::Read(Location::Elements(kind), _), _) => Some(kind.element_type()),
-            (Op::Length | Op::Count | Op::Narrow(_) | Op::Arith(Arith::CmpL | Arith::CmpG, _), _) => Some(Type::Int),
+            (Op::Read(Location::Elements(kind), _), _) => Some(kind.element()),
+            (Op::Length | Op::Count | Op::Narrow(_) | Op::Cmp(..), _) => Some(Type::Int),
             (Op::Arith(_, num) | Op::Neg(num) | Op::Convert(_, num) | Op::Sum(_, num), _) => Some(num.ty()),
             (Op::Join | Op::ByValue, [.., last]) => self.type_of(last),
             _ => None,
@@ -119,31 +119,34 @@ impl Printer {
         self.infix(symbol, COMPARE, sides, state)
     }
 
-    fn arithmetic(&self, op: Arith, num: Num, operands: &[Expr], state: State) -> Piece {
+    fn arithmetic(&self, op: BinaryOp, num: Num, operands: &[Expr], state: State) -> Piece {
         let name = match op {
-            Arith::Add => "plus",
-            Arith::Sub => "minus",
-            Arith::Mul => "mul",
-            Arith::Div => "div",
-            Arith::Rem => "rem",
-            Arith::Shl => "shl",
-            Arith::Shr => "shr",
-            Arith::Ushr => "ushr",
-            Arith::And => "bitAnd",
-            Arith::Or => "bitOr",
-            Arith::Xor => "bitXor",
-            Arith::CmpL => "cmpl",
-            Arith::CmpG => "cmpg",
+            BinaryOp::Add => "plus",
+            BinaryOp::Sub => "minus",
+            BinaryOp::Mul => "mul",
+            BinaryOp::Div => "div",
+            BinaryOp::Rem => "rem",
+            BinaryOp::Shl => "shl",
+            BinaryOp::Shr => "shr",
+            BinaryOp::Ushr => "ushr",
+            BinaryOp::And => "bitAnd",
+            BinaryOp::Or => "bitOr",
+            BinaryOp::Xor => "bitXor",
         };
-        if num == Num::Long && !operands.iter().any(|operand| self.type_of(operand) == Some(Type::Long)) {
-            let widened = self.call("toLong", &operands[..1], state).0;
-            return (format!("{name}[{widened}, {}]", self.at(&operands[1], BINDER, state)), JOIN);
-        }
-        match op {
-            Arith::Add => self.infix(" + ", PLUS, operands, state),
-            Arith::Sub => self.infix(" - ", PLUS, operands, state),
+        self.typed_call(name, num, operands, state).unwrap_or_else(|| match op {
+            BinaryOp::Add => self.infix(" + ", PLUS, operands, state),
+            BinaryOp::Sub => self.infix(" - ", PLUS, operands, state),
             _ => self.call(name, operands, state),
-        }
+        })
+    }
+
+    /// The call with its first operand widened, where no operand shows that it is done in `long`.
+    fn typed_call(&self, name: &str, num: Num, operands: &[Expr], state: State) -> Option<Piece> {
+        let hides_width = num == Num::Long && !operands.iter().any(|operand| self.type_of(operand) == Some(Type::Long));
+        hides_width.then(|| {
+            let widened = self.call("toLong", &operands[..1], state).0;
+            (format!("{name}[{widened}, {}]", self.at(&operands[1], BINDER, state)), JOIN)
+        })
     }
 
     fn constant(&self, constant: Const) -> String {
@@ -266,6 +269,10 @@ impl Printer {
             Op::Apply(Function::Method(method, _)) => call(method.java_name()),
             Op::Apply(Function::Named(name)) => call(&name),
             Op::Arith(op, num) => self.arithmetic(op, num, args, state),
+            Op::Cmp(num, unordered) => {
+                let name = if unordered < 0 { "cmpl" } else { "cmpg" };
+                self.typed_call(name, num, args, state).unwrap_or_else(|| call(name))
+            }
             Op::Neg(_) => (format!("-{}", self.at(&args[0], ATOM, state)), RESTRICT),
             Op::Convert(_, to) => call(&format!("to{to:?}")),
             Op::Narrow(to) => call(&format!("to{to:?}")),
@@ -276,10 +283,7 @@ impl Printer {
             Op::Range => call("range"),
             Op::Eq => self.equality(" = ", args, state),
             Op::In => infix(" in ", COMPARE),
-            Op::Compare(Comparison::Lt) => infix(" < ", COMPARE),
-            Op::Compare(Comparison::Le) => infix(" <= ", COMPARE),
-            Op::Compare(Comparison::Gt) => infix(" > ", COMPARE),
-            Op::Compare(Comparison::Ge) => infix(" >= ", COMPARE),
+            Op::Compare(comparison) => infix(&format!(" {} ", comparison.symbol()), COMPARE),
             Op::Mult(Multiplicity::No) => prefix("no ", MULT),
             Op::Mult(Multiplicity::Some) => prefix("some ", MULT),
             Op::Mult(Multiplicity::Lone) => prefix("lone ", MULT),

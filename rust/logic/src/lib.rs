@@ -17,8 +17,6 @@ mod walk;
 pub use display::Printer;
 pub use eval::{Atom, Evaluator, Execution, Relation, Undecided};
 pub use expr::{ArityError, Expr};
-pub use op::{
-    Arith, Comparison, Const, ElementKind, Function, Location, ModelField, Multiplicity, Narrow, Num, Op, Site, State,
-    Var,
-};
+pub use heapspec_ir::{ArrayKind, BinaryOp, Comparison};
+pub use op::{Const, Function, Location, ModelField, Multiplicity, Narrow, Num, Op, Site, State, Var};
 pub use serial::with_sharing;

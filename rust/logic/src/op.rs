@@ -1,6 +1,7 @@
 //! The operators and leaves, with what each one means.
 
 use heapspec_classes::{FieldRef, MethodRef, Name, Type, name};
+use heapspec_ir::{ArrayKind, BinaryOp, Comparison};
 use serde::{Deserialize, Serialize};
 
 /// The heap that a leaf reads: before or after the call.
@@ -41,88 +42,12 @@ pub enum Narrow {
     Short,
 }
 
-/// The JVM's binary arithmetic. Integer division by zero has no value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Arith {
-    Add,
-    Sub,
-    Mul,
-    Div,
-    Rem,
-    Shl,
-    Shr,
-    Ushr,
-    And,
-    Or,
-    Xor,
-    /// `lcmp`, `fcmpl`, `dcmpl`: -1, 0 or 1, and -1 for NaN.
-    CmpL,
-    /// `fcmpg`, `dcmpg`: 1 for NaN.
-    CmpG,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Comparison {
-    Lt,
-    Le,
-    Gt,
-    Ge,
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Multiplicity {
     No,
     Some,
     Lone,
     One,
-}
-
-/// What an array holds. Arrays of different kinds never alias, so each kind is a relation of its own.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub enum ElementKind {
-    Boolean,
-    Byte,
-    Char,
-    Short,
-    Int,
-    Long,
-    Float,
-    Double,
-    Reference,
-}
-
-impl ElementKind {
-    pub const ALL: [Self; 9] = [
-        Self::Boolean,
-        Self::Byte,
-        Self::Char,
-        Self::Short,
-        Self::Int,
-        Self::Long,
-        Self::Float,
-        Self::Double,
-        Self::Reference,
-    ];
-
-    /// The kind of an array with elements of this type.
-    pub fn of(element: Type) -> Self {
-        Self::ALL.into_iter().find(|kind| kind.element_type() == element).unwrap_or(Self::Reference)
-    }
-
-    /// `Object` for references.
-    pub fn element_type(self) -> Type {
-        match self {
-            Self::Boolean => Type::Boolean,
-            Self::Byte => Type::Byte,
-            Self::Char => Type::Char,
-            Self::Short => Type::Short,
-            Self::Int => Type::Int,
-            Self::Long => Type::Long,
-            Self::Float => Type::Float,
-            Self::Double => Type::Double,
-            Self::Reference => Type::object(),
-        }
-    }
 }
 
 /// A field that exists only in formulas.
@@ -173,8 +98,8 @@ pub enum Location {
     Field(FieldRef),
     /// One value.
     Static(FieldRef),
-    /// array -> index -> value.
-    Elements(ElementKind),
+    /// array -> index -> value. Arrays of different kinds never alias, so each kind is a relation of its own.
+    Elements(ArrayKind),
     /// object -> the field's columns.
     Model(ModelField),
 }
@@ -292,8 +217,10 @@ pub enum Op {
     /// `[arguments...]`: one value.
     Apply(Function),
 
-    /// `[a, b]`. A shift's distance is an `int`.
-    Arith(Arith, Num),
+    /// `[a, b]`. A shift's distance is an `int`. Integer division by zero has no value.
+    Arith(BinaryOp, Num),
+    /// `[a, b]`: -1, 0 or 1, and the given number if either is NaN.
+    Cmp(Num, i8),
     /// `[a]`
     Neg(Num),
     /// `[a]`: from the first type to the second.
@@ -311,11 +238,11 @@ pub enum Op {
     /// `[a, b]`: the integers from `a` up to but not including `b`.
     Range,
 
-    /// `[a, b]`: the same tuples. For floating point that is the same bits; Java's `==` is `CmpL = 0`.
+    /// `[a, b]`: the same tuples. For floating point that is the same bits; Java's `==` is `Cmp = 0`.
     Eq,
     /// `[a, b]`: subset.
     In,
-    /// `[a, b]`
+    /// `[a, b]`: an order of numbers. Equality is [`Op::Eq`].
     Compare(Comparison),
     /// `[r]`
     Mult(Multiplicity),
@@ -382,10 +309,11 @@ impl Op {
             (Comprehension(var), &[1, body]) if var.arity == 1 => body.checked_add(1),
             (Let(var), &[value, body]) if var.arity == value => Some(body),
             (Apply(_), _) if !args.contains(&0) => Some(1),
-            (Arith(..) | Range, [1, 1]) | (Count | Domain | Image, [1..=255]) => Some(1),
+            (Arith(..) | Cmp(..) | Range, [1, 1]) | (Count | Domain | Image, [1..=255]) => Some(1),
             (Neg(_) | Convert(..) | Narrow(_) | Min | Max | ClassOf, [1]) => Some(1),
             (Sum(var, _), [1, 1]) if var.arity == 1 => Some(1),
             (Eq | In, &[a @ 1..=255, b]) if a == b => Some(0),
+            (Compare(Comparison::Eq | Comparison::Ne), _) => None,
             (Compare(_) | JavaEquals, [1, 1]) | (Mult(_), [1..=255]) | (InstanceOf(_), [1]) => Some(0),
             (Not, [0]) | (Implies | Iff, [0, 0]) => Some(0),
             (And | Or, [_, _, ..]) if args.iter().all(|&arity| arity == 0) => Some(0),

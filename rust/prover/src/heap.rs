@@ -14,7 +14,7 @@ fn shape(location: Location) -> Option<(Option<Type>, Type)> {
     match location {
         Location::Field(field) => Some((Some(Type::Ref(field.owner)), field.ty)),
         Location::Static(field) => Some((None, field.ty)),
-        Location::Elements(kind) => Some((Some(Type::Ref(kind.element_type().array_class())), kind.element_type())),
+        Location::Elements(kind) => Some((Some(Type::Ref(kind.element().array_class())), kind.element())),
         Location::Model(_) => None,
     }
 }

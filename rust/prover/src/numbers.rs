@@ -2,7 +2,7 @@
 
 use heapspec_circuit::{Bits, Lit};
 use heapspec_classes::Type;
-use heapspec_logic::{Arith, Comparison, Expr, Narrow, Num, Op};
+use heapspec_logic::{BinaryOp, Comparison, Expr, Narrow, Num, Op};
 
 use crate::atoms::{Atom, Symbol};
 use crate::encoder::{Encoder, Scope, Set};
@@ -47,7 +47,14 @@ impl Encoder<'_> {
                 Some((Lit::TRUE, count))
             }
             Op::Apply(_) => Some((Lit::TRUE, self.atoms.function(symbol, &arguments, None))),
-            Op::Arith(..) | Op::Neg(_) | Op::Convert(..) | Op::Narrow(_) | Op::Sum(..) | Op::Min | Op::Max => {
+            Op::Arith(..)
+            | Op::Cmp(..)
+            | Op::Neg(_)
+            | Op::Convert(..)
+            | Op::Narrow(_)
+            | Op::Sum(..)
+            | Op::Min
+            | Op::Max => {
                 Some((self.atoms.predicate(symbol.clone(), &arguments), self.atoms.function(symbol, &arguments, None)))
             }
             _ => None,
@@ -56,10 +63,14 @@ impl Encoder<'_> {
 
     fn arithmetic(&mut self, expr: &Expr, scope: &Scope) -> Option<(Lit, Bits)> {
         match (expr.op(), expr.args()) {
-            (Op::Arith(op, num), [a, b]) => {
+            (op @ (Op::Arith(_, num) | Op::Cmp(num, _)), [a, b]) => {
                 let ((has_a, a), (has_b, b)) =
                     (self.operand(a, width(num)?, scope)?, self.operand(b, width(num)?, scope)?);
-                let (defined, bits) = self.binary(op, &a, &b);
+                let (defined, bits) = if let Op::Arith(op, _) = op {
+                    self.binary(op, &a, &b)
+                } else {
+                    (Lit::TRUE, self.sign_of_order(&a, &b))
+                };
                 Some((self.atoms.circuit.all([has_a, has_b, defined]), bits))
             }
             (Op::Neg(num), [a]) => {
@@ -75,29 +86,31 @@ impl Encoder<'_> {
         }
     }
 
+    fn sign_of_order(&mut self, a: &Bits, b: &Bits) -> Bits {
+        let (circuit, constant) = (&mut self.atoms.circuit, |value| Bits::constant(value, a.width()));
+        let (less, greater) = (circuit.less(a, b), circuit.less(b, a));
+        let otherwise = circuit.select(greater, &constant(1), &constant(0));
+        circuit.select(less, &constant(-1), &otherwise)
+    }
+
     /// Whether the result is defined, and its bits.
-    fn binary(&mut self, op: Arith, a: &Bits, b: &Bits) -> (Lit, Bits) {
+    fn binary(&mut self, op: BinaryOp, a: &Bits, b: &Bits) -> (Lit, Bits) {
         let circuit = &mut self.atoms.circuit;
         let constant = |value| Bits::constant(value, a.width());
         let divides_by_zero =
-            if matches!(op, Arith::Div | Arith::Rem) { circuit.equal(b, &constant(0)) } else { Lit::FALSE };
+            if matches!(op, BinaryOp::Div | BinaryOp::Rem) { circuit.equal(b, &constant(0)) } else { Lit::FALSE };
         let bits = match op {
-            Arith::Add => circuit.add(a, b),
-            Arith::Sub => circuit.subtract(a, b),
-            Arith::Mul => circuit.multiply(a, b),
-            Arith::Div => circuit.divide(a, b).0,
-            Arith::Rem => circuit.divide(a, b).1,
-            Arith::Shl => circuit.shift_left(a, b),
-            Arith::Shr => circuit.shift_right(a, b),
-            Arith::Ushr => circuit.shift_right_unsigned(a, b),
-            Arith::And => circuit.bitwise(a, b, |circuit, a, b| circuit.and(a, b)),
-            Arith::Or => circuit.bitwise(a, b, |circuit, a, b| circuit.or(a, b)),
-            Arith::Xor => circuit.bitwise(a, b, |circuit, a, b| circuit.xor(a, b)),
-            Arith::CmpL | Arith::CmpG => {
-                let (less, greater) = (circuit.less(a, b), circuit.less(b, a));
-                let otherwise = circuit.select(greater, &constant(1), &constant(0));
-                circuit.select(less, &constant(-1), &otherwise)
-            }
+            BinaryOp::Add => circuit.add(a, b),
+            BinaryOp::Sub => circuit.subtract(a, b),
+            BinaryOp::Mul => circuit.multiply(a, b),
+            BinaryOp::Div => circuit.divide(a, b).0,
+            BinaryOp::Rem => circuit.divide(a, b).1,
+            BinaryOp::Shl => circuit.shift_left(a, b),
+            BinaryOp::Shr => circuit.shift_right(a, b),
+            BinaryOp::Ushr => circuit.shift_right_unsigned(a, b),
+            BinaryOp::And => circuit.bitwise(a, b, |circuit, a, b| circuit.and(a, b)),
+            BinaryOp::Or => circuit.bitwise(a, b, |circuit, a, b| circuit.or(a, b)),
+            BinaryOp::Xor => circuit.bitwise(a, b, |circuit, a, b| circuit.xor(a, b)),
         };
         (!divides_by_zero, bits)
     }

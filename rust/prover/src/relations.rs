@@ -126,7 +126,7 @@ impl Encoder<'_> {
     }
 
     fn is_array(&mut self, atom: Atom) -> Lit {
-        let kinds = heapspec_logic::ElementKind::ALL.map(|kind| Type::Ref(kind.element_type().array_class()));
+        let kinds = heapspec_logic::ArrayKind::ALL.map(|kind| Type::Ref(kind.element().array_class()));
         let each = kinds.map(|kind| self.is_instance(atom, kind));
         self.atoms.circuit.any(each)
     }

@@ -1,11 +1,11 @@
 //! One method with what to assume and what to show, in the form that the analysis takes.
 
 use crate::formula::{Formula, Range, Term, Translator, Walk, slot};
-use crate::heap::{Relation, SOME_MARK};
+use crate::heap::SOME_MARK;
 use crate::layout::Layout;
 use heapspec_classes::{FieldRef, Method, MethodRef, Name, Program, Type};
 use heapspec_ir::{Body, Op};
-use heapspec_logic::{Expr, State};
+use heapspec_logic::{Comparison, Expr, State};
 use heapspec_properties::Modifies;
 use std::rc::Rc;
 
@@ -123,7 +123,7 @@ impl<'a> Problem<'a> {
             return self.save_parts(formula, Self::save_in);
         }
         let flag = self.slot_of(Saved::Formula(formula.clone()), Type::Boolean);
-        let flag = Formula::Compare(flag, Relation::Equal, Term::Integer(1));
+        let flag = Formula::Compare(flag, Comparison::Eq, Term::Integer(1));
         // A graph cannot keep that some object had a property, but the exit may still name that object.
         if formula.is_quantified() { Formula::Alike(vec![flag, self.save_terms(formula)]) } else { flag }
     }

@@ -12,7 +12,6 @@ use heapspec_verdict::{Contents, Heap, Object, ObjectId, Value};
 use crate::contents::{self, is_contents};
 use crate::contracts::Kind;
 use crate::overrides::{CALLBACKS, HOOKS, is_jdk, writes_among};
-use crate::run::elements;
 use crate::view::View;
 use crate::{Allocation, Bounds, Ending, Exit, Reach, Spec, Summaries, contracts};
 
@@ -300,7 +299,7 @@ impl Checker<'_> {
                 objects
                     .iter()
                     .filter_map(|object| Type::Ref(object.class).element())
-                    .map(|element| elements(ArrayKind::of(element))),
+                    .map(|element| Location::Elements(ArrayKind::of(element))),
             );
         }
         locations

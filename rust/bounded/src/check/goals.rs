@@ -258,7 +258,7 @@ impl Machine<'_> {
                 Key::Field(field) if object == STATICS && !allows(Location::Static(field)) => field.to_string(),
                 Key::Field(field) if object == STATICS || self.is_behind_model(object, field) => continue,
                 Key::Field(field) if !allows(Location::Field(field)) => field.to_string(),
-                Key::Text if !allows(Location::Elements(heapspec_logic::ElementKind::Char)) => {
+                Key::Text if !allows(Location::Elements(heapspec_logic::ArrayKind::Char)) => {
                     format!("a {}", class.simple_name())
                 }
                 _ => continue,

@@ -2,7 +2,7 @@
 
 use heapspec_circuit::Lit;
 use heapspec_classes::{FieldRef, Name, Type};
-use heapspec_logic::{ElementKind, Location, Op, State};
+use heapspec_logic::{ArrayKind, Location, Op, State};
 use rustc_hash::FxHashMap;
 
 use super::Translator;
@@ -155,7 +155,7 @@ impl Translator<'_, '_> {
         &mut self,
         arrays: &Relation,
         indices: &Relation,
-        kind: ElementKind,
+        kind: ArrayKind,
         state: State,
     ) -> Relation {
         let (heap, mut elements) = (self.heap(state), Vec::new());

@@ -1,7 +1,7 @@
 //! Numbers in formulas. An operand that is not exactly one number makes arithmetic empty and comparison false.
 
 use heapspec_circuit::Lit;
-use heapspec_logic::{Arith, Comparison, Expr, Num, Op};
+use heapspec_logic::{BinaryOp, Comparison, Expr, Num, Op};
 
 use super::Translator;
 use crate::symbolic::{Atom, Kind, Relation, Value};
@@ -39,9 +39,14 @@ impl Translator<'_, '_> {
             (Op::Arith(op, num), [a, b]) => {
                 let ((a, has_a), (b, has_b)) = (self.operand(a, num), self.operand(b, num));
                 let algebra = &mut self.machine.algebra;
-                let divides = num.is_integer() && matches!(op, Arith::Div | Arith::Rem);
+                let divides = num.is_integer() && matches!(op, BinaryOp::Div | BinaryOp::Rem);
                 let is_allowed = if divides { algebra.is_true(&b) } else { Lit::TRUE };
                 (algebra.arithmetic(op, num, &a, &b), algebra.circuit.all([has_a, has_b, is_allowed]))
+            }
+            (Op::Cmp(num, unordered), [a, b]) => {
+                let ((a, has_a), (b, has_b)) = (self.operand(a, num), self.operand(b, num));
+                let algebra = &mut self.machine.algebra;
+                (algebra.sign_of_order(num, unordered, &a, &b), algebra.circuit.and(has_a, has_b))
             }
             (op @ (Op::Neg(num) | Op::Convert(num, _)), [a]) => {
                 let (a, is_defined) = self.operand(a, num);
@@ -69,7 +74,7 @@ impl Translator<'_, '_> {
                 let total = terms.into_iter().fold(zero.clone(), |total, (_, is_member, (term, is_defined))| {
                     let counts = algebra.circuit.and(is_member, is_defined);
                     let term = algebra.choose(counts, &term, &zero);
-                    algebra.arithmetic(Arith::Add, num, &total, &term)
+                    algebra.arithmetic(BinaryOp::Add, num, &total, &term)
                 });
                 (total, Lit::TRUE)
             }
@@ -142,7 +147,7 @@ impl Translator<'_, '_> {
         let num = if algebra.width(&start).max(algebra.width(&end)) > 32 { Num::Long } else { Num::Int };
         let (mut members, mut goes_on) = (Vec::new(), algebra.circuit.and(has_start, has_end));
         for offset in 0..=most {
-            let number = algebra.arithmetic(Arith::Add, num, &origin, &Value::integer(offset));
+            let number = algebra.arithmetic(BinaryOp::Add, num, &origin, &Value::integer(offset));
             let (is_early, is_inside) = (algebra.less(&number, &start), algebra.less(&number, &end));
             goes_on = algebra.circuit.and(goes_on, is_inside);
             let is_member = algebra.circuit.and(goes_on, !is_early);

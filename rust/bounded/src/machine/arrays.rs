@@ -2,7 +2,7 @@
 
 use heapspec_circuit::Lit;
 use heapspec_classes::{Name, Type, name};
-use heapspec_logic::ElementKind;
+use heapspec_logic::ArrayKind;
 
 use super::{Machine, State};
 use crate::symbolic::{Atom, Contents, Heap, Key, ObjectId, Term, Value};
@@ -17,18 +17,8 @@ impl Machine<'_> {
         Type::Ref(self.class_of(array)).element()
     }
 
-    pub fn element_kind(&self, array: ObjectId) -> ElementKind {
-        match self.element_type(array) {
-            Some(Type::Boolean) => ElementKind::Boolean,
-            Some(Type::Byte) => ElementKind::Byte,
-            Some(Type::Char) => ElementKind::Char,
-            Some(Type::Short) => ElementKind::Short,
-            Some(Type::Int) => ElementKind::Int,
-            Some(Type::Long) => ElementKind::Long,
-            Some(Type::Float) => ElementKind::Float,
-            Some(Type::Double) => ElementKind::Double,
-            _ => ElementKind::Reference,
-        }
+    pub fn element_kind(&self, array: ObjectId) -> ArrayKind {
+        self.element_type(array).map_or(ArrayKind::Ref, ArrayKind::of)
     }
 
     pub fn new_array(&mut self, heap: &mut Heap, class: Name, length: &Value) -> ObjectId {

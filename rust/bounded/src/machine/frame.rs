@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use heapspec_classes::{MethodRef, name};
 use heapspec_ir::{self as ir, BlockId, Body, Comparison, Edge, Liveness, Op, Terminator};
-use heapspec_logic::{self as logic, Num};
+use heapspec_logic::Num;
 
 use super::{Ahead, Exits, Flow, Machine, Note, State};
 use crate::symbolic::{Atom, Value};
@@ -225,26 +225,20 @@ impl Machine<'_> {
         a: &Value,
         b: &Value,
     ) -> heapspec_circuit::Lit {
-        let ordering = match comparison {
-            Comparison::Eq | Comparison::Ne => {
-                let equal = match (a.only(), b.only()) {
-                    (Some(Atom::Null), _) => b.guard_of(Atom::Null),
-                    (_, Some(Atom::Null)) => a.guard_of(Atom::Null),
-                    _ if is_ref => {
-                        let identical = self.identical(&state.heap, a, b);
-                        self.record.departures += usize::from(identical != self.algebra.equal(a, b));
-                        identical
-                    }
-                    _ => self.algebra.equal(a, b),
-                };
-                return equal.negated_if(comparison == Comparison::Ne);
+        if !matches!(comparison, Comparison::Eq | Comparison::Ne) {
+            return self.algebra.comparison(comparison, Num::Long, a, b);
+        }
+        let equal = match (a.only(), b.only()) {
+            (Some(Atom::Null), _) => b.guard_of(Atom::Null),
+            (_, Some(Atom::Null)) => a.guard_of(Atom::Null),
+            _ if is_ref => {
+                let identical = self.identical(&state.heap, a, b);
+                self.record.departures += usize::from(identical != self.algebra.equal(a, b));
+                identical
             }
-            Comparison::Lt => logic::Comparison::Lt,
-            Comparison::Le => logic::Comparison::Le,
-            Comparison::Gt => logic::Comparison::Gt,
-            Comparison::Ge => logic::Comparison::Ge,
+            _ => self.algebra.equal(a, b),
         };
-        self.algebra.comparison(ordering, Num::Long, a, b)
+        equal.negated_if(comparison == Comparison::Ne)
     }
 
     fn merge_locals(

@@ -3,7 +3,7 @@
 use heapspec_circuit::Lit;
 use heapspec_classes::{Type, name};
 use heapspec_ir::{BinaryOp, Body, Check, Const, Inst, Op};
-use heapspec_logic::{self as logic, Arith, Narrow, Num};
+use heapspec_logic::{self as logic, Narrow, Num};
 
 use super::frame::Locals;
 use super::{Exits, Machine, STATICS, State};
@@ -15,22 +15,6 @@ pub fn num_of(ty: Type) -> Num {
         Type::Float => Num::Float,
         Type::Double => Num::Double,
         _ => Num::Int,
-    }
-}
-
-fn arith_of(op: BinaryOp) -> Arith {
-    match op {
-        BinaryOp::Add => Arith::Add,
-        BinaryOp::Sub => Arith::Sub,
-        BinaryOp::Mul => Arith::Mul,
-        BinaryOp::Div => Arith::Div,
-        BinaryOp::Rem => Arith::Rem,
-        BinaryOp::Shl => Arith::Shl,
-        BinaryOp::Shr => Arith::Shr,
-        BinaryOp::Ushr => Arith::Ushr,
-        BinaryOp::And => Arith::And,
-        BinaryOp::Or => Arith::Or,
-        BinaryOp::Xor => Arith::Xor,
     }
 }
 
@@ -48,12 +32,11 @@ impl Machine<'_> {
         let heap = &mut state.heap;
         let value = match &inst.op {
             Op::Const(constant) => self.constant(*constant),
-            Op::Binary(op, a, b) => self.algebra.arithmetic(arith_of(*op), num_of(ty), &get(a), &get(b)),
+            Op::Binary(op, a, b) => self.algebra.arithmetic(*op, num_of(ty), &get(a), &get(b)),
             Op::Negate(a) => self.algebra.negate(num_of(ty), &get(a)),
             Op::Convert(a) => self.convert(&get(a), body.ty(*a), ty),
             Op::Compare { left, right, unordered } => {
-                let op = if *unordered > 0 { Arith::CmpG } else { Arith::CmpL };
-                self.algebra.arithmetic(op, num_of(body.ty(*left)), &get(left), &get(right))
+                self.algebra.sign_of_order(num_of(body.ty(*left)), *unordered, &get(left), &get(right))
             }
             Op::New(class)
                 if self.program.try_class(*class).is_some_and(|it| it.is_lambda() && it.fields.is_empty()) =>
@@ -170,7 +153,7 @@ impl Machine<'_> {
             Type::Byte => self.algebra.narrow(Narrow::Byte, &value),
             Type::Char => self.algebra.narrow(Narrow::Char, &value),
             Type::Short => self.algebra.narrow(Narrow::Short, &value),
-            Type::Boolean => self.algebra.arithmetic(Arith::And, Num::Int, &value, &Value::integer(1)),
+            Type::Boolean => self.algebra.arithmetic(BinaryOp::And, Num::Int, &value, &Value::integer(1)),
             _ => value,
         }
     }

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use heapspec_circuit::Lit;
 use heapspec_classes::MethodRef;
-use heapspec_logic::{Arith, Const, Expr, Location, Op, Site, State, Var};
+use heapspec_logic::{BinaryOp, Const, Expr, Location, Op, Site, State, Var};
 use heapspec_summary::{Bounds, Ending, Exit, Spec};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
@@ -245,9 +245,9 @@ impl Reading<'_, '_> {
             Op::Read(location, _) => self.is_plain(location),
             Op::Const(constant) => matches!(constant, Const::Null | Const::Integer(_)),
             Op::Join => part.args()[0].arity() == 1,
-            Op::Arith(Arith::Mul, num) => num.is_integer() && part.args().iter().any(is_small),
-            Op::Arith(Arith::Div | Arith::Rem, _) => false,
-            Op::Arith(_, num) | Op::Neg(num) => num.is_integer(),
+            Op::Arith(BinaryOp::Mul, num) => num.is_integer() && part.args().iter().any(is_small),
+            Op::Arith(BinaryOp::Div | BinaryOp::Rem, _) => false,
+            Op::Arith(_, num) | Op::Cmp(num, _) | Op::Neg(num) => num.is_integer(),
             Op::Convert(from, to) => from.is_integer() && to.is_integer(),
             Op::This | Op::Param(_) | Op::Var(_) | Op::Empty(_) | Op::Length | Op::Narrow(_) | Op::Range => true,
             Op::Product | Op::Union | Op::Intersection | Op::Difference | Op::Override | Op::DomainRestrict => true,

@@ -2,7 +2,7 @@
 //! and in comparison; any other result is an unknown function of its operands.
 
 use heapspec_circuit::{Bits, Circuit, Lit};
-use heapspec_logic::{Arith, Comparison, Const, Narrow, Num};
+use heapspec_logic::{BinaryOp, Comparison, Const, Narrow, Num};
 
 use super::{Algebra, Atom, Kind, Term, Value};
 
@@ -21,59 +21,70 @@ fn fraction_bits(width: usize) -> usize {
 }
 
 impl Algebra {
-    /// Arbitrary where an integer is divided by zero.
-    pub fn arithmetic(&mut self, op: Arith, num: Num, a: &Value, b: &Value) -> Value {
+    /// The result case by case, where there are few and `fold` needs no gates for any.
+    fn folded(&mut self, a: &Value, b: &Value, fold: impl Fn(&Self, Atom, Atom) -> Option<Atom>) -> Option<Value> {
         let limit = if a.is_symbolic() || b.is_symbolic() { MAX_OFFSET_PAIRS } else { MAX_CONSTANT_PAIRS };
-        let pairs = a.cases().flat_map(|x| b.cases().map(move |y| (x, y)));
-        if a.0.len() * b.0.len() <= limit
-            && let Some(atoms) = pairs.clone().map(|(x, y)| self.fold(op, num, x.0, y.0)).collect::<Option<Vec<_>>>()
-        {
-            let cases: Vec<_> =
-                atoms.into_iter().zip(pairs).map(|(atom, (x, y))| (atom, self.circuit.and(x.1, y.1))).collect();
-            return self.value(cases);
-        }
-        if let Arith::CmpL | Arith::CmpG = op {
+        let pairs = (a.0.len() * b.0.len() <= limit).then(|| a.cases().flat_map(|x| b.cases().map(move |y| (x, y))))?;
+        let atoms = pairs.clone().map(|(x, y)| fold(self, x.0, y.0)).collect::<Option<Vec<_>>>()?;
+        let cases: Vec<_> =
+            atoms.into_iter().zip(pairs).map(|(atom, (x, y))| (atom, self.circuit.and(x.1, y.1))).collect();
+        Some(self.value(cases))
+    }
+
+    /// -1, 0 or 1, and `if_unordered` if either is NaN.
+    pub fn sign_of_order(&mut self, num: Num, if_unordered: i8, a: &Value, b: &Value) -> Value {
+        let fold = |_: &Self, a: Atom, b: Atom| {
+            Atom::of_constant(a.as_constant()?.compared(b.as_constant()?, if_unordered).unwrap_or(Const::Integer(0)))
+        };
+        self.folded(a, b, fold).unwrap_or_else(|| {
             let (less, greater, unordered) = self.order(num, a, b);
-            let below = if op == Arith::CmpL { self.circuit.or(less, unordered) } else { less };
-            let above = if op == Arith::CmpG { self.circuit.or(greater, unordered) } else { greater };
+            let below = if if_unordered < 0 { self.circuit.or(less, unordered) } else { less };
+            let above = if if_unordered > 0 { self.circuit.or(greater, unordered) } else { greater };
             let equal = self.circuit.and(!below, !above);
-            return self.value([(Atom::integer(-1), below), (Atom::integer(0), equal), (Atom::integer(1), above)]);
+            self.value([(Atom::integer(-1), below), (Atom::integer(0), equal), (Atom::integer(1), above)])
+        })
+    }
+
+    /// Arbitrary where an integer is divided by zero.
+    pub fn arithmetic(&mut self, op: BinaryOp, num: Num, a: &Value, b: &Value) -> Value {
+        if let Some(folded) = self.folded(a, b, |algebra, a, b| algebra.fold(op, num, a, b)) {
+            return folded;
         }
-        let is_product = num.is_integer() && matches!(op, Arith::Mul | Arith::Div | Arith::Rem);
+        let is_product = num.is_integer() && matches!(op, BinaryOp::Mul | BinaryOp::Div | BinaryOp::Rem);
         self.is_nonlinear |= is_product && a.is_symbolic() && b.is_symbolic();
         let (a, b) = (self.bits(a, width_of(num)), self.bits(b, width_of(num)));
         let circuit = &mut self.circuit;
         let bits = match op {
-            _ if !num.is_integer() => return self.opaque(operator_name(op), num, vec![a, b]),
-            Arith::Add => circuit.add(&a, &b),
-            Arith::Sub | Arith::CmpL | Arith::CmpG => circuit.subtract(&a, &b),
-            Arith::Mul => circuit.multiply(&a, &b),
-            Arith::Div => circuit.divide(&a, &b).0,
-            Arith::Rem => circuit.divide(&a, &b).1,
-            Arith::Shl => circuit.shift_left(&a, &b),
-            Arith::Shr => circuit.shift_right(&a, &b),
-            Arith::Ushr => circuit.shift_right_unsigned(&a, &b),
-            Arith::And => circuit.bitwise(&a, &b, Circuit::and),
-            Arith::Or => circuit.bitwise(&a, &b, Circuit::or),
-            Arith::Xor => circuit.bitwise(&a, &b, Circuit::xor),
+            _ if !num.is_integer() => return self.opaque(op.symbol(), num, vec![a, b]),
+            BinaryOp::Add => circuit.add(&a, &b),
+            BinaryOp::Sub => circuit.subtract(&a, &b),
+            BinaryOp::Mul => circuit.multiply(&a, &b),
+            BinaryOp::Div => circuit.divide(&a, &b).0,
+            BinaryOp::Rem => circuit.divide(&a, &b).1,
+            BinaryOp::Shl => circuit.shift_left(&a, &b),
+            BinaryOp::Shr => circuit.shift_right(&a, &b),
+            BinaryOp::Ushr => circuit.shift_right_unsigned(&a, &b),
+            BinaryOp::And => circuit.bitwise(&a, &b, Circuit::and),
+            BinaryOp::Or => circuit.bitwise(&a, &b, Circuit::or),
+            BinaryOp::Xor => circuit.bitwise(&a, &b, Circuit::xor),
         };
         self.number(Kind::Integer, bits)
     }
 
     pub fn plus(&mut self, a: &Value, b: &Value) -> Value {
-        self.arithmetic(Arith::Add, Num::Int, a, b)
+        self.arithmetic(BinaryOp::Add, Num::Int, a, b)
     }
 
     /// The result, where it needs no gates.
-    fn fold(&self, op: Arith, num: Num, a: Atom, b: Atom) -> Option<Atom> {
+    fn fold(&self, op: BinaryOp, num: Num, a: Atom, b: Atom) -> Option<Atom> {
         if let (Some(a), Some(b)) = (a.as_constant(), b.as_constant()) {
-            return Atom::of_constant(op.apply(num, a, b).unwrap_or(Const::Integer(0)));
+            return Atom::of_constant(a.arith(op, num, b).unwrap_or(Const::Integer(0)));
         }
         let (a, b) = a.term().zip(b.term()).filter(|_| num.is_integer())?;
         let (symbol, offset) = match op {
-            Arith::Add if a.symbol == 0 || b.symbol == 0 => (a.symbol + b.symbol, a.offset.wrapping_add(b.offset)),
-            Arith::Sub if b.symbol == 0 => (a.symbol, a.offset.wrapping_sub(b.offset)),
-            Arith::Sub if a.symbol == b.symbol => (0, a.offset.wrapping_sub(b.offset)),
+            BinaryOp::Add if a.symbol == 0 || b.symbol == 0 => (a.symbol + b.symbol, a.offset.wrapping_add(b.offset)),
+            BinaryOp::Sub if b.symbol == 0 => (a.symbol, a.offset.wrapping_sub(b.offset)),
+            BinaryOp::Sub if a.symbol == b.symbol => (0, a.offset.wrapping_sub(b.offset)),
             _ => return None,
         };
         let wraps_alike = [a, b].into_iter().all(|term| term.symbol == 0 || self.num_of(term) == num);
@@ -100,6 +111,10 @@ impl Algebra {
     pub fn comparison(&mut self, comparison: Comparison, num: Num, a: &Value, b: &Value) -> Lit {
         match comparison {
             Comparison::Gt | Comparison::Ge => self.comparison(comparison.swapped(), num, b, a),
+            Comparison::Eq | Comparison::Ne => {
+                let (less, greater, unordered) = self.order(num, a, b);
+                (!self.circuit.any([less, greater, unordered])).negated_if(comparison == Comparison::Ne)
+            }
             Comparison::Lt if num.is_integer() => self.less(a, b),
             Comparison::Le if num.is_integer() => !self.less(b, a),
             Comparison::Lt => self.order(num, a, b).0,
@@ -112,7 +127,7 @@ impl Algebra {
 
     pub fn negate(&mut self, num: Num, a: &Value) -> Value {
         if num.is_integer() {
-            return self.arithmetic(Arith::Sub, num, &Value::integer(0), a);
+            return self.arithmetic(BinaryOp::Sub, num, &Value::integer(0), a);
         }
         let mut bits = self.bits(a, width_of(num));
         bits.0[width_of(num) - 1] = !bits.sign();
@@ -206,13 +221,3 @@ impl Algebra {
 
 const CONVERSIONS: [[&str; 4]; 4] =
     [["", "", "i2f", "i2d"], ["", "", "l2f", "l2d"], ["f2i", "f2l", "", "f2d"], ["d2i", "d2l", "d2f", ""]];
-
-fn operator_name(op: Arith) -> &'static str {
-    match op {
-        Arith::Add => "+",
-        Arith::Sub => "-",
-        Arith::Mul => "*",
-        Arith::Div => "/",
-        _ => "%",
-    }
-}

@@ -4,7 +4,7 @@ use heapspec_classes::{Name, Type, name};
 use heapspec_verdict::{Contents, Exit, Heap, Object, ObjectId, Value};
 
 use super::{Atom, Decided, Evaluator, Relation, Undecided};
-use crate::{Const, ElementKind, Expr, Location, ModelField, Op, State};
+use crate::{ArrayKind, Const, Expr, Location, ModelField, Op, State};
 
 impl<'a> Evaluator<'a> {
     fn heap(&self, state: State) -> &'a Heap {
@@ -126,7 +126,7 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    fn holds_kind(&self, object: &Object, kind: ElementKind) -> bool {
+    fn holds_kind(&self, object: &Object, kind: ArrayKind) -> bool {
         let letters = ["Z", "B", "C", "S", "I", "J", "F", "D"];
         let element = object.class.as_str().strip_prefix('[');
         element.is_some_and(|element| {

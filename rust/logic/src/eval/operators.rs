@@ -88,7 +88,7 @@ impl Evaluator<'_> {
             (Op::Eq, [a, b]) => self.value(a)? == self.value(b)?,
             (Op::In, [a, b]) => self.subset(a, b)?,
             (Op::Compare(comparison), [a, b]) => {
-                self.number(a)?.zip(self.number(b)?).is_some_and(|(a, b)| comparison.apply(a, b))
+                self.number(a)?.zip(self.number(b)?).is_some_and(|(a, b)| a.satisfies(comparison, b))
             }
             (Op::Mult(how_many), [a]) => match (how_many, self.value(a)?.len()) {
                 (Multiplicity::No, count) => count == 0,
@@ -146,7 +146,10 @@ impl Evaluator<'_> {
                 }
                 Some(Const::Integer(num.wrap(sum)))
             }
-            (Op::Arith(op, num), [a, b]) => self.number(a)?.zip(self.number(b)?).and_then(|(a, b)| op.apply(num, a, b)),
+            (Op::Arith(op, num), [a, b]) => self.number(a)?.zip(self.number(b)?).and_then(|(a, b)| a.arith(op, num, b)),
+            (Op::Cmp(_, unordered), [a, b]) => {
+                self.number(a)?.zip(self.number(b)?).and_then(|(a, b)| a.compared(b, unordered))
+            }
             (Op::Neg(num), [a]) => self.number(a)?.and_then(|a| a.negated(num)),
             (Op::Convert(_, to), [a]) => self.number(a)?.and_then(|a| a.converted(to)),
             (Op::Narrow(to), [a]) => self.value(a)?.only().and_then(Atom::integer).map(|a| Const::Integer(to.apply(a))),

@@ -1,19 +1,19 @@
 //! Every operator and conversion, on edge values, against the JVM.
 
-use heapspec_logic::{Arith, Const, Narrow, Num};
+use heapspec_logic::{BinaryOp, Const, Narrow, Num};
 
-const OPERATORS: [(&str, Arith); 11] = [
-    ("+", Arith::Add),
-    ("-", Arith::Sub),
-    ("*", Arith::Mul),
-    ("/", Arith::Div),
-    ("%", Arith::Rem),
-    ("<<", Arith::Shl),
-    (">>", Arith::Shr),
-    (">>>", Arith::Ushr),
-    ("&", Arith::And),
-    ("|", Arith::Or),
-    ("^", Arith::Xor),
+const OPERATORS: [(&str, BinaryOp); 11] = [
+    ("+", BinaryOp::Add),
+    ("-", BinaryOp::Sub),
+    ("*", BinaryOp::Mul),
+    ("/", BinaryOp::Div),
+    ("%", BinaryOp::Rem),
+    ("<<", BinaryOp::Shl),
+    (">>", BinaryOp::Shr),
+    (">>>", BinaryOp::Ushr),
+    ("&", BinaryOp::And),
+    ("|", BinaryOp::Or),
+    ("^", BinaryOp::Xor),
 ];
 
 const INTEGERS: &str = "0, 1, -1, 7, -9, 31, 33, 65, 40000, 16777217, Integer.MAX_VALUE, Integer.MIN_VALUE";
@@ -70,7 +70,7 @@ fn agrees_with_the_jvm() {
         };
         let ours = match (words[1], words.len()) {
             (symbol, 5) => {
-                OPERATORS.iter().find(|it| it.0 == symbol).unwrap().1.apply(num, a, constant(words[3]).unwrap())
+                a.arith(OPERATORS.iter().find(|it| it.0 == symbol).unwrap().1, num, constant(words[3]).unwrap())
             }
             ("-", _) => a.negated(num),
             ("(byte)", _) => narrowed(Narrow::Byte),

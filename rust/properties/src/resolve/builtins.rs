@@ -1,7 +1,7 @@
 //! The functions that every formula can call.
 
 use heapspec_classes::Type;
-use heapspec_logic::{Arith, Expr, Function, Narrow, Num, Op, State};
+use heapspec_logic::{BinaryOp, Expr, Function, Narrow, Num, Op, State};
 
 use super::context::Resolver;
 use super::operators::aligned;
@@ -13,7 +13,8 @@ use crate::text::{Fallible, Fault, Span};
 
 #[derive(Clone, Copy)]
 enum Builtin {
-    Arith(Arith),
+    Arith(BinaryOp),
+    Cmp(i8),
     Convert(Num),
     Narrow(Narrow, Type),
     Extreme(Op),
@@ -30,19 +31,19 @@ enum Builtin {
 
 /// Each with its number of arguments.
 const BUILTINS: [(&str, usize, Builtin); 33] = [
-    ("plus", 2, Builtin::Arith(Arith::Add)),
-    ("minus", 2, Builtin::Arith(Arith::Sub)),
-    ("mul", 2, Builtin::Arith(Arith::Mul)),
-    ("div", 2, Builtin::Arith(Arith::Div)),
-    ("rem", 2, Builtin::Arith(Arith::Rem)),
-    ("shl", 2, Builtin::Arith(Arith::Shl)),
-    ("shr", 2, Builtin::Arith(Arith::Shr)),
-    ("ushr", 2, Builtin::Arith(Arith::Ushr)),
-    ("bitAnd", 2, Builtin::Arith(Arith::And)),
-    ("bitOr", 2, Builtin::Arith(Arith::Or)),
-    ("bitXor", 2, Builtin::Arith(Arith::Xor)),
-    ("cmpl", 2, Builtin::Arith(Arith::CmpL)),
-    ("cmpg", 2, Builtin::Arith(Arith::CmpG)),
+    ("plus", 2, Builtin::Arith(BinaryOp::Add)),
+    ("minus", 2, Builtin::Arith(BinaryOp::Sub)),
+    ("mul", 2, Builtin::Arith(BinaryOp::Mul)),
+    ("div", 2, Builtin::Arith(BinaryOp::Div)),
+    ("rem", 2, Builtin::Arith(BinaryOp::Rem)),
+    ("shl", 2, Builtin::Arith(BinaryOp::Shl)),
+    ("shr", 2, Builtin::Arith(BinaryOp::Shr)),
+    ("ushr", 2, Builtin::Arith(BinaryOp::Ushr)),
+    ("bitAnd", 2, Builtin::Arith(BinaryOp::And)),
+    ("bitOr", 2, Builtin::Arith(BinaryOp::Or)),
+    ("bitXor", 2, Builtin::Arith(BinaryOp::Xor)),
+    ("cmpl", 2, Builtin::Cmp(-1)),
+    ("cmpg", 2, Builtin::Cmp(1)),
     ("toInt", 1, Builtin::Convert(Num::Int)),
     ("toLong", 1, Builtin::Convert(Num::Long)),
     ("toFloat", 1, Builtin::Convert(Num::Float)),
@@ -113,25 +114,30 @@ impl Resolver<'_> {
         }
     }
 
+    fn promoted_terms(&mut self, first: &Term, last: &Term) -> Fallible<(Expr, Expr, Num)> {
+        let (a, b) = (self.relation_term(first, None)?, self.relation_term(last, None)?);
+        self.promoted(&a, &b, [first.span, last.span])
+    }
+
     /// With one argument, `first` and `last` are the same.
     fn apply(&mut self, builtin: Builtin, first: &Term, last: &Term) -> Fallible<Typed> {
         Ok(match builtin {
-            Builtin::Arith(op @ (Arith::Shl | Arith::Shr | Arith::Ushr)) => {
+            Builtin::Arith(op @ (BinaryOp::Shl | BinaryOp::Shr | BinaryOp::Ushr)) => {
                 let ((value, num), (distance, width)) = (self.integer(first)?, self.integer(last)?);
                 let distance = converted(&distance.expr, width, Num::Int);
                 Typed::one(value.expr.arith(op, num, &distance), num.ty())
             }
-            Builtin::Arith(op @ (Arith::And | Arith::Or | Arith::Xor)) => {
+            Builtin::Arith(op @ (BinaryOp::And | BinaryOp::Or | BinaryOp::Xor)) => {
                 let ((a, left), (b, right)) = (self.integer(first)?, self.integer(last)?);
                 Typed::one(a.expr.arith(op, left.max(right), &b.expr), left.max(right).ty())
             }
             Builtin::Arith(op) => {
-                let (a, b) = (self.relation_term(first, None)?, self.relation_term(last, None)?);
-                let (a, b, num) = self.promoted(&a, &b, [first.span, last.span])?;
-                Typed::one(
-                    a.arith(op, num, &b),
-                    if matches!(op, Arith::CmpL | Arith::CmpG) { Type::Int } else { num.ty() },
-                )
+                let (a, b, num) = self.promoted_terms(first, last)?;
+                Typed::one(a.arith(op, num, &b), num.ty())
+            }
+            Builtin::Cmp(unordered) => {
+                let (a, b, num) = self.promoted_terms(first, last)?;
+                Typed::one(Expr::binary(Op::Cmp(num, unordered), &a, &b), Type::Int)
             }
             Builtin::Convert(to) => Typed::one(self.cast(first, to)?, to.ty()),
             Builtin::Narrow(to, ty) => Typed::one(Expr::unary(Op::Narrow(to), &self.cast(first, Num::Int)?), ty),

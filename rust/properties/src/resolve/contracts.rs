@@ -1,7 +1,7 @@
 //! From `method` blocks and invariants to contracts.
 
 use heapspec_classes::{Class, Method, Name, Type};
-use heapspec_logic::{ElementKind, Expr, Location, ModelField, State};
+use heapspec_logic::{ArrayKind, Expr, Location, ModelField, State};
 
 use super::context::{ClassContext, Resolver};
 use super::fields::Member;
@@ -198,7 +198,7 @@ impl Resolver<'_> {
         members
             .extend(self.members_of(self.context.class.name).into_iter().filter(|it| it.name() == name && is_own(*it)));
         if name == "elems" {
-            add_locations(modifies, ElementKind::ALL.map(Location::Elements).into_iter().chain(contents));
+            add_locations(modifies, ArrayKind::ALL.map(Location::Elements).into_iter().chain(contents));
         } else if members.is_empty() {
             let fault = Fault::new(field.span, format!("there is no field `{name}`"));
             let is_contents = !self.members_anywhere(name, |_| true).is_empty();

@@ -1,7 +1,7 @@
 //! Which fields a name means: declared ones, `model` ones, and the contents of arrays and collections.
 
 use heapspec_classes::{Class, Constant, Field, Name, Type};
-use heapspec_logic::{Const, ElementKind, Expr, Location, ModelField, Op};
+use heapspec_logic::{ArrayKind, Const, Expr, Location, ModelField, Op};
 
 use super::context::{Resolver, View};
 use super::generics::Generic;
@@ -228,15 +228,14 @@ impl<'a> Resolver<'a> {
     }
 
     fn array_contents(&self, left: &Typed, receiver: &Generic) -> Vec<Typed> {
-        let may_be_array = |kind: &ElementKind| {
-            types_overlap(self.program(), receiver.ty, Type::Ref(kind.element_type().array_class()))
-        };
+        let may_be_array =
+            |kind: &ArrayKind| types_overlap(self.program(), receiver.ty, Type::Ref(kind.element().array_class()));
         let elements: Vec<Generic> = match receiver.element() {
             Some(element) => vec![element],
-            None => ElementKind::ALL.into_iter().filter(may_be_array).map(|kind| kind.element_type().into()).collect(),
+            None => ArrayKind::ALL.into_iter().filter(may_be_array).map(|kind| kind.element().into()).collect(),
         };
         let contents = |element: Generic| Typed {
-            expr: left.expr.join(&Expr::read(Location::Elements(ElementKind::of(element.ty)), self.state)),
+            expr: left.expr.join(&Expr::read(Location::Elements(ArrayKind::of(element.ty)), self.state)),
             columns: vec![Type::Int.into(), element.into()],
             single: left.single,
         };

@@ -1,7 +1,7 @@
 //! Unary and binary operators, with their type rules.
 
 use heapspec_classes::Type;
-use heapspec_logic::{Arith, Expr, Num, Op};
+use heapspec_logic::{BinaryOp, Expr, Num, Op};
 
 use super::context::Resolver;
 use super::terms::{Hint, WHOLE_FIELD, needs_arity, refuse_sum_as_set};
@@ -194,7 +194,7 @@ impl Resolver<'_> {
             |it: &Typed| it.arity() == 1 && it.single && it.first().possible_number(self.program()).is_some();
         if may_count(&a) && may_count(&b) && a.first().number().or(b.first().number()).is_some() {
             let (a, b, num) = self.promoted(&a, &b, [left.span, right.span])?;
-            return Ok(Typed::one(a.arith(if is_plus { Arith::Add } else { Arith::Sub }, num, &b), num.ty()));
+            return Ok(Typed::one(a.arith(if is_plus { BinaryOp::Add } else { BinaryOp::Sub }, num, &b), num.ty()));
         }
         if !matches!(*left.kind, Kind::Brackets(_)) {
             refuse_sum_as_set(left, &a)?;

@@ -1,7 +1,7 @@
 //! Translates a formula into Java over `Relation.java` and `Terms.java`.
 
 use heapspec_classes::Type;
-use heapspec_logic::{Arith, Comparison, Const, Expr, Location, ModelField, Multiplicity, Narrow, Num, Op, State, Var};
+use heapspec_logic::{BinaryOp, Const, Expr, Location, ModelField, Multiplicity, Narrow, Num, Op, State, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::literal;
@@ -99,19 +99,18 @@ impl Translator {
             Op::In => call("in"),
             Op::Ite => format!("({first} ? {} : {})", args[1], args[2]),
             Op::ByValue => format!("Terms.byValue({first})"),
-            Op::Arith(arith @ (Arith::CmpL | Arith::CmpG), num) if !num.is_integer() => {
-                let (a, b, unordered) =
-                    (as_number("a", num), as_number("b", num), if arith == Arith::CmpL { -1 } else { 1 });
+            Op::Cmp(num, unordered) if !num.is_integer() => {
+                let (a, b) = (as_number("a", num), as_number("b", num));
                 format!(
                     "{first}.withReal({}, (a, b) -> {a} < {b} ? -1L : {a} > {b} ? 1L : {a} == {b} ? 0L : {unordered}L)",
                     args[1]
                 )
             }
-            Op::Arith(arith @ (Arith::Add | Arith::Sub | Arith::Mul | Arith::Div | Arith::Rem), num)
+            Op::Arith(arith @ (BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul | BinaryOp::Div | BinaryOp::Rem), num)
                 if !num.is_integer() =>
             {
                 let (a, b) = (as_number("a", num), as_number("b", num));
-                format!("{first}.withReal({}, (a, b) -> {a} {} {b})", args[1], operator(arith)?)
+                format!("{first}.withReal({}, (a, b) -> {a} {} {b})", args[1], arith.symbol())
             }
             Op::Neg(num) if !num.is_integer() => format!("{first}.mapReal(a -> -{})", as_number("a", num)),
             Op::Convert(from, to) if !(from.is_integer() && to.is_integer()) => {
@@ -119,13 +118,14 @@ impl Translator {
             }
             Op::JavaEquals => format!("Terms.areEqual({first}, {})", args[1]),
             Op::ClassOf => format!("Terms.classesOf({first})"),
-            Op::Arith(arith, num) => format!("{first}.with({}, (a, b) -> {})", args[1], arithmetic(arith, num)?),
+            Op::Cmp(..) => format!("{first}.with({}, (a, b) -> Long.compare(a, b))", args[1]),
+            Op::Arith(op, num) => format!("{first}.with({}, (a, b) -> {2}a {} {2}b)", args[1], op.symbol(), cast(num)?),
             Op::Neg(num) => format!("{first}.map(a -> {}-a)", cast(num)?),
             Op::Convert(from, to) => cast(from).and(cast(to)).map(|cast| format!("{first}.map(a -> {cast}a)"))?,
             Op::Narrow(Narrow::Byte) => format!("{first}.map(a -> (byte) a)"),
             Op::Narrow(Narrow::Char) => format!("{first}.map(a -> (char) a)"),
             Op::Narrow(Narrow::Short) => format!("{first}.map(a -> (short) a)"),
-            Op::Compare(comparison) => format!("{first}.compare({}, sign -> sign {} 0)", args[1], symbol(comparison)),
+            Op::Compare(comparison) => format!("{first}.compare({}, sign -> sign {} 0)", args[1], comparison.symbol()),
             Op::Mult(Multiplicity::No) => format!("({first}.size() == 0)"),
             Op::Mult(Multiplicity::Some) => format!("({first}.size() > 0)"),
             Op::Mult(Multiplicity::Lone) => format!("({first}.size() <= 1)"),
@@ -226,36 +226,5 @@ fn as_number(variable: &str, num: Num) -> String {
         Num::Long => format!("{variable}.longValue()"),
         Num::Float => format!("{variable}.floatValue()"),
         Num::Double => format!("{variable}.doubleValue()"),
-    }
-}
-
-fn arithmetic(arith: Arith, num: Num) -> Option<String> {
-    let cast = cast(num)?;
-    Some(operator(arith).map_or("Long.compare(a, b)".to_owned(), |symbol| format!("{cast}a {symbol} {cast}b")))
-}
-
-fn operator(arith: Arith) -> Option<&'static str> {
-    Some(match arith {
-        Arith::Add => "+",
-        Arith::Sub => "-",
-        Arith::Mul => "*",
-        Arith::Div => "/",
-        Arith::Rem => "%",
-        Arith::Shl => "<<",
-        Arith::Shr => ">>",
-        Arith::Ushr => ">>>",
-        Arith::And => "&",
-        Arith::Or => "|",
-        Arith::Xor => "^",
-        Arith::CmpL | Arith::CmpG => return None,
-    })
-}
-
-fn symbol(comparison: Comparison) -> &'static str {
-    match comparison {
-        Comparison::Lt => "<",
-        Comparison::Le => "<=",
-        Comparison::Gt => ">",
-        Comparison::Ge => ">=",
     }
 }

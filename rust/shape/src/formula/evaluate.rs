@@ -6,7 +6,7 @@
 use super::{Formula, Range, Term, Walk};
 use crate::heap::{Age, Heap, Id, Marks, Traits, Value, Width};
 use heapspec_classes::{FieldRef, Name};
-use heapspec_logic::{Arith, Location, State};
+use heapspec_logic::{BinaryOp, Location, State};
 use heapspec_polyhedra::Domain;
 
 /// A true `all` is applied to no more objects once it has made this many cases.
@@ -261,11 +261,11 @@ impl<'e> Evaluator<'e> {
             Term::Arith(op, width, a, b) => {
                 let compute = |(mut heap, a, b): (Heap<'a, D>, Value, Value)| match op {
                     _ if a == Value::Any || b == Value::Any => vec![(heap, Value::Any)],
-                    Arith::Add | Arith::Sub => {
-                        let e = heap.linear(a) + heap.linear(b).scaled(if *op == Arith::Add { 1 } else { -1 });
+                    BinaryOp::Add | BinaryOp::Sub => {
+                        let e = heap.linear(a) + heap.linear(b).scaled(if *op == BinaryOp::Add { 1 } else { -1 });
                         heap.wrapped_by_cases(e, *width)
                     }
-                    Arith::Rem if !matches!(b, Value::Const(1..)) => vec![(heap, Value::Any)],
+                    BinaryOp::Rem if !matches!(b, Value::Const(1..)) => vec![(heap, Value::Any)],
                     _ => heap.arithmetic(*op, *width, a, b),
                 };
                 return self.pairs(heap, a, b).into_iter().flat_map(compute).collect();

@@ -9,9 +9,9 @@ mod translate;
 pub(crate) use evaluate::Evaluator;
 pub(crate) use translate::Translator;
 
-use crate::heap::{Marks, Relation, Width};
+use crate::heap::{Marks, Width};
 use heapspec_classes::{FieldRef, Name, Type};
-use heapspec_logic::{Arith, State};
+use heapspec_logic::{BinaryOp, Comparison, State};
 use std::rc::Rc;
 
 /// The values that formulas name. The arguments follow these, and then what is saved on entry.
@@ -32,7 +32,7 @@ pub(crate) enum Term {
     Slot(usize, Type),
     Bound(usize, Type),
     Field(Rc<Term>, FieldRef, State),
-    Arith(Arith, Width, Rc<Term>, Rc<Term>),
+    Arith(BinaryOp, Width, Rc<Term>, Rc<Term>),
     /// A reference that may be a box or a string, and then stands for its contents.
     Contents(Rc<Term>),
     /// The number of objects reached.
@@ -66,7 +66,7 @@ pub(crate) enum Formula {
     /// Formulas that all mean the same, each of which may tell something that the others do not.
     Alike(Vec<Formula>),
     Same(Term, Term),
-    Compare(Term, Relation, Term),
+    Compare(Term, Comparison, Term),
     /// An instance of the class, and in `State::Pre` one that existed before the call.
     Instance(Term, Name, State),
     Reaches(Walk, Term),

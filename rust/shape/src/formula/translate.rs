@@ -1,9 +1,9 @@
 //! From relational formulas and sets to first-order ones. A set is never built: a formula is said of each member.
 
 use super::{Formula, Range, Term, Walk, slot};
-use crate::heap::{Relation, Width};
+use crate::heap::Width;
 use heapspec_classes::{Method, Name, Program, Type};
-use heapspec_logic::{Arith, Comparison, Const, Expr, Location, Multiplicity, Num, Op, State, Var};
+use heapspec_logic::{BinaryOp, Comparison, Const, Expr, Location, Multiplicity, Num, Op, State, Var};
 use std::cell::Cell;
 use std::rc::Rc;
 
@@ -32,7 +32,10 @@ fn width(num: Num) -> Option<Width> {
 fn is_lone(set: &Expr) -> bool {
     match (set.op(), set.args()) {
         (Op::Const(_) | Op::This | Op::Param(_) | Op::Result | Op::Thrown | Op::Var(_) | Op::Empty(_), _) => true,
-        (Op::Read(Location::Static(_), _) | Op::Arith(..) | Op::Neg(_) | Op::Convert(..) | Op::Count, _) => true,
+        (
+            Op::Read(Location::Static(_), _) | Op::Arith(..) | Op::Cmp(..) | Op::Neg(_) | Op::Convert(..) | Op::Count,
+            _,
+        ) => true,
         (Op::Join, [object, field]) => is_lone(object) && matches!(field.op(), Op::Read(Location::Field(_), _)),
         (Op::Ite, [_, a, b]) => is_lone(a) && is_lone(b),
         (Op::Difference, [a, _]) | (Op::ByValue, [a]) => is_lone(a),
@@ -60,13 +63,13 @@ pub(super) fn same(a: Term, b: Term) -> Formula {
             Formula::Same(a.reference().clone(), b.reference().clone())
         }
         _ if a.ty().is_ref() && b.ty().is_ref() => Formula::Same(a, b),
-        _ if is_integer(&a) && is_integer(&b) => Formula::Compare(a, Relation::Equal, b),
+        _ if is_integer(&a) && is_integer(&b) => Formula::Compare(a, Comparison::Eq, b),
         _ if a == Term::Null || b == Term::Null => Formula::Truth(false),
         _ => Formula::Opaque,
     }
 }
 
-fn compare(a: Term, relation: Relation, b: Term) -> Formula {
+fn compare(a: Term, relation: Comparison, b: Term) -> Formula {
     let is_integer = |term: &Term| term.ty().is_int_like() || term.ty() == Type::Long;
     if is_integer(&a) && is_integer(&b) { Formula::Compare(a, relation, b) } else { Formula::Opaque }
 }
@@ -113,13 +116,7 @@ impl<'a> Translator<'a> {
             }
             (Op::Eq, [a, b]) => self.subset(a, b, scope).and(self.subset(b, a, scope)),
             (Op::Compare(comparison), [a, b]) if is_lone(a) && is_lone(b) => {
-                let relation = match comparison {
-                    Comparison::Lt => Relation::Less,
-                    Comparison::Le => Relation::AtMost,
-                    Comparison::Gt => Relation::Greater,
-                    Comparison::Ge => Relation::AtLeast,
-                };
-                self.some(a, scope, &|x| self.some(b, scope, &|y| compare(x.clone(), relation, y)))
+                self.some(a, scope, &|x| self.some(b, scope, &|y| compare(x.clone(), comparison, y)))
             }
             (Op::Mult(multiplicity), [set]) => {
                 let no = || match set.arity() {
@@ -220,8 +217,15 @@ impl<'a> Translator<'a> {
             (Op::Arith(op, num), [a, b]) if is_lone(a) && is_lone(b) => {
                 each(a, &|x| each(b, &|y| self.arithmetic(op, num, x.clone(), y, body)))
             }
+            (Op::Cmp(num, _), [a, b]) if num.is_integer() && is_lone(a) && is_lone(b) => each(a, &|x| {
+                let case =
+                    |y: &Term, test, sign| compare(x.clone(), test, y.clone()).implies(|| body(Term::Integer(sign)));
+                each(b, &|y| {
+                    case(&y, Comparison::Lt, -1).and(case(&y, Comparison::Eq, 0)).and(case(&y, Comparison::Gt, 1))
+                })
+            }),
             (Op::Neg(num), [a]) if is_lone(a) => {
-                each(a, &|x| self.arithmetic(Arith::Sub, num, Term::Integer(0), x, body))
+                each(a, &|x| self.arithmetic(BinaryOp::Sub, num, Term::Integer(0), x, body))
             }
             (Op::Convert(Num::Int, Num::Long), [a]) if is_lone(a) => each(a, body),
             (Op::Count, [a]) => self.count(a, scope, body).unwrap_or(Formula::Opaque),
@@ -234,13 +238,13 @@ impl<'a> Translator<'a> {
         self.for_all(Range::Everything(state), Type::Ref(class), &guarded)
     }
 
-    fn arithmetic(&self, op: Arith, num: Num, a: Term, b: Term, body: Body) -> Formula {
+    fn arithmetic(&self, op: BinaryOp, num: Num, a: Term, b: Term, body: Body) -> Formula {
         let fits = |term: &Term| match term {
             Term::Integer(n) => num == Num::Long || i32::try_from(*n).is_ok(),
             _ => term.ty().is_int_like() || (term.ty() == Type::Long && num == Num::Long),
         };
         let Some(width) = width(num).filter(|_| fits(&a) && fits(&b)) else { return Formula::Opaque };
-        let divides = matches!(op, Arith::Div | Arith::Rem);
+        let divides = matches!(op, BinaryOp::Div | BinaryOp::Rem);
         let defined = if divides { same(b.clone(), Term::Integer(0)).not() } else { Formula::Truth(true) };
         defined.implies(|| body(Term::Arith(op, width, Rc::new(a), Rc::new(b))))
     }
@@ -286,8 +290,8 @@ impl<'a> Translator<'a> {
             (Op::Difference, [a, b]) => member(b).not().and(member(a)),
             (Op::Comprehension(var), [a, f]) => member(a).and(self.formula(f, &bind(scope, var, x.clone()))),
             (Op::Range, [low, high]) if is_lone(low) && is_lone(high) => {
-                let above = self.some(low, scope, &|low| compare(low, Relation::AtMost, x.clone()));
-                above.and(self.some(high, scope, &|high| compare(x.clone(), Relation::Less, high)))
+                let above = self.some(low, scope, &|low| compare(low, Comparison::Le, x.clone()));
+                above.and(self.some(high, scope, &|high| compare(x.clone(), Comparison::Lt, high)))
             }
             (Op::Join, [a, r]) if a.arity() == 1 => {
                 self.some(a, scope, &|from| self.related(from, x.clone(), r, scope))

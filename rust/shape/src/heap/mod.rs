@@ -15,7 +15,7 @@ mod unknown;
 mod web;
 
 pub(crate) use canonical::Outline;
-pub(crate) use numbers::{Relation, Width};
+pub(crate) use numbers::Width;
 pub(crate) use segment::{Edge, End, Fill, Hole, Segment};
 pub(crate) use web::WEB;
 

@@ -5,7 +5,7 @@
 
 use super::{Heap, Kind, Value};
 use heapspec_classes::Type;
-use heapspec_logic::Arith;
+use heapspec_logic::{BinaryOp, Comparison};
 use heapspec_polyhedra::{Domain, Linear, Var};
 
 /// Assumed only of a contract that counts objects, where `#` would otherwise not fit its `int`.
@@ -41,32 +41,6 @@ impl Width {
 
     fn min(self) -> i128 {
         -self.max() - 1
-    }
-}
-
-/// How an expression compares with zero.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Relation {
-    Less,
-    AtMost,
-    Equal,
-    Different,
-    AtLeast,
-    Greater,
-}
-
-impl Relation {
-    /// The relation that holds exactly when this one has the truth value `truth`.
-    pub fn when(self, truth: bool) -> Relation {
-        match self {
-            _ if truth => self,
-            Relation::Less => Relation::AtLeast,
-            Relation::AtMost => Relation::Greater,
-            Relation::Equal => Relation::Different,
-            Relation::Different => Relation::Equal,
-            Relation::AtLeast => Relation::Less,
-            Relation::Greater => Relation::AtMost,
-        }
     }
 }
 
@@ -186,17 +160,17 @@ impl<D: Domain> Heap<'_, D> {
     }
 
     /// The cases in which `a - b` has the relation to zero.
-    pub fn compare(mut self, a: Value, relation: Relation, b: Value) -> Vec<Self> {
+    pub fn compare(mut self, a: Value, relation: Comparison, b: Value) -> Vec<Self> {
         let e = self.linear(a) - self.linear(b);
         match relation {
-            Relation::Less => self.values.assume(&(e.clone() + 1)),
-            Relation::AtMost => self.values.assume(&e),
-            Relation::Equal => self.values.assume_zero(&e),
-            Relation::AtLeast => self.values.assume(&e.scaled(-1)),
-            Relation::Greater => self.values.assume(&(e.scaled(-1) + 1)),
-            Relation::Different => {
-                let mut cases = self.clone().compare(a, Relation::Less, b);
-                cases.extend(self.compare(a, Relation::Greater, b));
+            Comparison::Lt => self.values.assume(&(e.clone() + 1)),
+            Comparison::Le => self.values.assume(&e),
+            Comparison::Eq => self.values.assume_zero(&e),
+            Comparison::Ge => self.values.assume(&e.scaled(-1)),
+            Comparison::Gt => self.values.assume(&(e.scaled(-1) + 1)),
+            Comparison::Ne => {
+                let mut cases = self.clone().compare(a, Comparison::Lt, b);
+                cases.extend(self.compare(a, Comparison::Gt, b));
                 return cases;
             }
         }
@@ -204,15 +178,15 @@ impl<D: Domain> Heap<'_, D> {
         self.in_range(&e).into_iter().collect()
     }
 
+    /// The cases of the JVM's `lcmp`.
+    pub fn sign_of_order(self, a: Value, b: Value) -> Vec<(Self, Value)> {
+        let signs = [(Comparison::Lt, -1), (Comparison::Eq, 0), (Comparison::Gt, 1)];
+        let cases = |(test, sign)| self.clone().compare(a, test, b).into_iter().map(move |h| (h, Value::Const(sign)));
+        signs.into_iter().flat_map(cases).collect()
+    }
+
     /// The cases of the JVM's `a op b`, where a divisor is not zero.
-    pub fn arithmetic(mut self, op: Arith, width: Width, a: Value, b: Value) -> Vec<(Self, Value)> {
-        if matches!(op, Arith::CmpL | Arith::CmpG) {
-            let signs = [(Relation::Less, -1), (Relation::Equal, 0), (Relation::Greater, 1)];
-            let cases = |(relation, sign)| {
-                self.clone().compare(a, relation, b).into_iter().map(move |h| (h, Value::Const(sign)))
-            };
-            return signs.into_iter().flat_map(cases).collect();
-        }
+    pub fn arithmetic(mut self, op: BinaryOp, width: Width, a: Value, b: Value) -> Vec<(Self, Value)> {
         let ty = if width == Width::Long { Type::Long } else { Type::Int };
         let (a, b) = (self.linear(a), self.linear(b));
         // Larger factors could overflow the arithmetic on bounds.
@@ -221,20 +195,20 @@ impl<D: Domain> Heap<'_, D> {
             small(&b).map(|distance| 1 << (distance & i128::from(width.bits() - 1))).filter(|&n: &i128| n <= 1 << 32);
         let natural = |e: &Linear| self.values.lower(e).is_some_and(|bound| bound >= 0);
         let value = match (op, small(&a), small(&b), power) {
-            (Arith::Add, ..) => self.wrapped(a + b, ty),
-            (Arith::Sub, ..) => self.wrapped(a - b, ty),
-            (Arith::Mul, _, Some(k), _) | (Arith::Shl, _, _, Some(k)) => self.wrapped(a.scaled(k), ty),
-            (Arith::Mul, Some(k), ..) => self.wrapped(b.scaled(k), ty),
-            (Arith::Shr, _, _, Some(k)) => self.floor_quotient(a, k, width),
-            (Arith::Div, _, Some(k @ 1..), _) | (Arith::Ushr, _, _, Some(k)) if natural(&a) => {
+            (BinaryOp::Add, ..) => self.wrapped(a + b, ty),
+            (BinaryOp::Sub, ..) => self.wrapped(a - b, ty),
+            (BinaryOp::Mul, _, Some(k), _) | (BinaryOp::Shl, _, _, Some(k)) => self.wrapped(a.scaled(k), ty),
+            (BinaryOp::Mul, Some(k), ..) => self.wrapped(b.scaled(k), ty),
+            (BinaryOp::Shr, _, _, Some(k)) => self.floor_quotient(a, k, width),
+            (BinaryOp::Div, _, Some(k @ 1..), _) | (BinaryOp::Ushr, _, _, Some(k)) if natural(&a) => {
                 self.floor_quotient(a, k, width)
             }
-            (Arith::Rem, ..) if natural(&b) => {
+            (BinaryOp::Rem, ..) if natural(&b) => {
                 let low = if natural(&a) { Linear::default() } else { b.scaled(-1) + 1 };
                 self.between(low, b - 1, width)
             }
-            (Arith::And, ..) if natural(&b) => self.between(Linear::default(), b, width),
-            (Arith::And, ..) if natural(&a) => self.between(Linear::default(), a, width),
+            (BinaryOp::And, ..) if natural(&b) => self.between(Linear::default(), b, width),
+            (BinaryOp::And, ..) if natural(&a) => self.between(Linear::default(), a, width),
             _ => Value::Var(self.fresh(width)),
         };
         self.feasible().map(|heap| (heap, value)).into_iter().collect()

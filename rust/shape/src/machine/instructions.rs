@@ -3,10 +3,10 @@
 use super::state::{Control, Flow, State};
 use super::{MAX_PATHS, Machine};
 use crate::formula::slot;
-use crate::heap::{Age, Heap, Kind, Relation, Traits, Value, Width};
+use crate::heap::{Age, Heap, Kind, Traits, Value, Width};
 use heapspec_classes::{FieldRef, Name, Type, name};
-use heapspec_ir::{self as ir, ArrayKind, BinaryOp, Body, Check, Comparison, Const, Inst, Op, Terminator};
-use heapspec_logic::{Arith, ElementKind, Location};
+use heapspec_ir::{self as ir, BinaryOp, Body, Check, Comparison, Const, Inst, Op, Terminator};
+use heapspec_logic::Location;
 use heapspec_polyhedra::Domain;
 
 type Cases<'a, D> = Vec<(Heap<'a, D>, Value)>;
@@ -15,55 +15,13 @@ fn is_floating(ty: Type) -> bool {
     matches!(ty, Type::Float | Type::Double)
 }
 
-fn arith(op: BinaryOp) -> Arith {
-    match op {
-        BinaryOp::Add => Arith::Add,
-        BinaryOp::Sub => Arith::Sub,
-        BinaryOp::Mul => Arith::Mul,
-        BinaryOp::Div => Arith::Div,
-        BinaryOp::Rem => Arith::Rem,
-        BinaryOp::Shl => Arith::Shl,
-        BinaryOp::Shr => Arith::Shr,
-        BinaryOp::Ushr => Arith::Ushr,
-        BinaryOp::And => Arith::And,
-        BinaryOp::Or => Arith::Or,
-        BinaryOp::Xor => Arith::Xor,
-    }
-}
-
-fn relation(comparison: Comparison) -> Relation {
-    match comparison {
-        Comparison::Eq => Relation::Equal,
-        Comparison::Ne => Relation::Different,
-        Comparison::Lt => Relation::Less,
-        Comparison::Le => Relation::AtMost,
-        Comparison::Gt => Relation::Greater,
-        Comparison::Ge => Relation::AtLeast,
-    }
-}
-
-fn elements(kind: ArrayKind) -> Location {
-    Location::Elements(match kind {
-        ArrayKind::Boolean => ElementKind::Boolean,
-        ArrayKind::Byte => ElementKind::Byte,
-        ArrayKind::Char => ElementKind::Char,
-        ArrayKind::Short => ElementKind::Short,
-        ArrayKind::Int => ElementKind::Int,
-        ArrayKind::Long => ElementKind::Long,
-        ArrayKind::Float => ElementKind::Float,
-        ArrayKind::Double => ElementKind::Double,
-        ArrayKind::Ref => ElementKind::Reference,
-    })
-}
-
 /// An array is a cell with this one field.
 fn length_field() -> FieldRef {
     FieldRef { owner: name!("["), name: name!("length"), ty: Type::Int }
 }
 
 fn length_of<D: Domain>(heap: Heap<D>, array: Value) -> Cases<D> {
-    let natural =
-        |(heap, length)| Some((Heap::compare(heap, length, Relation::AtLeast, Value::Const(0)).pop()?, length));
+    let natural = |(heap, length)| Some((Heap::compare(heap, length, Comparison::Ge, Value::Const(0)).pop()?, length));
     heap.read(array, length_field()).into_iter().filter_map(natural).collect()
 }
 
@@ -76,11 +34,9 @@ fn checked<'a, D: Domain>(
 ) -> Vec<Heap<'a, D>> {
     match *op {
         Op::Check(Check::NonNull(object)) => heap.test_null(get(object), !passes).into_iter().collect(),
-        Op::Check(Check::NonZero(number)) => {
-            heap.compare(get(number), Relation::Different.when(passes), Value::Const(0))
-        }
+        Op::Check(Check::NonZero(number)) => heap.compare(get(number), Comparison::Ne.when(passes), Value::Const(0)),
         Op::Check(Check::NonNegative(number)) => {
-            heap.compare(get(number), Relation::AtLeast.when(passes), Value::Const(0))
+            heap.compare(get(number), Comparison::Ge.when(passes), Value::Const(0))
         }
         Op::Cast(object, class) if passes => {
             let null = heap.clone().test_null(get(object), true);
@@ -94,9 +50,9 @@ fn checked<'a, D: Domain>(
         Op::Check(Check::InBounds { array, index }) => {
             let test = |(heap, length): (Heap<'a, D>, Value)| {
                 let mut cases =
-                    if passes { Vec::new() } else { heap.clone().compare(get(index), Relation::Less, Value::Const(0)) };
-                for heap in heap.compare(get(index), Relation::AtLeast, Value::Const(0)) {
-                    cases.extend(heap.compare(get(index), Relation::Less.when(passes), length));
+                    if passes { Vec::new() } else { heap.clone().compare(get(index), Comparison::Lt, Value::Const(0)) };
+                for heap in heap.compare(get(index), Comparison::Ge, Value::Const(0)) {
+                    cases.extend(heap.compare(get(index), Comparison::Lt.when(passes), length));
                 }
                 cases
             };
@@ -158,15 +114,15 @@ impl<'a, D: Domain> Machine<'a, D> {
             Op::Const(Const::Long(n)) => Value::Const(n),
             Op::Const(_) | Op::OpaqueConst => ty.class().map_or(Value::Any, |class| heap.foreign(class)),
             Op::Binary(..) | Op::Negate(_) | Op::Convert(_) if is_floating(ty) => Value::Any,
-            Op::Binary(op, a, b) => return heap.arithmetic(arith(op), Width::of(ty), get(a), get(b)),
-            Op::Negate(a) => return heap.arithmetic(Arith::Sub, Width::of(ty), Value::Const(0), get(a)),
+            Op::Binary(op, a, b) => return heap.arithmetic(op, Width::of(ty), get(a), get(b)),
+            Op::Negate(a) => return heap.arithmetic(BinaryOp::Sub, Width::of(ty), Value::Const(0), get(a)),
             Op::Convert(a) if is_floating(body.ty(a)) => heap.arbitrary(ty),
             Op::Convert(a) => {
                 let number = heap.linear(get(a));
                 heap.wrapped(number, ty)
             }
             Op::Compare { left, .. } if is_floating(body.ty(left)) => heap.between((-1).into(), 1.into(), Width::Int),
-            Op::Compare { left, right, .. } => return heap.arithmetic(Arith::CmpL, Width::Long, get(left), get(right)),
+            Op::Compare { left, right, .. } => return heap.sign_of_order(get(left), get(right)),
             // The JVM reuses the object of a lambda that captures nothing.
             Op::New(class) if self.is_stateless_lambda(class) => heap.foreign(class),
             Op::New(class) => {
@@ -190,7 +146,7 @@ impl<'a, D: Domain> Machine<'a, D> {
             Op::ArrayStore { array, value, kind, .. } => {
                 heap.expose(get(value));
                 if heap.age(get(array)) != Age::New {
-                    heap.note_write(elements(kind));
+                    heap.note_write(Location::Elements(kind));
                 }
                 Value::Any
             }
@@ -231,7 +187,7 @@ impl<'a, D: Domain> Machine<'a, D> {
                     let heaps = if body.ty(left).is_ref() {
                         heap.clone().test_same(get(left), get(right), truth == (comparison == Comparison::Eq))
                     } else {
-                        heap.clone().compare(get(left), relation(comparison).when(truth), get(right))
+                        heap.clone().compare(get(left), comparison.when(truth), get(right))
                     };
                     follow(heaps, edge);
                 }
@@ -242,8 +198,8 @@ impl<'a, D: Domain> Machine<'a, D> {
                 };
                 let mut others = vec![heap.clone()];
                 for (key, edge) in cases {
-                    follow(test(heap.clone(), Relation::Equal, *key), edge);
-                    others = others.into_iter().flat_map(|heap| test(heap, Relation::Different, *key)).collect();
+                    follow(test(heap.clone(), Comparison::Eq, *key), edge);
+                    others = others.into_iter().flat_map(|heap| test(heap, Comparison::Ne, *key)).collect();
                 }
                 follow(others, default);
             }

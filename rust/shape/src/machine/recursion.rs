@@ -6,8 +6,9 @@
 
 use super::Machine;
 use super::state::{Control, Entry, Flow, Frame, State, Waiting};
-use crate::heap::{Heap, Id, Relation, Value, Width};
+use crate::heap::{Heap, Id, Value, Width};
 use heapspec_ir::Op;
+use heapspec_logic::Comparison;
 use heapspec_polyhedra::{Domain, Linear};
 
 /// The objects of lists and trees among the values.
@@ -50,7 +51,7 @@ fn merged<D: Domain>(heap: &Heap<D>, mut frames: Vec<Waiting>, more: Vec<Waiting
 /// The cases in which just one of `count` frames waits, or more do, each with the number of the others.
 fn one_fewer<'a, D: Domain>(heap: Heap<'a, D>, count: Value, is_last: bool) -> Vec<(Heap<'a, D>, Value)> {
     let Value::Var(var) = count else { return vec![(heap, count)] };
-    let cases = heap.compare(count, if is_last { Relation::Equal } else { Relation::Greater }, Value::Const(1));
+    let cases = heap.compare(count, if is_last { Comparison::Eq } else { Comparison::Gt }, Value::Const(1));
     let with_rest = |mut heap: Heap<'a, D>| {
         let rest = heap.define(Linear::from(var) - 1, Width::Long);
         (heap, Value::Var(rest))

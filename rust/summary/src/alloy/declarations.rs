@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use heapspec_classes::{Name, Type};
-use heapspec_logic::{ElementKind, Location, ModelField};
+use heapspec_logic::{ArrayKind, Location, ModelField};
 use rustc_hash::FxHashSet;
 
 use super::names::{OVERLOADED, Vocabulary, short_name};
@@ -63,7 +63,7 @@ fn declaration(vocabulary: &mut Vocabulary<'_>, location: Location, name: &str) 
             let comment = if is_plain { String::new() } else { format!(" // {}", one_line(&field.to_string())) };
             format!("var {name}: one {},{comment}", vocabulary.ty(field.ty))
         }
-        Location::Elements(ElementKind::Reference) => format!("var {name}: Int -> lone (Object + null),"),
+        Location::Elements(ArrayKind::Ref) => format!("var {name}: Int -> lone (Object + null),"),
         Location::Elements(_) => format!("var {name}: Int -> lone Int,"),
         Location::Model(field) if is_contents(location) => {
             let ty = match field.arity {
@@ -180,7 +180,7 @@ fn relation(vocabulary: &Vocabulary<'_>, location: Location, name: &str) -> Stri
 fn holds_references(location: Location) -> bool {
     match location {
         Location::Field(field) | Location::Static(field) => matches!(field.ty, Type::Ref(_)),
-        Location::Elements(kind) => kind == ElementKind::Reference,
+        Location::Elements(kind) => kind == ArrayKind::Ref,
         Location::Model(_) => !is_size(location),
     }
 }
@@ -222,7 +222,7 @@ fn frame(out: &mut String, vocabulary: &Vocabulary<'_>, summaries: &Summaries<'_
 fn newness(out: &mut String, location: Location, relation: &str) {
     let is_real = match location {
         Location::Field(field) => matches!(field.ty, Type::Float | Type::Double),
-        _ => matches!(location, Location::Elements(ElementKind::Float | ElementKind::Double)),
+        _ => matches!(location, Location::Elements(ArrayKind::Float | ArrayKind::Double)),
     };
     let default = if holds_references(location) { "null" } else { "0" };
     let (holders, blank) = match location {

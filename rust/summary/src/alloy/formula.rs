@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use heapspec_classes::{Name, Type};
-use heapspec_logic::{Arith, Comparison, Const, ElementKind, Expr, Function, Location, Multiplicity, Op};
+use heapspec_logic::{ArrayKind, BinaryOp, Const, Expr, Function, Location, Multiplicity, Op};
 use rustc_hash::FxHashMap;
 
 use super::names::{OVERLOADED, Vocabulary};
@@ -56,7 +56,7 @@ impl Printer<'_, '_> {
             (Op::Param(position), _) => self.params.get(usize::from(position)).map(|param| param.1),
             (Op::Fresh(site), _) => Some(site.ty),
             (Op::Read(Location::Field(field) | Location::Static(field), _), _) => Some(field.ty),
-            (Op::Read(Location::Elements(ElementKind::Boolean), _), _) => Some(Type::Boolean),
+            (Op::Read(Location::Elements(ArrayKind::Boolean), _), _) => Some(Type::Boolean),
             (Op::Apply(Function::Method(method, _)), _) => Type::parse(method.descriptor.rsplit(')').next()?),
             (Op::Apply(Function::Named(_)), _) => Some(Type::Boolean),
             (Op::Join, [_, last]) | (Op::Override | Op::Difference, [last, _]) => self.type_of(last),
@@ -261,13 +261,16 @@ impl Printer<'_, '_> {
 
     fn arithmetic(&mut self, op: Op, args: &[Expr]) -> Level {
         match op {
-            Op::Arith(Arith::Add, num) if num.is_integer() => self.function("plus", args),
-            Op::Arith(Arith::Sub, num) if num.is_integer() => self.function("minus", args),
-            Op::Arith(Arith::Mul, num) if num.is_integer() => self.function("mul", args),
-            Op::Arith(Arith::Div, num) if num.is_integer() => self.function("div", args),
-            Op::Arith(Arith::Rem, num) if num.is_integer() => self.function("rem", args),
+            Op::Arith(BinaryOp::Add, num) if num.is_integer() => self.function("plus", args),
+            Op::Arith(BinaryOp::Sub, num) if num.is_integer() => self.function("minus", args),
+            Op::Arith(BinaryOp::Mul, num) if num.is_integer() => self.function("mul", args),
+            Op::Arith(BinaryOp::Div, num) if num.is_integer() => self.function("div", args),
+            Op::Arith(BinaryOp::Rem, num) if num.is_integer() => self.function("rem", args),
             Op::Neg(num) if num.is_integer() => self.function("negate", args),
             Op::Arith(op, num) => self.operator(format!("{num:?}_{op:?}"), args),
+            Op::Cmp(num, unordered) => {
+                self.operator(format!("{num:?}_Cmp{}", if unordered < 0 { 'L' } else { 'G' }), args)
+            }
             Op::Neg(num) => self.operator(format!("{num:?}_neg"), args),
             Op::Convert(from, to) => self.operator(format!("{from:?}_to_{to:?}"), args),
             Op::Narrow(to) => self.operator(format!("int_to_{to:?}"), args),
@@ -371,13 +374,7 @@ impl Printer<'_, '_> {
             (Op::Eq, args) => return self.infix(args, " = ", Level::Comparison, self.is_flag(&args[0])),
             (Op::In, args) => return self.infix(args, " in ", Level::Comparison, false),
             (Op::Compare(comparison), args) => {
-                let symbol = match comparison {
-                    Comparison::Lt => " < ",
-                    Comparison::Le => " <= ",
-                    Comparison::Gt => " > ",
-                    Comparison::Ge => " >= ",
-                };
-                return self.infix(args, symbol, Level::Comparison, false);
+                return self.infix(args, &format!(" {} ", comparison.symbol()), Level::Comparison, false);
             }
             (Op::InstanceOf(ty), [value]) => return self.instance(value, " in ", ty),
             (Op::Not, [formula]) => return self.negation(formula),

@@ -1,7 +1,7 @@
 //! The Alloy name of each class, field and called method of one file. The declarations give each one's Java name.
 
 use heapspec_classes::{MethodRef, Name, Program, Type};
-use heapspec_logic::{ElementKind, Expr, Location, Op};
+use heapspec_logic::{ArrayKind, Expr, Location, Op};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
@@ -55,12 +55,8 @@ pub(super) fn first_free(wanted: String, is_taken: impl Fn(&str) -> bool) -> Str
     suffixed.into_iter().find(|name| !is_taken(name)).unwrap_or(wanted)
 }
 
-fn elements_name(kind: ElementKind) -> String {
-    if kind == ElementKind::Reference {
-        "elems".to_owned()
-    } else {
-        format!("{kind:?}Elems").replacen(char::is_uppercase, &format!("{kind:?}")[..1].to_lowercase(), 1)
-    }
+fn elements_name(kind: ArrayKind) -> String {
+    if kind == ArrayKind::Ref { "elems".to_owned() } else { format!("{}Elems", kind.element()) }
 }
 
 impl<'a> Vocabulary<'a> {

@@ -2,63 +2,15 @@
 
 use heapspec_classes::{FieldRef, Name, Type};
 use heapspec_ir::{ArrayKind, BinaryOp, Check, Inst, Op as Instruction, Value};
-use heapspec_logic::{Arith, Const, ElementKind, Location, Narrow, Num};
+use heapspec_logic::{Location, Narrow, Num};
 
 use super::state::State;
 use super::{Analysis, Frame, GaveUp, Outcomes};
 use crate::term::{Args, Op, Term};
 use crate::{Cause, Reach, contracts};
 
-pub(crate) fn elements(kind: ArrayKind) -> Location {
-    Location::Elements(match kind {
-        ArrayKind::Boolean => ElementKind::Boolean,
-        ArrayKind::Byte => ElementKind::Byte,
-        ArrayKind::Char => ElementKind::Char,
-        ArrayKind::Short => ElementKind::Short,
-        ArrayKind::Int => ElementKind::Int,
-        ArrayKind::Long => ElementKind::Long,
-        ArrayKind::Float => ElementKind::Float,
-        ArrayKind::Double => ElementKind::Double,
-        ArrayKind::Ref => ElementKind::Reference,
-    })
-}
-
 fn num(ty: Type) -> Num {
-    match ty {
-        Type::Long => Num::Long,
-        Type::Float => Num::Float,
-        Type::Double => Num::Double,
-        _ => Num::Int,
-    }
-}
-
-fn arith(op: BinaryOp) -> Arith {
-    match op {
-        BinaryOp::Add => Arith::Add,
-        BinaryOp::Sub => Arith::Sub,
-        BinaryOp::Mul => Arith::Mul,
-        BinaryOp::Div => Arith::Div,
-        BinaryOp::Rem => Arith::Rem,
-        BinaryOp::Shl => Arith::Shl,
-        BinaryOp::Shr => Arith::Shr,
-        BinaryOp::Ushr => Arith::Ushr,
-        BinaryOp::And => Arith::And,
-        BinaryOp::Or => Arith::Or,
-        BinaryOp::Xor => Arith::Xor,
-    }
-}
-
-fn constant(constant: heapspec_ir::Const) -> Const {
-    use heapspec_ir::Const as Ir;
-    match constant {
-        Ir::Null => Const::Null,
-        Ir::Int(value) => Const::Integer(value.into()),
-        Ir::Long(value) => Const::Integer(value),
-        Ir::Float(bits) => Const::float(f32::from_bits(bits)),
-        Ir::Double(bits) => Const::double(f64::from_bits(bits)),
-        Ir::String(text) => Const::String(text),
-        Ir::Class(class) => Const::Class(Type::Ref(class)),
-    }
+    Num::of(ty).unwrap_or(Num::Int)
 }
 
 impl Analysis<'_> {
@@ -97,13 +49,11 @@ impl Analysis<'_> {
                 let exception = inst.op.implicit_exception().unwrap_or_else(Name::throwable);
                 return Ok(self.raise(state, fails, exception, thrown).then_some(value));
             }
-            (&Instruction::Const(value), _) => self.terms.constant(constant(value)),
-            (&Instruction::Binary(op, ..), &[a, b]) => self.terms.arith(arith(op), num(result_type), a, b),
+            (&Instruction::Const(value), _) => self.terms.constant(value.into()),
+            (&Instruction::Binary(op, ..), &[a, b]) => self.terms.arith(op, num(result_type), a, b),
             (Instruction::Negate(_), &[value]) => self.terms.negate(num(result_type), value),
             (&Instruction::Convert(from), &[value]) => self.convert(value, ty(from), result_type),
-            (&Instruction::Compare { left, unordered, .. }, &[a, b]) => {
-                self.terms.arith(if unordered > 0 { Arith::CmpG } else { Arith::CmpL }, num(ty(left)), a, b)
-            }
+            (&Instruction::Compare { left, unordered, .. }, &[a, b]) => self.terms.cmp(num(ty(left)), unordered, a, b),
             (&Instruction::New(class), _) => match self.terms.program.class(class) {
                 Some(lambda) if lambda.is_lambda() && lambda.fields.is_empty() => {
                     self.terms.call(0, contracts::shared_lambda(class), &[])
@@ -113,7 +63,9 @@ impl Analysis<'_> {
             (&Instruction::NewArray { class, .. }, lengths) => self.new_array(state, class, lengths),
             (&Instruction::GetField(_, field), &[object]) => self.get_field(state, field, object),
             (&Instruction::GetStatic(field), _) => self.load(state, Location::Static(field), Term::UNIT, Term::UNIT),
-            (&Instruction::ArrayLoad { kind, .. }, &[array, index]) => self.load(state, elements(kind), array, index),
+            (&Instruction::ArrayLoad { kind, .. }, &[array, index]) => {
+                self.load(state, Location::Elements(kind), array, index)
+            }
             (Instruction::ArrayLength(_), &[array]) => self.terms.length(array),
             (&Instruction::InstanceOf(_, class), &[value]) => {
                 let is = self.terms.is(value, class);
@@ -133,7 +85,7 @@ impl Analysis<'_> {
                         self.store(state, Location::Static(field), Term::UNIT, Term::UNIT, value)
                     }
                     (&Instruction::ArrayStore { kind, .. }, &[array, index, value]) => {
-                        self.store(state, elements(kind), array, index, value)
+                        self.store(state, Location::Elements(kind), array, index, value)
                     }
                     (Instruction::Monitor { .. }, _) => {}
                     _ => return Err(GaveUp),
@@ -154,11 +106,8 @@ impl Analysis<'_> {
     fn convert(&mut self, value: Term, from: Type, to: Type) -> Term {
         let value = if num(from) == num(to) { value } else { self.terms.convert(num(from), num(to), value) };
         match to {
-            Type::Byte => self.terms.narrow(Narrow::Byte, value),
-            Type::Char => self.terms.narrow(Narrow::Char, value),
-            Type::Short => self.terms.narrow(Narrow::Short, value),
-            Type::Boolean => self.terms.arith(Arith::And, Num::Int, value, Term::ONE),
-            _ => value,
+            Type::Boolean => self.terms.arith(BinaryOp::And, Num::Int, value, Term::ONE),
+            _ => Narrow::of(to).map_or(value, |to| self.terms.narrow(to, value)),
         }
     }
 
@@ -166,7 +115,7 @@ impl Analysis<'_> {
         let array = self.terms.allocate(class, lengths[0]);
         if let Some(row) = Type::Ref(class).element().and_then(Type::class).filter(|_| lengths.len() > 1) {
             let (rows, reason) = (self.terms.intern(Op::Fresh(row), &[]), self.reason(Cause::Allocations));
-            self.update(state, elements(ArrayKind::Ref), |analysis, heap| {
+            self.update(state, Location::Elements(ArrayKind::Ref), |analysis, heap| {
                 analysis.terms.havoc(reason, heap, array, rows)
             });
         }

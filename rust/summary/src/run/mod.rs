@@ -28,7 +28,6 @@ use crate::boundary::Boundary;
 use crate::term::{Op, Term, Terms};
 use crate::{Assumption, Cause, Limits, Reach, Summary};
 
-pub(crate) use instructions::elements;
 pub(crate) use recursion::summarise_cycle;
 use state::{Flow, State};
 

@@ -2,11 +2,10 @@
 
 use heapspec_classes::{FieldRef, MethodRef, Name, Type, name};
 use heapspec_ir::{ArrayKind, CallKind};
-use heapspec_logic::{ElementKind, Location, ModelField, Num};
+use heapspec_logic::{Location, ModelField, Num};
 use smallvec::smallvec;
 
 use super::calls::Invocation;
-use super::instructions::elements;
 use super::state::State;
 use super::{Analysis, Outcome, Outcomes};
 use crate::contracts::{self, Contract, Kind};
@@ -151,7 +150,7 @@ impl Analysis<'_> {
             let Some(element) = exact else { return returning(state, unnamed) };
             let length = self.terms.length(original);
             let copy = self.terms.allocate(element.array_class(), length);
-            self.update(&mut state, elements(ArrayKind::of(element)), |analysis, heap| {
+            self.update(&mut state, Location::Elements(ArrayKind::of(element)), |analysis, heap| {
                 analysis.terms.make(Op::Copy, &[heap, original, Term::ZERO, copy, Term::ZERO, length])
             });
             return returning(state, copy);
@@ -198,12 +197,12 @@ impl Analysis<'_> {
             self.raise(&mut state, fails, name!("java/lang/ArrayStoreException"), &mut thrown);
             // The elements before the one that does not fit have been copied.
             if let Some((failing, _)) = thrown.last_mut() {
-                self.update(failing, elements(kind), |analysis, heap| {
+                self.update(failing, Location::Elements(kind), |analysis, heap| {
                     analysis.terms.havoc(reason, heap, target, Term::ANY)
                 });
             }
         }
-        self.update(&mut state, elements(kind), |analysis, heap| {
+        self.update(&mut state, Location::Elements(kind), |analysis, heap| {
             analysis.terms.make(Op::Copy, &[heap, source, from, target, to, count])
         });
         with_thrown(returning(state, Term::UNIT), thrown)
@@ -214,8 +213,8 @@ impl Analysis<'_> {
         let known = [0, 2]
             .into_iter()
             .find_map(|position| self.element_type(call, position))
-            .map(|element| elements(ArrayKind::of(element)));
-        for location in ElementKind::ALL
+            .map(|element| Location::Elements(ArrayKind::of(element)));
+        for location in ArrayKind::ALL
             .map(Location::Elements)
             .into_iter()
             .filter(|&location| known.is_none_or(|known| known == location))

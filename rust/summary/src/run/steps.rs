@@ -139,6 +139,10 @@ impl<'s, 'a> Steps<'s, 'a> {
                 let (a, b) = (self.one(a)?, self.one(b)?);
                 One(self.analysis.terms.arith(op, num, a, b))
             }
+            (Formula::Cmp(num, unordered), [a, b]) => {
+                let (a, b) = (self.one(a)?, self.one(b)?);
+                One(self.analysis.terms.cmp(num, unordered, a, b))
+            }
             (Formula::Convert(from, to), [value]) => {
                 let value = self.one(value)?;
                 One(self.analysis.terms.convert(from, to, value))
@@ -272,7 +276,7 @@ impl<'s, 'a> Steps<'s, 'a> {
     fn comparison(&mut self, comparison: Comparison, a: &Expr, b: &Expr) -> Option<Term> {
         let constants = [a, b].map(|side| self.one(side).and_then(|side| self.analysis.terms.as_constant(side)));
         if let [Some(a), Some(b)] = constants {
-            return Some(Term::truth(comparison.apply(a, b)));
+            return Some(Term::truth(a.satisfies(comparison, b)));
         }
         let (a, b) = (self.exact_operand(a)?, self.exact_operand(b)?);
         let terms = &mut self.analysis.terms;

@@ -1,6 +1,6 @@
 //! Arithmetic. Integer sums are kept in a normal form, which is exact because wrapping arithmetic is a ring.
 
-use heapspec_logic::{Arith, Const, Narrow, Num};
+use heapspec_logic::{BinaryOp, Const, Narrow, Num};
 use smallvec::SmallVec;
 
 use super::{Args, Op, Term, Terms};
@@ -46,28 +46,38 @@ impl Terms<'_> {
         if let [only] = args[..] { only } else { self.intern(Op::Sum(num), &args) }
     }
 
-    pub fn arith(&mut self, op: Arith, num: Num, a: Term, b: Term) -> Term {
-        if let Some(value) = self.as_constant(a).zip(self.as_constant(b)).and_then(|(a, b)| op.apply(num, a, b)) {
+    pub fn arith(&mut self, op: BinaryOp, num: Num, a: Term, b: Term) -> Term {
+        if let Some(value) = self.as_constant(a).zip(self.as_constant(b)).and_then(|(a, b)| a.arith(op, num, b)) {
             return self.constant(value);
         }
         if !num.is_integer() {
             return self.intern(Op::Arith(op, num), &[a, b]);
         }
-        let commutes = matches!(op, Arith::Mul | Arith::And | Arith::Or | Arith::Xor);
+        let commutes = matches!(op, BinaryOp::Mul | BinaryOp::And | BinaryOp::Or | BinaryOp::Xor);
         let rank = |term| (self.as_integer(term).is_some(), term);
         let (a, b) = if commutes && rank(a) > rank(b) { (b, a) } else { (a, b) };
         match (op, self.as_integer(b)) {
-            (Arith::Add, _) => self.sum(num, [(a, 1), (b, 1)]),
-            (Arith::Sub, _) => self.sum(num, [(a, 1), (b, -1)]),
-            (Arith::Mul, Some(factor)) => self.sum(num, [(a, factor)]),
-            (Arith::Or | Arith::Xor | Arith::Shl | Arith::Shr | Arith::Ushr, Some(0)) => a,
-            (Arith::Div, Some(1)) | (Arith::And, Some(-1)) => a,
-            (Arith::And, Some(0)) => b,
-            (Arith::And | Arith::Or, _) if a == b => a,
+            (BinaryOp::Add, _) => self.sum(num, [(a, 1), (b, 1)]),
+            (BinaryOp::Sub, _) => self.sum(num, [(a, 1), (b, -1)]),
+            (BinaryOp::Mul, Some(factor)) => self.sum(num, [(a, factor)]),
+            (BinaryOp::Or | BinaryOp::Xor | BinaryOp::Shl | BinaryOp::Shr | BinaryOp::Ushr, Some(0)) => a,
+            (BinaryOp::Div, Some(1)) | (BinaryOp::And, Some(-1)) => a,
+            (BinaryOp::And, Some(0)) => b,
+            (BinaryOp::And | BinaryOp::Or, _) if a == b => a,
             (_, Some(_)) if self.chooses_constant(a) => {
                 self.in_branches(a, |terms, branch| terms.arith(op, num, branch, b))
             }
             _ => self.intern(Op::Arith(op, num), &[a, b]),
+        }
+    }
+
+    pub fn cmp(&mut self, num: Num, unordered: i8, a: Term, b: Term) -> Term {
+        match self.as_constant(a).zip(self.as_constant(b)).and_then(|(a, b)| a.compared(b, unordered)) {
+            Some(sign) => self.constant(sign),
+            None if num.is_integer() && self.as_integer(b).is_some() && self.chooses_constant(a) => {
+                self.in_branches(a, |terms, branch| terms.cmp(num, unordered, branch, b))
+            }
+            None => self.intern(Op::Cmp(num, unordered), &[a, b]),
         }
     }
 
@@ -112,7 +122,7 @@ impl Terms<'_> {
             (Op::Const(Const::Integer(value)), _) => value >= 0,
             (Op::Length | Op::Natural | Op::Narrow(Narrow::Char), _) => true,
             (Op::Unknown(..) | Op::Convert(Num::Int, Num::Long), &[inner]) => self.is_natural(inner),
-            (Op::Arith(Arith::And, _), &[a, b]) => self.is_natural(a) || self.is_natural(b),
+            (Op::Arith(BinaryOp::And, _), &[a, b]) => self.is_natural(a) || self.is_natural(b),
             _ => false,
         }
     }
@@ -120,7 +130,7 @@ impl Terms<'_> {
     /// The operands of `lcmp`.
     fn compared(&self, term: Term) -> Option<(Term, Term)> {
         match (self.op(term), self.args(term)) {
-            (Op::Arith(Arith::CmpL | Arith::CmpG, Num::Int | Num::Long), &[a, b]) => Some((a, b)),
+            (Op::Cmp(Num::Int | Num::Long, _), &[a, b]) => Some((a, b)),
             _ => None,
         }
     }

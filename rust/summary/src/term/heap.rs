@@ -1,7 +1,7 @@
 //! Reads and writes. A heap term is the value of one location: a field, a static field or one kind of array element.
 
 use heapspec_classes::Type;
-use heapspec_logic::{Const, ElementKind, Location, Num};
+use heapspec_logic::{ArrayKind, Const, Location, Num};
 use smallvec::SmallVec;
 
 use super::{Op, Term, Terms};
@@ -33,9 +33,9 @@ impl Terms<'_> {
             },
             _ if has_rows(location) => self.empty_row(location),
             _ if is_size(location) => Term::ZERO,
-            Location::Elements(ElementKind::Reference) | Location::Model(_) => Term::NULL,
-            Location::Elements(ElementKind::Float) => self.constant(Const::Float(0)),
-            Location::Elements(ElementKind::Double) => self.constant(Const::Double(0)),
+            Location::Elements(ArrayKind::Ref) | Location::Model(_) => Term::NULL,
+            Location::Elements(ArrayKind::Float) => self.constant(Const::Float(0)),
+            Location::Elements(ArrayKind::Double) => self.constant(Const::Double(0)),
             Location::Elements(_) => Term::ZERO,
         }
     }

@@ -12,7 +12,7 @@ mod rows;
 mod sets;
 
 use heapspec_classes::{MethodRef, Name, Program, Type};
-use heapspec_logic::{Arith, Const, Location, Narrow, Num, Op as Formula};
+use heapspec_logic::{BinaryOp, Const, Location, Narrow, Num, Op as Formula};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
@@ -89,7 +89,9 @@ pub(crate) enum Op {
     /// `[term]`
     Scale(Num, i64),
     /// `[left, right]`
-    Arith(Arith, Num),
+    Arith(BinaryOp, Num),
+    /// `[left, right]`: -1, 0 or 1, and the given number if either is NaN.
+    Cmp(Num, i8),
     /// `[value]`, of floating point.
     Negate(Num),
     /// `[value]`
@@ -255,6 +257,7 @@ impl<'a> Terms<'a> {
             (Op::Sum(num), _) => self.sum(num, args.iter().map(|&arg| (arg, 1))),
             (Op::Scale(num, factor), &[value]) => self.sum(num, [(value, factor)]),
             (Op::Arith(op, num), &[a, b]) => self.arith(op, num, a, b),
+            (Op::Cmp(num, unordered), &[a, b]) => self.cmp(num, unordered, a, b),
             (Op::Negate(num), &[value]) => self.negate(num, value),
             (Op::Convert(from, to), &[value]) => self.convert(from, to, value),
             (Op::Narrow(to), &[value]) => self.narrow(to, value),

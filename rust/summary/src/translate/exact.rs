@@ -1,7 +1,7 @@
 //! Terms with no unknown part.
 
 use heapspec_classes::{Type, name};
-use heapspec_logic::{Arith, Comparison, Expr, Function, Location, Num, Op as Formula, Site, State, Var};
+use heapspec_logic::{BinaryOp, Comparison, Expr, Function, Location, Num, Op as Formula, Site, State, Var};
 
 use super::Translator;
 use super::rows::with_contents;
@@ -47,6 +47,7 @@ impl Translator<'_> {
             Op::Sum(num) => self.sum(num, args),
             Op::Scale(num, _) => self.sum(num, &[term]),
             Op::Arith(op, num) => self.applied(Formula::Arith(op, num), args),
+            Op::Cmp(num, unordered) => self.applied(Formula::Cmp(num, unordered), args),
             Op::Negate(num) => self.applied(Formula::Neg(num), args),
             Op::Convert(from, to) => self.applied(Formula::Convert(from, to), args),
             Op::Narrow(to) => self.applied(Formula::Narrow(to), args),
@@ -112,12 +113,14 @@ impl Translator<'_> {
             let part = match term.map(|term| self.exact(term)) {
                 None => size,
                 Some(value) if size.as_integer() == Some(1) => value,
-                Some(value) => size.arith(Arith::Mul, num, &value),
+                Some(value) => size.arith(BinaryOp::Mul, num, &value),
             };
             total = Some(match (total, is_subtracted(factor)) {
                 (None, false) => part,
                 (None, true) => Expr::unary(Formula::Neg(num), &part),
-                (Some(total), subtracted) => total.arith(if subtracted { Arith::Sub } else { Arith::Add }, num, &part),
+                (Some(total), subtracted) => {
+                    total.arith(if subtracted { BinaryOp::Sub } else { BinaryOp::Add }, num, &part)
+                }
             });
         }
         total.unwrap_or_else(|| Expr::int(0))
@@ -140,12 +143,12 @@ impl Translator<'_> {
             (Op::Copy, _, [source, from, target, to, count]) => {
                 let index = Var::new("i_", 0);
                 let plus = |a: &Expr, b: &Expr| {
-                    if a.as_integer() == Some(0) { b.clone() } else { a.arith(Arith::Add, Num::Int, b) }
+                    if a.as_integer() == Some(0) { b.clone() } else { a.arith(BinaryOp::Add, Num::Int, b) }
                 };
                 let offset = if to.as_integer() == Some(0) {
                     Expr::var(index)
                 } else {
-                    Expr::var(index).arith(Arith::Sub, Num::Int, to)
+                    Expr::var(index).arith(BinaryOp::Sub, Num::Int, to)
                 };
                 let value = plus(from, &offset).join(&source.join(below));
                 let copied = Expr::comprehension(index, &Expr::binary(Formula::Range, to, &plus(to, count)), &value);

@@ -2,7 +2,7 @@
 
 use heapspec_circuit::Lit;
 use heapspec_classes::{Name, Type, name};
-use heapspec_logic::{Arith, Num};
+use heapspec_logic::{BinaryOp, Num};
 
 use super::known::pieces;
 use super::out_of_string;
@@ -44,7 +44,7 @@ impl Machine<'_> {
             let element = element.unwrap_or(zero.clone());
             let mask = Value::integer(0xff);
             operands.push(if is_bytes {
-                self.algebra.arithmetic(Arith::And, Num::Int, &element, &mask)
+                self.algebra.arithmetic(BinaryOp::And, Num::Int, &element, &mask)
             } else {
                 element
             });
@@ -86,7 +86,7 @@ impl Machine<'_> {
         let state =
             self.require(state, !array.guard_of(Atom::Null), name!("java/lang/NullPointerException"), thrown)?;
         let (count, room) =
-            (self.algebra.arithmetic(Arith::Sub, Num::Int, to, from), self.load(&state.heap, array, Key::Length));
+            (self.algebra.arithmetic(BinaryOp::Sub, Num::Int, to, from), self.load(&state.heap, array, Key::Length));
         let end = self.algebra.plus(at, &count);
         let state = self.require_ascending(state, &[zero, at.clone(), end, room.clone()], fault, thrown)?;
         let is_roomy = count.is_symbolic() && !room.is_symbolic();

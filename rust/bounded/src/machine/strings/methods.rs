@@ -3,7 +3,7 @@
 use heapspec_circuit::Lit;
 use heapspec_classes::{MethodRef, Name, Type, name};
 use heapspec_ir::CallKind;
-use heapspec_logic::{Arith, Num};
+use heapspec_logic::{BinaryOp, Num};
 
 use super::{LENGTH_BITS, out_of_string};
 use crate::machine::{Exits, Flow, Machine, State};
@@ -355,7 +355,7 @@ impl Machine<'_> {
             }
             ("repeat", [count]) => {
                 let sizes = [&self.length_of(text), count].map(|it| self.algebra.convert(Num::Int, Num::Long, it));
-                let length = self.algebra.arithmetic(Arith::Mul, Num::Long, &sizes[0], &sizes[1]);
+                let length = self.algebra.arithmetic(BinaryOp::Mul, Num::Long, &sizes[0], &sizes[1]);
                 is_covered = self.algebra.less(&length, &Value::integer(1 << LENGTH_BITS));
                 self.apply(function, operands, Type::string())
             }
