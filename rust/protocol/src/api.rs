@@ -156,17 +156,14 @@ impl<'p> Client<'p> {
         for method in class.methods.iter().filter(|m| !m.access.is_static() && self.can_call(class, m.access)) {
             let Some(result) = method.signature.result.and_then(Type::class) else { continue };
             for inst in body(self.program, method.id).into_iter().flat_map(|code| code.insts()) {
-                match inst.op {
-                    Op::New(made)
-                        if !products.contains(&made) && self.program.is_subtype(made, result) == Some(true) =>
-                    {
-                        products.push(made)
-                    }
-                    _ => {}
+                if let Op::New(made) = inst.op
+                    && !products.contains(&made)
+                    && self.program.is_subtype(made, result) == Some(true)
+                {
+                    products.push(made);
                 }
             }
         }
-
         products
     }
 

@@ -1,4 +1,4 @@
-//! The predicates that matter to a class, found in what its methods test and write.
+//! The predicates that matter to a class (§3.2), found in what its methods test and write as they run.
 
 use crate::heap::{Heap, Id};
 use crate::predicate::{Access, Predicate, REACH, Reading};

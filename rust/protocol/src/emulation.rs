@@ -1,10 +1,10 @@
-//! Emulates every client of a component: each call on each heap that shows something new, smallest heaps first.
+//! Client emulation (§5.4): each call on each heap that shows something new, smallest heaps first.
 
 use crate::api::Member;
 use crate::component::{Argument, Component};
+use crate::coverage::Coverage;
 use crate::discovery::Predicates;
 use crate::heap::{Heap, Id, NULL, Val};
-use crate::novelty::Novelty;
 use crate::predicate::View;
 use crate::run::Interpreter;
 use crate::run::trace::Doubt;
@@ -37,8 +37,15 @@ pub(crate) struct World {
     /// The greatest on the way here.
     pub doubt: Doubt,
     /// That call made part of an object unknown.
-    pub is_blurred: bool,
+    pub is_havocked: bool,
     calls: usize,
+}
+
+impl World {
+    /// The positions of the held objects that are under study.
+    pub fn subjects(&self) -> impl Iterator<Item = usize> {
+        (0..self.held.len()).filter(|position| self.held[*position].role == 0)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -112,14 +119,14 @@ impl<'p> Emulation<'p> {
 
     /// Says whether it ran out of new things before it ran out of `steps`.
     pub fn explore(&mut self, steps: u64) -> bool {
-        let mut novelty = Novelty::default();
+        let mut coverage = Coverage::default();
         let mut expanded = vec![0];
         let (mut pending, mut shelved) = (BTreeSet::new(), Vec::new());
         self.expand(0);
         let (mut listed, mut known) = (1, 0);
         loop {
             let order = |world: usize| {
-                (self.worlds[world].held.len(), self.worlds[world].is_blurred, self.worlds[world].calls, world)
+                (self.worlds[world].held.len(), self.worlds[world].is_havocked, self.worlds[world].calls, world)
             };
             pending.extend((listed..self.worlds.len()).map(order));
             listed = self.worlds.len();
@@ -127,7 +134,7 @@ impl<'p> Emulation<'p> {
             if count != known && pending.is_empty() {
                 // A new predicate may tell apart heaps that looked alike.
                 known = count;
-                expanded.iter().for_each(|world| _ = novelty.notice(self, &self.worlds[*world]));
+                expanded.iter().for_each(|world| _ = coverage.add(self, &self.worlds[*world]));
                 pending.extend(shelved.drain(..));
             }
             let Some(next @ (.., world)) = pending.pop_first() else { return true };
@@ -137,7 +144,7 @@ impl<'p> Emulation<'p> {
                 return false;
             }
             self.interpreter.steps += 60;
-            if !novelty.notice(self, &self.worlds[world]) {
+            if !coverage.add(self, &self.worlds[world]) {
                 shelved.push(next);
                 continue;
             }
@@ -240,7 +247,7 @@ impl<'p> Emulation<'p> {
         let trace = &self.interpreter.trace;
         let learn = |Held { object, role }: Held| self.predicates[role].learn(&world.heap, object, trace);
         let cause = receiver.map(|position| world.held[position]).map(learn).unwrap_or_default();
-        // A stub that always answers 0 can keep real code in a loop that abstraction steps over.
+        // A stub that always answers 0 can keep real code in a loop that havoc steps over.
         let is_risky = trace.doubt != Doubt::None && arguments.iter().any(Argument::uses_stub);
         let doubt = if is_risky { Doubt::Unsafe } else { trace.doubt };
         let outcome = match ending {
@@ -272,7 +279,7 @@ impl<'p> Emulation<'p> {
                         held: world.held.iter().copied().chain(adopted).collect(),
                         reached_by: Some(self.calls.len()),
                         doubt: world.doubt.max(doubt),
-                        is_blurred: trace.blurred,
+                        is_havocked: trace.havocked,
                         calls: world.calls + 1,
                     };
                     to = self.worlds.len();
@@ -284,7 +291,7 @@ impl<'p> Emulation<'p> {
                 }
             }
         };
-        let has_subject = |world: usize| self.worlds[world].held.iter().any(|held| held.role == 0);
+        let has_subject = |world: usize| self.worlds[world].subjects().next().is_some();
         self.progress = self.progress.max(match outcome {
             Outcome::Returns { world, .. } => usize::from(has_subject(world)),
             Outcome::Throws { .. } => 2 * usize::from(has_subject(from)),

@@ -119,7 +119,7 @@ impl Object {
         self.elements.iter().filter(|element| **element != self.rest).count()
     }
 
-    pub fn forget_elements(&mut self) {
+    pub fn havoc_elements(&mut self) {
         (self.elements, self.rest) = (Vec::new(), Val::Unknown);
     }
 

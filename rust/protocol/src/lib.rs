@@ -1,17 +1,20 @@
-//! State machines derived from a class's bytecode.
+//! State machines derived from a class's bytecode, after Nanda, Grothoff and Chandra, "Deriving Object Typestates in
+//! the Presence of Inter-Object References", OOPSLA 2005. The modules cite its sections.
 //!
-//! [`derive`] emulates clients of a class on a growing heap, finds the predicates that guard its throws, and gives the
-//! states and transitions that those predicates make. A [`Machine`] prints as text, JSON, DOT, SVG and Alloy, writes
-//! JUnit tests of its transitions, and converts to the automaton of the typestate analysis.
+//! - A *component* is the class under study, the *subject*, with the classes that a client needs beside it.
+//! - *Client emulation* makes the calls that a client could, on ever larger heaps. Each such heap is a *world*.
+//! - A *guard* is a predicate over fields that chooses between throwing and going on.
+//! - Two objects are *buddies* if a predicate compares their fields, as those of an iterator and its collection.
+//! - A *typestate* is a truth value for each chosen predicate. A [`Machine`] has them, and the transitions between them.
 
 mod api;
 mod automaton;
 mod component;
+mod coverage;
 mod discovery;
 mod emulation;
 mod heap;
 mod machine;
-mod novelty;
 mod predicate;
 mod projection;
 mod run;
@@ -26,14 +29,14 @@ use heapspec_classes::{Class, Name, Program};
 pub use machine::{Effect, Machine, OtherThrow, State, Transition, Witness};
 use run::Interpreter;
 pub use show::Driver;
-pub use throws::has_guarded_throw;
+use throws::has_guarded_throw;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Options {
     /// How many instructions are emulated for one class, about.
     pub steps: u64,
-    /// Whether to try an internal class, or one in which [`has_guarded_throw`] sees nothing. If it has no guards, it then gets the states
-    /// that it gives the objects it makes, as a collection does to its iterators.
+    /// Whether to try an internal class, or one in which no guard shows without running it. If it has no guards, it
+    /// then gets the states that it gives the objects it makes, as a collection does to its iterators.
     pub tries_every_class: bool,
 }
 
@@ -92,7 +95,7 @@ fn emulate<'p>(
     let component = Component::around(&mut interpreter, class, products);
     let mut emulation = Emulation::new(interpreter, component);
     let is_complete = emulation.explore(options.steps);
-    if emulation.worlds.iter().flat_map(|world| &world.held).all(|held| held.role != 0) {
+    if emulation.worlds.iter().all(|world| world.subjects().next().is_none()) {
         return Err(NoProtocol::CannotBeMade);
     }
     projection::machine(&emulation, is_complete).ok_or(NoProtocol::OneState)

@@ -1,4 +1,4 @@
-//! Predicates over the fields of an object and of the objects that it refers to.
+//! Predicates over the fields of an object and of the objects that it refers to (§3.1).
 
 use crate::heap::{Heap, Id, NULL, Path, Val};
 use crate::run::trace::{Place, Side, Test};
@@ -51,9 +51,9 @@ pub(crate) struct Predicate {
 pub(crate) enum Truth {
     True,
     False,
-    /// True of some partners and false of others.
+    /// True of some buddies and false of others: the paper's `*`.
     Mixed,
-    /// A field on the way is null, or there is no partner.
+    /// A field on the way is null, or there is no buddy.
     Undefined,
     Unknown,
 }
@@ -192,7 +192,7 @@ impl Predicate {
     }
 
     /// The path to the other object, when the predicate relates a field of the object to one of that.
-    pub fn partner(&self) -> Option<&[FieldRef]> {
+    pub fn buddy(&self) -> Option<&[FieldRef]> {
         match &self.right {
             Operand::Access(right) if self.left.prefix.is_empty() && !right.prefix.is_empty() => Some(&right.prefix),
             _ => None,

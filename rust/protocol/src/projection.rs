@@ -1,4 +1,4 @@
-//! From the emulated calls to one object's transitions.
+//! From the emulated calls to transitions with their aliasing (§5.2), as one object sees them (§5.5).
 
 use crate::component::Argument;
 use crate::emulation::{Call, Emulation, Outcome, World};
@@ -6,7 +6,7 @@ use crate::heap::Path;
 use crate::machine::{Effect, Machine, OtherThrow, State, Transition};
 use crate::predicate::{Truth, path_text};
 use crate::run::trace::Doubt;
-use crate::typestate::{Feature, Typestate, typestate};
+use crate::typestate::{Abstraction, Feature, typestate};
 use crate::witness::witness;
 use heapspec_classes::{MethodRef, Type};
 use heapspec_ir::Const;
@@ -17,7 +17,7 @@ type Trigger = (Option<usize>, Option<String>, MethodRef);
 
 /// One emulated call, as the object at `position` sees it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Sighting {
+struct Observation {
     is_guess: bool,
     /// The greatest on the way to the call's outcome.
     doubt: Doubt,
@@ -34,10 +34,10 @@ struct Projection<'a, 'p> {
 
 /// `None` when the class has fewer than two states.
 pub(crate) fn machine(emulation: &Emulation, is_complete: bool) -> Option<Machine> {
-    let Typestate { features, deciding, left_out, untripped } = typestate(emulation);
+    let Abstraction { features, deciding, left_out, untripped } = typestate(emulation);
     let mut projection = Projection { emulation, features, deciding, states: Vec::new() };
     for world in &emulation.worlds {
-        for position in subjects(world) {
+        for position in world.subjects() {
             let truths = projection.truths(world, position);
             if !truths.contains(&Truth::Unknown) && !projection.states.contains(&truths) {
                 projection.states.push(truths);
@@ -58,10 +58,6 @@ pub(crate) fn machine(emulation: &Emulation, is_complete: bool) -> Option<Machin
     })
 }
 
-fn subjects(world: &World) -> impl Iterator<Item = usize> {
-    (0..world.held.len()).filter(|position| world.held[*position].role == 0)
-}
-
 impl Projection<'_, '_> {
     fn truths(&self, world: &World, position: usize) -> Vec<Truth> {
         self.features.iter().map(|feature| feature.truth(self.emulation, world, position)).collect()
@@ -75,7 +71,7 @@ impl Projection<'_, '_> {
         State { predicates }
     }
 
-    /// The states that the object may be in: one, unless abstraction has lost track of a predicate.
+    /// The states that the object may be in: one, unless havoc has lost track of a predicate.
     fn states_of(&self, world: &World, position: usize) -> (Vec<usize>, bool) {
         let truths = self.truths(world, position);
         let fits = |state: &usize| self.states[*state].iter().zip(&truths).all(|(a, b)| a == b || *b == Truth::Unknown);
@@ -84,11 +80,11 @@ impl Projection<'_, '_> {
 
     fn transitions(&self) -> Vec<Transition> {
         let worlds = &self.emulation.worlds;
-        let mut seen: BTreeMap<Trigger, BTreeMap<(Vec<String>, Effect), Sighting>> = BTreeMap::new();
+        let mut seen: BTreeMap<Trigger, BTreeMap<(Vec<String>, Effect), Observation>> = BTreeMap::new();
         for (index, call) in self.emulation.calls.iter().enumerate() {
             let before = &worlds[call.world];
             let after = if let Outcome::Returns { world, .. } = call.outcome { &worlds[world] } else { before };
-            for position in subjects(after) {
+            for position in after.subjects() {
                 let is_receiver = call.receiver == Some(position);
                 let from = match (position < before.held.len()).then(|| self.states_of(before, position)) {
                     Some((states, true)) => Some(states[0]),
@@ -117,11 +113,14 @@ impl Projection<'_, '_> {
                         self.relation(call, after, position)
                     };
                     when.extend(self.argument_facts(call, position));
-                    let sighting =
-                        Sighting { is_guess: !is_known || call.doubt != Doubt::None, doubt, call: index, position };
-                    let best =
-                        seen.entry((from, on, call.member.id)).or_default().entry((when, effect)).or_insert(sighting);
-                    *best = sighting.min(*best);
+                    let observation =
+                        Observation { is_guess: !is_known || call.doubt != Doubt::None, doubt, call: index, position };
+                    let best = seen
+                        .entry((from, on, call.member.id))
+                        .or_default()
+                        .entry((when, effect))
+                        .or_insert(observation);
+                    *best = observation.min(*best);
                 }
             }
         }
@@ -143,8 +142,8 @@ impl Projection<'_, '_> {
         seen.into_iter().collect()
     }
 
-    /// One transition for each effect, with only those conditions that all its sightings share and not all others do.
-    fn distinguish(&self, trigger: Trigger, outcomes: BTreeMap<(Vec<String>, Effect), Sighting>) -> Vec<Transition> {
+    /// One transition for each effect, with only those conditions that all its observations share and not all others do.
+    fn distinguish(&self, trigger: Trigger, outcomes: BTreeMap<(Vec<String>, Effect), Observation>) -> Vec<Transition> {
         let (from, on, method) = trigger;
         let effects: BTreeSet<Effect> = outcomes.keys().map(|(_, effect)| *effect).collect();
         let mut transitions = Vec::new();
@@ -152,8 +151,8 @@ impl Projection<'_, '_> {
             let own = || outcomes.iter().filter(|((_, own), _)| *own == effect);
             let rivals = || outcomes.keys().filter(|(_, other)| *other != effect).map(|(facts, _)| facts);
             // How `other` is related is always said. Of the rest, facts are dropped while no rival fits what is left.
-            let mut conditions: BTreeMap<Vec<String>, Sighting> = BTreeMap::new();
-            for ((facts, _), sighting) in own() {
+            let mut conditions: BTreeMap<Vec<String>, Observation> = BTreeMap::new();
+            for ((facts, _), observation) in own() {
                 let fitting =
                     |when: &[String]| rivals().filter(|rival| when.iter().all(|fact| rival.contains(fact))).count();
                 let mut when = facts.clone();
@@ -163,22 +162,22 @@ impl Projection<'_, '_> {
                         when.insert(at, fact);
                     }
                 }
-                let best = conditions.entry(when).or_insert(*sighting);
-                *best = (*sighting).min(*best);
+                let best = conditions.entry(when).or_insert(*observation);
+                *best = (*observation).min(*best);
             }
             let is_implied = |when: &Vec<String>| {
                 conditions.keys().any(|wider| wider != when && wider.iter().all(|fact| when.contains(fact)))
             };
-            transitions.extend(conditions.iter().filter(|(when, _)| !is_implied(when)).map(|(when, sighting)| {
+            transitions.extend(conditions.iter().filter(|(when, _)| !is_implied(when)).map(|(when, observation)| {
                 Transition {
                     from,
                     method,
                     on: on.clone(),
                     when: when.clone(),
                     effect,
-                    is_certain: !sighting.is_guess,
-                    witness: (sighting.doubt < Doubt::Unsafe)
-                        .then(|| witness(self.emulation, sighting.call, sighting.position)),
+                    is_certain: !observation.is_guess,
+                    witness: (observation.doubt < Doubt::Unsafe)
+                        .then(|| witness(self.emulation, observation.call, observation.position)),
                 }
             }));
         }

@@ -41,7 +41,7 @@ fn doomed(program: &Program, code: &Body, follow_calls: bool) -> Vec<bool> {
 }
 
 /// Whether some method of `class` throws on a test of nothing but the receiver's state. It is a quick guess.
-pub fn has_guarded_throw(program: &Program, class: &Class) -> bool {
+pub(crate) fn has_guarded_throw(program: &Program, class: &Class) -> bool {
     if program.instance_fields(class.name).next().is_none() || is_throwable(program, class.name) {
         return false;
     }

@@ -1,4 +1,4 @@
-//! Chooses what an object's state consists of.
+//! Chooses the predicates that an object's typestate consists of, those on its buddies included (§5.1).
 
 use crate::discovery::Relevance;
 use crate::emulation::{Emulation, Outcome, World};
@@ -14,7 +14,7 @@ const MAX_STATES: usize = 24;
 pub(crate) enum Feature<'a> {
     Own(&'a Predicate),
     /// The predicate over all the objects of `role` that it relates to the object at the end of `via`.
-    Partners {
+    Buddies {
         via: Path,
         role: usize,
         predicate: &'a Predicate,
@@ -25,13 +25,13 @@ impl Feature<'_> {
     pub fn truth(&self, emulation: &Emulation, world: &World, position: usize) -> Truth {
         let (via, role, predicate) = match self {
             Feature::Own(predicate) => return predicate.truth(emulation.view(world, position)),
-            Feature::Partners { via, role, predicate } => (via, *role, predicate),
+            Feature::Buddies { via, role, predicate } => (via, *role, predicate),
         };
         let centre = emulation.view(world, position).follow(via);
         let views = (0..world.held.len()).filter(|at| world.held[*at].role == role).map(|at| emulation.view(world, at));
-        let partners = views.filter(|view| predicate.partner().is_some_and(|path| view.follow(path) == centre));
+        let buddies = views.filter(|view| predicate.buddy().is_some_and(|path| view.follow(path) == centre));
         let both = |a: Truth, b: Truth| if a == b || a.max(b) == Truth::Unknown { a.max(b) } else { Truth::Mixed };
-        partners.map(|view| predicate.truth(view)).reduce(both).unwrap_or(Truth::Undefined)
+        buddies.map(|view| predicate.truth(view)).reduce(both).unwrap_or(Truth::Undefined)
     }
 
     /// `None` when the state's other features say it already.
@@ -59,7 +59,7 @@ impl Feature<'_> {
                     _ => format!("no {}", longest.text("")),
                 })
             }
-            (Feature::Partners { via, role, predicate }, _) => {
+            (Feature::Buddies { via, role, predicate }, _) => {
                 let class = emulation.component.roles[*role].class.simple_name();
                 let of = if via.is_empty() { String::new() } else { format!(" of {}", path_text(via)) };
                 Some(match truth {
@@ -114,7 +114,7 @@ impl Table<'_, '_> {
     }
 }
 
-pub(crate) struct Typestate<'a> {
+pub(crate) struct Abstraction<'a> {
     pub features: Vec<Feature<'a>>,
     /// The numbers of the predicates that the features decide, and that are not the same in every state. A throw that
     /// none of them chose depends on something other than the state.
@@ -125,11 +125,9 @@ pub(crate) struct Typestate<'a> {
 
 /// The guards that were seen to throw; then what else decides a throw; then detail, while the machine stays small.
 /// A class with no guards of its own has the states that it gives the objects it makes.
-pub(crate) fn typestate<'a>(emulation: &'a Emulation) -> Typestate<'a> {
+pub(crate) fn typestate<'a>(emulation: &'a Emulation) -> Abstraction<'a> {
     let worlds = emulation.worlds.iter().enumerate();
-    let subjects =
-        worlds.flat_map(|(index, w)| (0..w.held.len()).filter(|at| w.held[*at].role == 0).map(move |at| (index, at)));
-    let objects: Vec<(usize, usize)> = subjects.collect();
+    let objects: Vec<_> = worlds.flat_map(|(index, world)| world.subjects().map(move |at| (index, at))).collect();
     let table = Table { emulation, rows: objects.iter().copied().zip(0..).collect(), objects };
     let mut causes = FxHashSet::default();
     for call in &emulation.calls {
@@ -165,9 +163,9 @@ pub(crate) fn typestate<'a>(emulation: &'a Emulation) -> Typestate<'a> {
         of_role(0).filter(|(own, why, _)| *why == Relevance::Precondition && own.left.field.ty.is_ref());
     preconditions.for_each(|(predicate, ..)| offer(Feature::Own(predicate), &is_small));
     for role in (0..emulation.predicates.len()).filter(|role| (*role == 0) != own_guards.is_empty()) {
-        for (predicate, path) in guards(role).filter_map(|guard| Some((guard, guard.partner()?))) {
+        for (predicate, path) in guards(role).filter_map(|guard| Some((guard, guard.buddy()?))) {
             let via = if role == 0 { path.to_vec() } else { Path::new() };
-            offer(Feature::Partners { via, role, predicate }, &|_, states| states <= READABLE);
+            offer(Feature::Buddies { via, role, predicate }, &|_, states| states <= READABLE);
         }
     }
     let (mut deciding, mut left_out, states) = (Vec::new(), Vec::new(), table.state_count(&columns));
@@ -181,5 +179,5 @@ pub(crate) fn typestate<'a>(emulation: &'a Emulation) -> Typestate<'a> {
     }
     let untripped = of_role(0).filter(|(_, why, key)| *why == Relevance::Guard && !causes.contains(key));
     let untripped = untripped.map(|(predicate, ..)| predicate.text(true, "")).collect();
-    Typestate { features: chosen, deciding, left_out, untripped }
+    Abstraction { features: chosen, deciding, left_out, untripped }
 }

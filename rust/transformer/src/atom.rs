@@ -1,4 +1,4 @@
-//! The indivisible values that abstract facts are made of, and the functions on them.
+//! The atomic values that facts are made of (§3.1), and the function symbols on them (Definition 3.9).
 
 use heapspec_classes::{FieldRef, MethodRef};
 use std::collections::BTreeMap;

@@ -1,4 +1,4 @@
-//! Composition of transformers, by weakest preconditions.
+//! Composition (§4.1, Figure 5), by weakest preconditions and `invert` (§4.2).
 
 use crate::atom::Function;
 use crate::domain::{Merge, Part};

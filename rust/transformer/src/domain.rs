@@ -1,4 +1,4 @@
-//! Abstract domains, built from atoms by union, product, powerset and relation.
+//! Abstract domains, built from atoms by union, product, powerset and relation (§3.1, Definition 3.1).
 
 use crate::atom::Atom;
 use crate::term::Term;

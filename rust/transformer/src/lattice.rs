@@ -1,4 +1,4 @@
-//! The order on transformers: join, comparison, minimisation and widening.
+//! The order on transformers: join (§5.1), comparison, minimisation and widening.
 
 use crate::atom::Function;
 use crate::compose::{invert, preimages, without_subsumed};

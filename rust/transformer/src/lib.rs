@@ -1,7 +1,10 @@
-//! Procedure summaries that lose nothing against analysing the callee again.
+//! Procedure summaries that lose nothing against analysing the callee again, after Yorsh, Yahav and Chandra,
+//! "Generating Precise and Concise Procedure Summaries", POPL 2008. The modules cite its sections and figures.
 //!
-//! An [`Instance`] gives a [`Domain`] and a conditional micro-transformer for each kind of [`Step`].
-//! [`Summaries::compute`] composes them into one [`Summary`] for each method, callees first.
+//! - A *fact* is a tuple of atoms. An abstract value has one set of facts for each *component* of its [`Domain`].
+//! - A *micro-transformer* says what code does to one fact. A *conditional* one is a list of [`Case`]s, each with a
+//!   *guard* (the paper's precondition) that may ask about the other components. *Λ* is the input that is always there.
+//! - A [`Summary`] is the composition of the micro-transformers that an [`Instance`] gives for a method's [`Step`]s.
 
 mod atom;
 mod bottom_up;

@@ -88,8 +88,11 @@ impl Lowering<'_> {
         let node = self.node;
         let site = Site { method: self.body.method, index: node as u32, line: inst.line };
         let result = inst.result.map(|value| Var::Local(value.0));
-        let (passed, failed) = match &inst.op {
-            Op::Call(call) => {
+        let load = |object, field| result.map(|to| Step::Load { to, object, field });
+        let store = |object, field, value| Some(Step::Store { object, field, from: self.var(value) });
+        let mut failed = None;
+        let passed = match inst.op {
+            Op::Call(ref call) => {
                 let call = Call {
                     site,
                     named: MethodRef { owner: call.named_class, ..call.method },
@@ -104,20 +107,37 @@ impl Lowering<'_> {
                 return self.throw(node + 1, Vec::new(), inst);
             }
             Op::Check(Check::NonNull(value)) => {
-                let var = self.var(*value);
+                let var = self.var(value);
                 self.procedure.dereferences.push(Dereference { node, var, site });
-                (Some(Step::Assume { var, null: false }), Some(Step::Assume { var, null: true }))
+                failed = Some(Step::Assume { var, null: true });
+                Some(Step::Assume { var, null: false })
             }
-            Op::Dynamic { arguments, .. } => {
+            Op::Dynamic { ref arguments, .. } => {
                 let references = arguments.iter().filter(|value| self.body.ty(**value).is_ref());
                 let references = references.map(|value| self.var(*value)).collect();
                 let to = result.unwrap_or(Var::Returned);
-                let step = Step::UnknownCode { to, arguments: self.vars(arguments), references };
-                (Some(step.clone()), Some(step))
+                failed = Some(Step::UnknownCode { to, arguments: self.vars(arguments), references });
+                failed.clone()
             }
-            Op::Cast(..) => (None, None),
-            _ if let Some(to) = result => (Some(self.definition(inst, to, site)), None),
-            op => (self.store(op), None),
+            Op::Const(Const::Null) => result.map(|to| Step::Null { to }),
+            Op::Const(Const::Int(value)) => result.map(|to| Step::Number { to, value }),
+            Op::New(class) => result.map(|to| {
+                self.procedure.fresh.insert(to, site);
+                Step::New { to, class, fields: self.program.instance_fields(class).map(|f| f.id).collect(), site }
+            }),
+            Op::GetField(object, field) => load(self.var(object), Some(field)),
+            Op::GetStatic(field) => load(Var::Statics, Some(field)),
+            Op::ArrayLoad { array, .. } => load(self.var(array), None),
+            Op::PutField(object, field, value) => store(self.var(object), Some(field), value),
+            Op::PutStatic(field, value) => store(Var::Statics, Some(field), value),
+            Op::ArrayStore { array, value, .. } => store(self.var(array), None, value),
+            Op::Negate(value) => self.compute(inst, Some((-1, value, 0))),
+            Op::Binary(op, left, right) => self.compute(inst, self.linear(op, left, right)),
+            Op::Const(_) | Op::OpaqueConst | Op::Convert(_) | Op::Compare { .. } => self.compute(inst, None),
+            Op::NewArray { .. } | Op::ArrayLength(_) | Op::InstanceOf(..) | Op::Concat(_) => self.compute(inst, None),
+            Op::Check(Check::InBounds { .. } | Check::NonZero(_) | Check::NonNegative(_) | Check::Storable { .. })
+            | Op::Cast(..)
+            | Op::Monitor { .. } => None,
         };
         self.edge(node, passed.into_iter().collect(), node + 1);
         if inst.op.can_throw() {
@@ -125,53 +145,25 @@ impl Lowering<'_> {
         }
     }
 
-    fn store(&self, op: &Op) -> Option<Step> {
-        let (object, field, value) = match *op {
-            Op::PutField(object, field, value) => (self.var(object), Some(field), value),
-            Op::PutStatic(field, value) => (Var::Statics, Some(field), value),
-            Op::ArrayStore { array, value, .. } => (self.var(array), None, value),
-            _ => return None,
-        };
-        Some(Step::Store { object, field, from: self.var(value) })
+    /// The step of an instruction that leaves the heap alone, and may be `scale * value + offset`.
+    fn compute(&self, inst: &Inst, linear: Option<(i32, Value, i32)>) -> Option<Step> {
+        let (to, ty) = inst.result.map(|result| (Var::Local(result.0), self.body.ty(result)))?;
+        Some(match linear.filter(|_| ty.computational() == Type::Int) {
+            Some((scale, from, offset)) => Step::Linear { to, from: self.var(from), scale, offset },
+            None => Step::Compute { to, from: self.vars(&inst.op.operands()) },
+        })
     }
 
-    fn definition(&mut self, inst: &Inst, to: Var, site: Site) -> Step {
-        match inst.op {
-            Op::Const(Const::Null) => Step::Null { to },
-            Op::Const(Const::Int(value)) => Step::Number { to, value },
-            Op::New(class) => {
-                self.procedure.fresh.insert(to, site);
-                Step::New { to, class, fields: self.program.instance_fields(class).map(|f| f.id).collect(), site }
-            }
-            Op::GetField(object, field) => Step::Load { to, object: self.var(object), field: Some(field) },
-            Op::GetStatic(field) => Step::Load { to, object: Var::Statics, field: Some(field) },
-            Op::ArrayLoad { array, .. } => Step::Load { to, object: self.var(array), field: None },
-            _ => match self.linear(inst) {
-                Some((scale, from, offset)) => Step::Linear { to, from: self.var(from), scale, offset },
-                None => Step::Compute { to, from: self.vars(&inst.op.operands()) },
-            },
-        }
-    }
-
-    /// The instruction as `scale * value + offset`.
-    fn linear(&self, inst: &Inst) -> Option<(i32, Value, i32)> {
-        inst.result.filter(|result| self.body.ty(*result).computational() == Type::Int)?;
-        let number = |value: Value| match self.body.constant(value) {
-            Some(Const::Int(number)) => Some(number),
-            _ => None,
-        };
-        match inst.op {
-            Op::Negate(value) => Some((-1, value, 0)),
-            Op::Binary(op, left, right) => match (op, number(left), number(right)) {
-                (BinaryOp::Add, _, Some(offset)) => Some((1, left, offset)),
-                (BinaryOp::Sub, _, Some(offset)) => Some((1, left, offset.wrapping_neg())),
-                (BinaryOp::Mul, _, Some(scale)) => Some((scale, left, 0)),
-                (BinaryOp::Shl, _, Some(distance)) => Some((1i32.wrapping_shl(distance as u32), left, 0)),
-                (BinaryOp::Add, Some(offset), _) => Some((1, right, offset)),
-                (BinaryOp::Sub, Some(offset), _) => Some((-1, right, offset)),
-                (BinaryOp::Mul, Some(scale), _) => Some((scale, right, 0)),
-                _ => None,
-            },
+    fn linear(&self, op: BinaryOp, left: Value, right: Value) -> Option<(i32, Value, i32)> {
+        let number = |value| if let Some(Const::Int(number)) = self.body.constant(value) { Some(number) } else { None };
+        match (op, number(left), number(right)) {
+            (BinaryOp::Add, _, Some(offset)) => Some((1, left, offset)),
+            (BinaryOp::Sub, _, Some(offset)) => Some((1, left, offset.wrapping_neg())),
+            (BinaryOp::Mul, _, Some(scale)) => Some((scale, left, 0)),
+            (BinaryOp::Shl, _, Some(distance)) => Some((1i32.wrapping_shl(distance as u32), left, 0)),
+            (BinaryOp::Add, Some(offset), _) => Some((1, right, offset)),
+            (BinaryOp::Sub, Some(offset), _) => Some((-1, right, offset)),
+            (BinaryOp::Mul, Some(scale), _) => Some((scale, right, 0)),
             _ => None,
         }
     }
@@ -193,7 +185,9 @@ impl Lowering<'_> {
                     self.jump(node, tested.map(|var| Step::Assume { var, null }).into_iter().collect(), edge);
                 }
             }
-            _ => terminator.edges().into_iter().for_each(|edge| self.jump(node, Vec::new(), edge)),
+            Terminator::Jump(_) | Terminator::Switch { .. } => {
+                terminator.edges().into_iter().for_each(|edge| self.jump(node, Vec::new(), edge))
+            }
         }
     }
 }

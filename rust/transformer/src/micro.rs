@@ -1,4 +1,4 @@
-//! Micro-transformers, and what they do to an abstract value.
+//! Micro-transformers, and what they do to an abstract value (§3.2, Definitions 3.6 and 3.11).
 
 use crate::atom::Atom;
 use crate::domain::{Domain, Merge, Part, Property, State};

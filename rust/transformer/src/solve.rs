@@ -1,4 +1,4 @@
-//! The summary of one procedure: a fixpoint whose abstract values are transformers.
+//! The summary of one procedure: a fixpoint whose abstract values are transformers (§5.1).
 
 use crate::atom::Var;
 use crate::domain::{Domain, Part, State};
@@ -28,7 +28,7 @@ pub trait Instance: Sync {
     }
 
     /// Covers whatever `procedure` may do.
-    fn anything(&self, procedure: &Procedure) -> Vec<Transformer> {
+    fn havoc(&self, procedure: &Procedure) -> Vec<Transformer> {
         self.step(&unknown_code(Var::Result, procedure.method, procedure.has_receiver, procedure.formals()))
     }
 }
@@ -119,8 +119,8 @@ impl<'a> Solver<'a> {
     }
 
     fn abandoned(&self) -> Summary {
-        let anything = self.instance.anything(self.procedure);
-        Summary { exits: [anything.clone(), anything], precision: Precision::Abandoned }
+        let havoc = self.instance.havoc(self.procedure);
+        Summary { exits: [havoc.clone(), havoc], precision: Precision::Abandoned }
     }
 
     /// For each node, the transformers from the entry to it.

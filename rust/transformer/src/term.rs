@@ -1,4 +1,4 @@
-//! Terms and queries: the language of a micro-transformer's postconditions and preconditions.
+//! Terms and queries: the language of postconditions and preconditions (§3.2.1, Definitions 3.9 and 3.10).
 
 use crate::atom::{Atom, Function, Var};
 use crate::domain::Part;

@@ -1,4 +1,4 @@
-//! Simplification and consistency of preconditions, under a domain's properties and integrity rules.
+//! Simplification and consistency of preconditions, under a domain's properties and integrity rules (§4.3).
 
 use crate::atom::{Atom, Function};
 use crate::domain::{Domain, Part, Property};

@@ -35,7 +35,7 @@ impl Interpreter<'_> {
             self.steps += block.insts.len() as u64 + 1;
             if self.steps > self.deadline {
                 self.doubt(Doubt::Unsafe);
-                return Ok(self.abstract_rest(body, at, &frame.values));
+                return Ok(self.havoc_rest(body, at, &frame.values));
             }
             frame.doomed = code.doomed[at.index()];
             for inst in &block.insts {
@@ -55,10 +55,12 @@ impl Interpreter<'_> {
                 Terminator::Return(Some(value)) => return Ok(self.answer(&frame, *value)),
                 Terminator::Throw(value) => return Err(Thrown(frame[*value].val)),
                 Terminator::Jump(edge) => edge,
-                branch => match self.choose(code, branch, &mut frame) {
-                    Some(edge) => edge,
-                    None => return Ok(self.abstract_successors(body, at, &frame.values)),
-                },
+                branch @ (Terminator::Branch { .. } | Terminator::Switch { .. }) => {
+                    match self.choose(code, branch, &mut frame) {
+                        Some(edge) => edge,
+                        None => return Ok(self.havoc_successors(body, at, &frame.values)),
+                    }
+                }
             };
             passed.extend(edge.arguments.iter().map(|value| self.answer(&frame, *value)));
             at = edge.target;
@@ -80,14 +82,12 @@ impl Interpreter<'_> {
         let (taken, tests) = match branch {
             Terminator::Branch { comparison, left, right, then, otherwise } => {
                 let holds = compare(frame[*left].val, *comparison, frame[*right].val);
-                let (left, right) = match code.body.inst_of(*left).map(|inst| &inst.op) {
-                    Some(Op::Compare { left, right, .. }) => (left, right),
-                    _ => (left, right),
-                };
-                (
-                    holds.map(|holds| if holds { then } else { otherwise }),
-                    self.tests(frame[*left], *comparison, frame[*right]),
-                )
+                let mut compared = (*left, *right);
+                if let Some(&Op::Compare { left, right, .. }) = code.body.inst_of(*left).map(|inst| &inst.op) {
+                    compared = (left, right);
+                }
+                let tests = self.tests(frame[compared.0], *comparison, frame[compared.1]);
+                (holds.map(|holds| if holds { then } else { otherwise }), tests)
             }
             Terminator::Switch { value, cases, default } => {
                 let slot = frame[*value];
@@ -97,7 +97,7 @@ impl Interpreter<'_> {
                 let tests = self.tests(slot, Comparison::Eq, Slot { source: Source::Literal, ..slot });
                 (slot.val.number().map(case), tests)
             }
-            _ => return None,
+            Terminator::Jump(_) | Terminator::Return(_) | Terminator::Throw(_) => return None,
         };
         let is_doomed = |edge: &Edge| code.doomed[edge.target.index()];
         if is_guard(branch, &code.doomed) {

@@ -1,15 +1,15 @@
-//! Runs one call of a client on the real bytecode. What depends on an unknown value is abstracted, not explored: the
-//! rest of that method makes unknown whatever it may write. So each call has one outcome, and says how sure it is.
+//! Runs one call of a client on the real bytecode, in place of the paper's Boolean methods (§4). What depends on an
+//! unknown value is havocked, not explored, so each call has one outcome, and says how sure it is.
 
-mod abstraction;
 mod control;
+mod havoc;
 mod natives;
 mod operations;
 pub(crate) mod trace;
 
 use crate::heap::{Heap, Id, Kind, Object, Val};
 use crate::throws::{doomed_blocks, is_throwable};
-use abstraction::Writes;
+use havoc::Writes;
 use heapspec_classes::{FieldRef, MethodRef, Name, Program, Type, name};
 use heapspec_ir::{BlockId, Body, CallKind, Const, body};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -123,7 +123,7 @@ impl<'p> Interpreter<'p> {
             }
             Some(code) => {
                 self.doubt(Doubt::Unsafe);
-                Ok(self.abstract_rest(code.body, BlockId::ENTRY, arguments))
+                Ok(self.havoc_rest(code.body, BlockId::ENTRY, arguments))
             }
             None => self.native(target, arguments),
         }
@@ -186,7 +186,7 @@ impl<'p> Interpreter<'p> {
         match id {
             Id::Client(index) => {
                 self.trace.wrote |= index < self.first_new;
-                self.trace.blurred |= index < self.first_new && value == Val::Unknown;
+                self.trace.havocked |= index < self.first_new && value == Val::Unknown;
                 Some((Rc::make_mut(self.heap.0.get_mut(index as usize)?), value))
             }
             Id::Shared(index) => {

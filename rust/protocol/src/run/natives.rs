@@ -86,7 +86,7 @@ impl Interpreter<'_> {
         self.doubt(if target.is_none_or(is_harmless) { Doubt::Abstracted } else { Doubt::Unsafe });
         let arrays = values.iter().filter(|val| self.object(**val).is_some_and(|object| object.length > 0));
         for id in arrays.filter_map(|val| val.object()).filter(|id| self.heap.get(*id).is_some()).collect::<Vec<_>>() {
-            self.for_writing(id, Val::Unknown).into_iter().for_each(|(array, _)| array.forget_elements());
+            self.for_writing(id, Val::Unknown).into_iter().for_each(|(array, _)| array.havoc_elements());
         }
         Ok(Val::Unknown.into())
     }

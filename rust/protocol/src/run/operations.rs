@@ -53,31 +53,36 @@ impl Interpreter<'_> {
                 self.call(call.kind, call.method, &arguments)?
             }
             Op::Concat(_) => self.allocate(Object::new(Name::string(), Kind::Opaque)).into(),
-            _ => return self.effect(&inst.op, frame).map(|()| Val::Unknown.into()),
-        })
-    }
-
-    fn effect(&mut self, op: &Op, frame: &Frame) -> Result<(), super::Thrown> {
-        match *op {
-            Op::PutField(object, field, value) => self.store(frame[object].val, field, frame[value], &frame.tests),
-            Op::PutStatic(field, value) => self.set_static_field(field, frame[value].val),
+            Op::NewArray { .. } | Op::OpaqueConst | Op::Monitor { .. } => Val::Unknown.into(),
+            Op::PutField(object, field, value) => {
+                self.store(val(object), *field, frame[*value], &frame.tests);
+                Val::Unknown.into()
+            }
+            Op::PutStatic(field, value) => {
+                self.set_static_field(*field, val(value));
+                Val::Unknown.into()
+            }
             Op::ArrayStore { array, index, value, .. } => {
-                let written = frame[array].val.object().and_then(|id| self.for_writing(id, frame[value].val));
-                match (written, frame[index].val.index()) {
+                match (val(array).object().and_then(|id| self.for_writing(id, val(value))), val(index).index()) {
                     (Some((array, value)), Some(index)) => array.set_element(index, value),
-                    (Some((array, _)), None) => array.forget_elements(),
+                    (Some((array, _)), None) => array.havoc_elements(),
                     (None, _) => {}
                 }
+                Val::Unknown.into()
             }
-            Op::Check(check) => match self.passes(check, frame) {
-                Some(false) => return Err(self.raise(check.exception())),
-                None if !frame.doomed => self.doubt(Doubt::Abstracted),
-                _ => {}
-            },
-            Op::Dynamic { .. } => self.doubt(Doubt::Unsafe),
-            _ => {}
-        }
-        Ok(())
+            Op::Check(check) => {
+                match self.passes(*check, frame) {
+                    Some(false) => return Err(self.raise(check.exception())),
+                    None if !frame.doomed => self.doubt(Doubt::Abstracted),
+                    Some(true) | None => {}
+                }
+                Val::Unknown.into()
+            }
+            Op::Dynamic { .. } => {
+                self.doubt(Doubt::Unsafe);
+                Val::Unknown.into()
+            }
+        })
     }
 
     fn passes(&self, check: Check, frame: &Frame) -> Option<bool> {

@@ -80,7 +80,7 @@ pub(crate) struct Trace {
     /// Whether an object that existed before the call was written.
     pub wrote: bool,
     /// Whether what was written to one is unknown.
-    pub blurred: bool,
+    pub havocked: bool,
     /// The tests that chose between throwing and going on.
     pub guards: Vec<Test>,
     /// The tests on the way to a guard.

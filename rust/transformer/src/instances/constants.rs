@@ -1,4 +1,4 @@
-//! Linear constant propagation over `int` variables and fields, with aliasing.
+//! Linear constant propagation over `int` variables and fields, with aliasing (§5.2.4).
 
 use super::paths::{self, PATHS, path};
 use crate::atom::{Atom, EPSILON, Function, Var};

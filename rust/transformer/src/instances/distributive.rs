@@ -1,4 +1,4 @@
-//! IFDS and IDE problems, given by the edges of their exploded graph.
+//! IFDS and IDE problems (§5.2.1, §5.2.2), given by the edges of their exploded graph.
 
 use super::paths::{self, path};
 use crate::atom::{Atom, EPSILON, Function, Var};

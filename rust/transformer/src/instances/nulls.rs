@@ -1,4 +1,4 @@
-//! Access paths that must be null.
+//! Access paths that must be null (§2.1).
 
 use super::paths::{self, PATHS, path};
 use crate::atom::{Atom, EPSILON, Site, Var};

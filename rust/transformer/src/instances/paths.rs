@@ -1,4 +1,4 @@
-//! What the instances with aliasing share: facts that must hold of access paths of length 0 or 1.
+//! What the instances with aliasing share: facts that must hold of access paths of length 0 or 1 (Figure 7).
 
 use crate::atom::{Atom, EPSILON, Var};
 use crate::domain::{Component, Domain, Facts, Merge, Part, Property, State};

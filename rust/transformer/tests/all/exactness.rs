@@ -8,7 +8,7 @@ use heapspec_transformer::instances::dependence::Dependence;
 use heapspec_transformer::instances::distributive::{Distributive, FACTS};
 use heapspec_transformer::instances::nulls::Nulls;
 use heapspec_transformer::instances::paths::{ALIAS, PATHS};
-use heapspec_transformer::instances::typestate::{BIRTH, POINTS, STATE, UNBORN};
+use heapspec_transformer::instances::typestate::{POINTS_TO, SITE, STATE, UNALLOCATED};
 use heapspec_transformer::instances::widths::Widths;
 use heapspec_transformer::*;
 
@@ -45,14 +45,14 @@ fn constant_context(rng: &mut Rng, _: &Procedure, state: &mut State) {
 fn typestate_context(rng: &mut Rng, procedure: &Procedure, state: &mut State) {
     some_aliases(rng, state);
     if let Some(site) = rng.choice(procedure.fresh.values()).filter(|_| rng.bool()) {
-        state.insert(STATE, &[UNBORN], None);
-        state.insert(BIRTH, &[Atom::Site(*site)], None);
+        state.insert(STATE, &[UNALLOCATED], None);
+        state.insert(SITE, &[Atom::Site(*site)], None);
         return;
     }
     state.insert(STATE, &[Atom::Int(rng.i32(0..2))], None);
     for path in some_paths(rng, &[EPSILON, field("f")]) {
         state.insert(PATHS, &path, None);
-        state.insert(POINTS, &path[..1], None);
+        state.insert(POINTS_TO, &path[..1], None);
     }
 }
 

@@ -6,7 +6,7 @@ use heapspec_transformer::instances::constants::Constants;
 use heapspec_transformer::instances::distributive::Distributive;
 use heapspec_transformer::instances::nulls::Nulls;
 use heapspec_transformer::instances::paths::{ALIAS, PATHS};
-use heapspec_transformer::instances::typestate::{LOST, POINTS, STATE};
+use heapspec_transformer::instances::typestate::{LOST, POINTS_TO, STATE};
 use heapspec_transformer::instances::widths::Widths;
 use heapspec_transformer::*;
 use std::collections::BTreeMap;
@@ -100,7 +100,7 @@ fn an_object_ends_in_a_predicted_state() {
         state.insert(STATE, &[Atom::Int(heap["state"].parse().expect("a state"))], None);
         for (path, _) in paths(heap).filter(|(_, value)| *value == "a") {
             state.insert(PATHS, &path, None);
-            state.insert(POINTS, &path[..1], None);
+            state.insert(POINTS_TO, &path[..1], None);
         }
     };
     predict(cell_protocol(), seed, |heap, states| {

@@ -3,7 +3,7 @@
 
 use heapspec_classes::MethodRef;
 use heapspec_transformer::instances::paths::ALIAS;
-use heapspec_transformer::instances::typestate::{BIRTH, POINTS};
+use heapspec_transformer::instances::typestate::{POINTS_TO, SITE};
 use heapspec_transformer::*;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -73,7 +73,7 @@ impl Reanalysis<'_> {
                 full.insert(ALIAS, &[Atom::Var(var), Atom::Var(other)], None);
             }
             if may_point(procedure, state, var) {
-                full.insert(POINTS, &[Atom::Var(var)], None);
+                full.insert(POINTS_TO, &[Atom::Var(var)], None);
             }
         }
         let mut after: Vec<State> = transformers.iter().map(|transformer| transformer.apply(domain, &full)).collect();
@@ -104,10 +104,10 @@ impl Reanalysis<'_> {
                 }
             }
         }
-        if state.0.len() > POINTS.0 {
-            entry.0[POINTS.0].clear();
+        if state.0.len() > POINTS_TO.0 {
+            entry.0[POINTS_TO.0].clear();
             for (_, formal) in formals.clone().filter(|(actual, _)| may_point(procedure, &state, *actual)) {
-                entry.insert(POINTS, &[Atom::Var(formal)], None);
+                entry.insert(POINTS_TO, &[Atom::Var(formal)], None);
             }
         }
         let (mut ends, domain) = (Vec::new(), self.instance.domain());
@@ -130,7 +130,7 @@ impl Reanalysis<'_> {
                 let fields = end.0[0].iter().filter(|(key, _)| key[0] == Atom::Var(formal) && key[1] != EPSILON);
                 fields.for_each(|(key, value)| after.insert(FACTS, &[Atom::Var(actual), key[1]], *value));
             }
-            for part in [ALIAS, POINTS].into_iter().filter(|part| part.0 < state.0.len()) {
+            for part in [ALIAS, POINTS_TO].into_iter().filter(|part| part.0 < state.0.len()) {
                 after.0[part.0] = state.0[part.0].clone();
             }
             after
@@ -170,11 +170,11 @@ fn may_alias(procedure: &Procedure, state: &State, a: Var, b: Var) -> bool {
 }
 
 fn may_point(procedure: &Procedure, state: &State, var: Var) -> bool {
-    state.0.len() > POINTS.0
+    state.0.len() > POINTS_TO.0
         && match (Origins { procedure, call: None }).of(var) {
             Origin::Anywhere => true,
-            Origin::Entry(_) => state.contains(POINTS, &[Atom::Var(var)]),
-            Origin::Fresh(site) => state.contains(BIRTH, &[Atom::Site(site)]),
+            Origin::Entry(_) => state.contains(POINTS_TO, &[Atom::Var(var)]),
+            Origin::Fresh(site) => state.contains(SITE, &[Atom::Site(site)]),
         }
 }
 

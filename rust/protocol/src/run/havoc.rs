@@ -1,4 +1,4 @@
-//! The rest of a method, when an unknown value decides which way it goes.
+//! Havoc: the rest of a method makes unknown what it may write, when an unknown value decides which way it goes.
 
 use super::Interpreter;
 use super::trace::{Doubt, Slot};
@@ -17,18 +17,18 @@ pub(super) struct Writes {
 
 impl Interpreter<'_> {
     /// Makes unknown what the method may write from `block` on, in the objects that `values` lead to.
-    pub(super) fn abstract_rest(&mut self, body: &Body, block: BlockId, values: &[Slot]) -> Slot {
-        self.abstract_blocks(body, block, vec![block], values)
+    pub(super) fn havoc_rest(&mut self, body: &Body, block: BlockId, values: &[Slot]) -> Slot {
+        self.havoc_blocks(body, block, vec![block], values)
     }
 
     /// The same, for a block that has run up to its terminator.
-    pub(super) fn abstract_successors(&mut self, body: &Body, block: BlockId, values: &[Slot]) -> Slot {
+    pub(super) fn havoc_successors(&mut self, body: &Body, block: BlockId, values: &[Slot]) -> Slot {
         let successors = body[block].terminator.edges().iter().map(|edge| edge.target).collect();
-        self.abstract_blocks(body, BlockId(!block.0), successors, values)
+        self.havoc_blocks(body, BlockId(!block.0), successors, values)
     }
 
     /// `key` stands for `first` in the cache.
-    fn abstract_blocks(&mut self, body: &Body, key: BlockId, first: Vec<BlockId>, values: &[Slot]) -> Slot {
+    fn havoc_blocks(&mut self, body: &Body, key: BlockId, first: Vec<BlockId>, values: &[Slot]) -> Slot {
         self.doubt(Doubt::Abstracted);
         let roots = values.iter().filter_map(|slot| slot.val.object());
         // An initialiser's objects are not in the client's heap. Those at hand are the ones that it may be filling.
@@ -49,7 +49,7 @@ impl Interpreter<'_> {
                 self.store(Val::Object(id), field, Val::Unknown.into(), &[]);
             }
             if writes.elements && class.is_array() {
-                self.for_writing(id, Val::Unknown).into_iter().for_each(|(array, _)| array.forget_elements());
+                self.for_writing(id, Val::Unknown).into_iter().for_each(|(array, _)| array.havoc_elements());
             }
         }
         self.writes.insert(key, writes);
@@ -89,7 +89,12 @@ impl Interpreter<'_> {
                         pending.extend(self.code(target).into_iter().flat_map(|code| code.body.insts()));
                     }
                 }
-                _ => {}
+                // Static fields are no part of a state, and a dynamic call site has no code to follow.
+                Op::PutStatic(..) | Op::Dynamic { .. } => {}
+                Op::Const(_) | Op::OpaqueConst | Op::Binary(..) | Op::Negate(_) | Op::Convert(_) => {}
+                Op::Compare { .. } | Op::InstanceOf(..) | Op::Cast(..) | Op::Check(_) | Op::Monitor { .. } => {}
+                Op::New(_) | Op::NewArray { .. } | Op::Concat(_) => {}
+                Op::GetField(..) | Op::GetStatic(_) | Op::ArrayLength(_) | Op::ArrayLoad { .. } => {}
             }
         }
         writes

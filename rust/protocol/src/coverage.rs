@@ -1,4 +1,4 @@
-//! Whether a heap is worth going on from. There are finitely many things to notice, so emulation ends.
+//! Whether a heap shows anything new (§5.4). There are finitely many things to cover, so emulation ends.
 
 use crate::emulation::{Emulation, World};
 use crate::heap::{Heap, Id, NULL, Val};
@@ -16,25 +16,25 @@ const FAR: i64 = 32;
 const SIZES: usize = 6;
 
 #[derive(Default)]
-pub(crate) struct Novelty {
+pub(crate) struct Coverage {
     seen: FxHashSet<u64>,
     sizes: FxHashSet<usize>,
     answers: FxHashSet<(usize, usize, Truth)>,
 }
 
-impl Novelty {
+impl Coverage {
     fn is_new(&mut self, thing: impl Hash) -> bool {
         self.seen.insert(FxBuildHasher.hash_one(thing))
     }
 
     /// Whether an object is in a new state, seen closely, or two objects are in a new pair of states or newly linked.
-    pub fn notice(&mut self, emulation: &Emulation, world: &World) -> bool {
-        // What follows from a blurred heap is mostly guesswork, so it has to show a guard's answer that no other does.
+    pub fn add(&mut self, emulation: &Emulation, world: &World) -> bool {
+        // What follows from a havocked heap is mostly guesswork, so it has to show a guard's answer that no other does.
         let mut answers = world.held.iter().enumerate().flat_map(|(position, held)| {
             let guards = emulation.predicates[held.role].guards().enumerate();
             guards.map(move |(number, guard)| (held.role, number, guard.truth(emulation.view(world, position))))
         });
-        if world.is_blurred && !answers.any(|answer| answer.2 != Truth::Unknown && !self.answers.contains(&answer)) {
+        if world.is_havocked && !answers.any(|answer| answer.2 != Truth::Unknown && !self.answers.contains(&answer)) {
             return false;
         }
         let mut is_new = false;
