@@ -1,6 +1,7 @@
-//! Numeric abstract domains over integer variables.
+//! Numeric abstract domains over integer variables. [`Domain`] is the value domain that is a parameter in Ferrara, Müller
+//! and Novacek, "Automatic Inference of Heap Properties Exploiting Value Domains", VMCAI 2015, §3.1 and §4.1.
 //!
-//! [`Zone`] is cheap and knows bounds on `x` and `x - y`. [`Polyhedron`] knows any linear constraint, in exact
+//! A [`Zone`] is cheap and knows bounds on `x` and `x - y`. A [`Polyhedron`] knows any linear constraint, in exact
 //! arithmetic. Both are sparse: a variable that a value does not mention is unconstrained and costs nothing.
 
 mod cone;

@@ -3,7 +3,7 @@
 use crate::context::{Context, Stop};
 use crate::formula::{Evaluator, slot};
 use crate::heap::Value;
-use crate::machine::{self, Exit, Machine};
+use crate::interpreter::{self, Exit, Interpreter};
 use crate::problem::{Goal, Problem};
 use crate::start;
 use heapspec_classes::{MethodRef, Program};
@@ -37,13 +37,13 @@ pub(crate) fn decide(program: &Program, problem: &Problem, budget: u64) -> Decis
 }
 
 fn attempt<'a, D: Domain>(cx: &'a Context<'a>, problem: &'a Problem, decision: &mut Decision) {
-    let run = Machine::<D>::run(cx, problem, start::states(cx, problem));
+    let run = Interpreter::<D>::run(cx, problem, start::states(cx, problem));
     // With no way to end, everything holds; that is for the bounded checker to report as vacuous.
     if run.exits.is_empty() {
         return;
     }
     decision.trusted.extend(&run.trusted);
-    let summarised = machine::summarised(&run.exits);
+    let summarised = interpreter::summarised(&run.exits);
     for (goal, proved) in problem.goals.iter().zip(&mut decision.proved).filter(|pair| !*pair.1) {
         let holds = match goal {
             Goal::Holds { formula, on_throw } => {

@@ -4,7 +4,7 @@ use crate::decide::{Decision, decide};
 use crate::formula::Translator;
 use crate::layout::Layout;
 use crate::problem::{Problem, nearby_bodies};
-use heapspec_classes::{FieldRef, Method, Program, Type};
+use heapspec_classes::{FieldRef, Method, Name, Program, Type};
 use heapspec_ir::Op;
 use heapspec_logic::{Comparison, Expr, State, Var};
 
@@ -77,17 +77,11 @@ fn builds_lists(program: &Program, method: &Method, link: FieldRef) -> bool {
 ///
 /// It costs next to nothing unless the method is short, returns a node of a list, loops, and links nodes.
 pub fn facts(program: &Program, method: &Method) -> Vec<Expr> {
-    candidates(program, method).map_or_else(Vec::new, |layout| search(program, method, &layout))
-}
-
-fn candidates(program: &Program, method: &Method) -> Option<Layout> {
-    let class = method
-        .signature
-        .result?
-        .class()
-        .filter(|class| !class.is_array() && class.package() == method.id.owner.package())?;
-    let layout = Layout::of(program, class, &[], &[]).filter(Layout::is_list)?;
-    builds_lists(program, method, layout.spine[0]).then_some(layout)
+    let is_near = |class: &Name| !class.is_array() && class.package() == method.id.owner.package();
+    let class = method.signature.result.and_then(Type::class).filter(is_near);
+    let layout = class.and_then(|class| Layout::of(program, class, &[], &[]));
+    let layout = layout.filter(|layout| layout.is_list() && builds_lists(program, method, layout.spine[0]));
+    layout.map_or_else(Vec::new, |layout| search(program, method, &layout))
 }
 
 /// What to assume of the lists given, weakest first.

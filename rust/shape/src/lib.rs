@@ -1,15 +1,20 @@
-//! Proofs about lists and trees of every size, with no loop invariants from the user.
+//! Proofs about lists and trees of every size, with no loop invariants from the user, after Ferrara, Müller and
+//! Novacek, "Automatic Inference of Heap Properties Exploiting Value Domains", VMCAI 2015. The modules cite its sections.
 //!
-//! [`prove`] takes a contract and [`facts`] takes none. Both run the same abstract interpreter: `start` turns
-//! assumptions into heap graphs, `machine` runs the code on them, and `formula` shows that no exit can break a goal.
+//! - A *cell* is one object: the paper's definite node. A *summary node* stands for many: a *segment* is part of a list
+//!   or a tree, and the *web* is any graph. To *materialise* is to split a cell off one.
+//! - An *edge* of a summary node has a *value state*, the paper's abstract condition: a numeric abstract value whose
+//!   *edge-local identifiers* name the fields of one source object and of its target.
+//!
+//! `start` turns assumptions into heaps, `interpreter` runs the code, and `formula` shows that no exit breaks a goal.
 
 mod context;
 mod decide;
 mod facts;
 mod formula;
 mod heap;
+mod interpreter;
 mod layout;
-mod machine;
 mod problem;
 mod start;
 

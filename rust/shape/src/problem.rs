@@ -82,7 +82,7 @@ impl<'a> Problem<'a> {
     }
 
     /// Finds the nodes that the assumption leaves out of their own lists, as `head.^next` and `head.*next - head` do.
-    /// Merged with its list, such a node would blur what holds of the others. False if there is none.
+    /// Merged with its list, such a node would weaken what holds of the others. False if there is none.
     pub fn keep_sentinels_apart(&mut self) -> bool {
         let formulas = self.assumption.subformulas();
         let is_singled_out = |head: &Term| {
@@ -105,10 +105,6 @@ impl<'a> Problem<'a> {
         !self.sentinels.is_empty()
     }
 
-    fn slot_of(&mut self, saved: Saved, ty: Type) -> Term {
-        Term::Slot(self.place_of(saved), ty)
-    }
-
     fn place_of(&mut self, saved: Saved) -> usize {
         let at = self.saved.iter().position(|own| *own == saved).unwrap_or_else(|| {
             self.saved.push(saved);
@@ -122,7 +118,7 @@ impl<'a> Problem<'a> {
         if !is_old || matches!(formula, Formula::Not(_)) {
             return self.save_parts(formula, Self::save_in);
         }
-        let flag = self.slot_of(Saved::Formula(formula.clone()), Type::Boolean);
+        let flag = Term::Slot(self.place_of(Saved::Formula(formula.clone())), Type::Boolean);
         let flag = Formula::Compare(flag, Comparison::Eq, Term::Integer(1));
         // A graph cannot keep that some object had a property, but the exit may still name that object.
         if formula.is_quantified() { Formula::Alike(vec![flag, self.save_terms(formula)]) } else { flag }
@@ -163,7 +159,9 @@ impl<'a> Problem<'a> {
     fn save_term(&mut self, term: &Term) -> Term {
         let is_old = term.reads(State::Pre) && !term.reads(State::Post) && term.is_closed();
         match term {
-            Term::Field(..) | Term::Count(_) if is_old => self.slot_of(Saved::Term(term.clone()), term.ty()),
+            Term::Field(..) | Term::Count(_) if is_old => {
+                Term::Slot(self.place_of(Saved::Term(term.clone())), term.ty())
+            }
             Term::Field(object, field, state) => Term::Field(Rc::new(self.save_term(object)), *field, *state),
             Term::Arith(op, width, a, b) => {
                 Term::Arith(*op, *width, Rc::new(self.save_term(a)), Rc::new(self.save_term(b)))

@@ -76,12 +76,11 @@ pub(crate) enum Formula {
 impl Term {
     pub fn ty(&self) -> Type {
         match self {
-            Term::Null => Type::object(),
+            Term::Null | Term::Contents(_) => Type::object(),
             Term::Integer(_) | Term::Arith(_, Width::Long, ..) => Type::Long,
             Term::Arith(..) | Term::Count(_) => Type::Int,
             Term::Slot(_, ty) | Term::Bound(_, ty) => *ty,
             Term::Field(_, field, _) => field.ty,
-            Term::Contents(_) => Type::object(),
         }
     }
 

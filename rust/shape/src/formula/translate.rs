@@ -55,7 +55,6 @@ pub(super) fn is_enumerable(e: &Expr) -> bool {
 }
 
 pub(super) fn same(a: Term, b: Term) -> Formula {
-    let is_integer = |term: &Term| term.ty().is_int_like() || term.ty() == Type::Long;
     match (&a, &b) {
         _ if a == b => Formula::Truth(true),
         (Term::Null, Term::Bound(..)) | (Term::Bound(..), Term::Null) => Formula::Truth(false),
@@ -63,9 +62,8 @@ pub(super) fn same(a: Term, b: Term) -> Formula {
             Formula::Same(a.reference().clone(), b.reference().clone())
         }
         _ if a.ty().is_ref() && b.ty().is_ref() => Formula::Same(a, b),
-        _ if is_integer(&a) && is_integer(&b) => Formula::Compare(a, Comparison::Eq, b),
         _ if a == Term::Null || b == Term::Null => Formula::Truth(false),
-        _ => Formula::Opaque,
+        _ => compare(a, Comparison::Eq, b),
     }
 }
 

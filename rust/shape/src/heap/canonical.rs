@@ -1,7 +1,7 @@
-//! One numbering for heaps of one shape, and their join and widening, edge by edge.
+//! One numbering for isomorphic heaps, and their join (§3.3) and widening (§3.4), edge by edge.
 
+use super::disequalities::Disequalities;
 use super::segment::FIRST_FREE_VAR;
-use super::unequal::Unequal;
 use super::{Edge, Fill, Heap, Id, Kind, Node, Traits, Value, WEB, Width};
 use heapspec_polyhedra::{Domain, Var};
 use std::rc::Rc;
@@ -83,7 +83,7 @@ impl<D: Domain> Heap<'_, D> {
             nodes.push(Rc::new(node));
         }
 
-        let unequal = self.renumbered_differences(&numbering, root_vars);
+        let disequalities = self.renumbered_disequalities(&numbering, root_vars);
         let new = |id: Id| numbering.nodes.iter().position(|&seen| seen == id);
         let mut edges: Vec<_> = self.edges.keys().filter(|key| key.0 == WEB).map(|&key| (key, key)).collect();
         for (at, &id) in numbering.nodes.iter().enumerate() {
@@ -100,16 +100,16 @@ impl<D: Domain> Heap<'_, D> {
         };
         let edges = edges.into_iter().map(|(key, (id, edge))| (key, project(self.whole_edge(id, edge)))).collect();
         (self.values, self.edges, self.nodes) = (project(self.values.clone()), edges, nodes);
-        self.unequal = unequal;
+        self.disequalities = disequalities;
         self.next_var = FIRST_FREE_VAR + numbering.copies.len() as u32;
     }
 
     /// What differs from the first `root_vars` variables, in the new numbering.
-    fn renumbered_differences(&mut self, numbering: &Numbering, root_vars: usize) -> Unequal {
+    fn renumbered_disequalities(&mut self, numbering: &Numbering, root_vars: usize) -> Disequalities {
         let (in_roots, in_nodes) = numbering.copies.split_at(root_vars);
         let pairs = in_roots.iter().flat_map(|a| in_nodes.iter().map(move |b| (a, b)));
         let pairs = pairs.filter(|(a, b)| self.are_unequal(a.1, b.1)).map(|(a, b)| (a.0, b.0)).collect();
-        self.unequal.probes = in_roots.iter().map(|copy| copy.1).collect();
+        self.disequalities.probes = in_roots.iter().map(|copy| copy.1).collect();
         let mut avoided = Vec::new();
         for (at, &id) in numbering.nodes.iter().enumerate() {
             for (field, probe) in self.avoided_by(&[id], None) {
@@ -118,7 +118,7 @@ impl<D: Domain> Heap<'_, D> {
         }
         avoided.sort_unstable();
         avoided.dedup();
-        Unequal { pairs, avoided, probes: Vec::new() }
+        Disequalities { pairs, avoided, probes: Vec::new() }
     }
 
     pub fn outline(&self) -> Outline {
@@ -133,15 +133,11 @@ impl<D: Domain> Heap<'_, D> {
         Outline(self.nodes.iter().map(outline).collect(), self.web)
     }
 
-    pub fn size(&self) -> usize {
-        self.objects().len()
-    }
-
     /// Joins in a canonical heap of the same outline, and widens if there are thresholds. True if anything changed.
     pub fn include(&mut self, other: &Self, thresholds: Option<&[i64]>) -> bool {
         let mut changed = (other.leaked && !self.leaked) || other.lost & !self.lost != 0;
         self.lost |= other.lost;
-        changed |= self.unequal.intersect(&other.unequal);
+        changed |= self.disequalities.intersect(&other.disequalities);
         for &location in other.written.iter() {
             changed |= !self.written.contains(&location);
             self.note_write(location);

@@ -1,4 +1,4 @@
-//! Merging nodes into one segment. Each edge of the result is the join of the edges that it replaces.
+//! Merging nodes into one segment (§3.4). Each edge of the result is the join of the edges that it replaces.
 
 use super::{Edge, End, Fill, Heap, Hole, Id, Kind, Segment, Value, Width};
 use heapspec_polyhedra::{Domain, Linear};
@@ -37,7 +37,8 @@ impl<D: Domain> Heap<'_, D> {
         });
         let backs = layout.backs.iter().map(|&field| (self.field(id, field), Fill::Absent)).collect();
         let payloads = layout.payloads.iter().map(|&field| self.peek(id, field)).collect::<Vec<_>>();
-        let payloads = payloads.into_iter().map(|value| value.map_or(Fill::Any, |value| self.blur(value))).collect();
+        let payloads =
+            payloads.into_iter().map(|value| value.map_or(Fill::Any, |value| self.abstract_to_fill(value))).collect();
         if let Kind::Cell(fields) = self.node(id).kind.clone() {
             let dropped =
                 fields.iter().filter(|(field, _)| !layout.spine.contains(field) && !layout.backs.contains(field));
@@ -144,14 +145,14 @@ impl<D: Domain> Heap<'_, D> {
         let mut node = self.node(part).clone();
         if let Kind::Segment(segment) = &mut node.kind {
             for (first, rest) in &mut segment.backs {
-                let fill = if self.find(*first) == parent { Fill::Parent } else { self.blur(*first) };
+                let fill = if self.find(*first) == parent { Fill::Parent } else { self.abstract_to_fill(*first) };
                 let both = rest.join(fill);
                 if both != Fill::Parent && (fill == Fill::Parent || *rest == Fill::Parent) {
                     node.traits.exposed = true;
                 }
                 *rest = both;
             }
-            // Blurring may have exposed the part itself.
+            // Abstracting may have exposed the part itself.
             node.traits = node.traits.join(self.node(part).traits);
             if node.class != self.node(id).class {
                 (self.node_mut(id).class, node.traits.exact) = (self.layout(segment).class, false);
@@ -162,7 +163,7 @@ impl<D: Domain> Heap<'_, D> {
     }
 
     /// Forgets which object `value` is.
-    fn blur(&mut self, value: Value) -> Fill {
+    fn abstract_to_fill(&mut self, value: Value) -> Fill {
         self.expose(value);
         self.fill_of(value)
     }

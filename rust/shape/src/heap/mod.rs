@@ -1,16 +1,16 @@
-//! The abstract heap: a graph of single objects and summary nodes, with a value state on each summary edge.
+//! The abstract heap (§3.1), with allocation, reads (§4) and assignments (§5). Every update is strong.
 //!
-//! Distinct cells and segments never share an object. Every object outside them and the web belongs to the *unknown world*, whose
-//! fields hold anything, pointers to `exposed` nodes included.
+//! Distinct cells and segments never share an object. Every object outside them and the web belongs to the
+//! *unknown world*, whose fields hold anything, pointers to `exposed` nodes included.
 
 mod canonical;
+mod disequalities;
 mod fold;
 mod materialise;
 mod numbers;
 mod reach;
 mod segment;
 mod summarise;
-mod unequal;
 mod unknown;
 mod web;
 
@@ -155,7 +155,7 @@ pub(crate) struct Heap<'a, D> {
     nodes: Vec<Rc<Node>>,
     /// The numbers in variables, in cells, and in the first and last objects of segments.
     pub values: D,
-    unequal: unequal::Unequal,
+    disequalities: disequalities::Disequalities,
     /// Each holds together with `values`. A missing one says nothing.
     edges: BTreeMap<(Id, Edge), D>,
     /// The layout of the web, if there is one.
@@ -171,12 +171,12 @@ pub(crate) struct Heap<'a, D> {
 
 impl<'a, D: Domain> Heap<'a, D> {
     pub fn new(cx: &'a Context<'a>) -> Self {
-        let (nodes, unequal, edges, written) = Default::default();
+        let (nodes, disequalities, edges, written) = Default::default();
         Heap {
             cx,
             nodes,
             values: D::top(),
-            unequal,
+            disequalities,
             edges,
             web: None,
             next_var: segment::FIRST_FREE_VAR,
@@ -333,7 +333,7 @@ impl<'a, D: Domain> Heap<'a, D> {
     }
 
     /// Lets every field of a cell hold anything, a new object included.
-    pub fn scramble(&mut self, id: Id) {
+    pub fn havoc(&mut self, id: Id) {
         self.node(id).values().into_iter().for_each(|value| self.expose(value));
         self.node_mut(id).kind = Kind::Cell(Vec::new());
         self.leaked = true;
@@ -342,14 +342,10 @@ impl<'a, D: Domain> Heap<'a, D> {
     /// Replaces one pointer by another in every field.
     fn redirect(&mut self, from: Value, to: Value) {
         for id in 0..self.nodes.len() {
-            let is_from: Vec<_> = self.node(id).values().into_iter().map(|value| self.find(value) == from).collect();
-            if is_from.contains(&true) {
-                self.node_mut(id)
-                    .values_mut()
-                    .into_iter()
-                    .zip(is_from)
-                    .filter(|pair| pair.1)
-                    .for_each(|pair| *pair.0 = to);
+            for (at, value) in self.node(id).values().into_iter().enumerate() {
+                if self.find(value) == from {
+                    *self.node_mut(id).values_mut()[at] = to;
+                }
             }
         }
     }

@@ -174,7 +174,7 @@ impl<D: Domain> Heap<'_, D> {
                 return cases;
             }
         }
-        self.sharpen();
+        self.tighten();
         self.in_range(&e).into_iter().collect()
     }
 

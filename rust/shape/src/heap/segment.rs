@@ -1,4 +1,4 @@
-//! Summary nodes, and the value states on their edges.
+//! Summary nodes, and the value states on their edges (§3.1).
 //!
 //! A segment is a non-empty tree of objects along the spine fields of a layout. At most one spine field, the *hole*,
 //! leads out of it; every other one is null or stays inside. A list always has a hole, even if it holds null.
@@ -277,7 +277,7 @@ impl<'a, D: Domain> Heap<'a, D> {
         for numbers in [&segment.first].into_iter().chain(last) {
             self.learn(&End::Source.at(layout, &self.edge(id, Edge::Each), numbers));
             let avoided = self.listed_as_avoided(id).into_iter();
-            self.unequal.pairs.extend(avoided.map(|(field, probe)| (probe, numbers[field])));
+            self.disequalities.pairs.extend(avoided.map(|(field, probe)| (probe, numbers[field])));
             for (from, field, state) in &incoming {
                 self.strengthen(*from, Edge::Toward(*field), &End::Target.at(layout, state, numbers));
             }

@@ -1,7 +1,4 @@
-//! Bounding the graph: dropping what no root reaches, and choosing which nodes to merge.
-//!
-//! Objects that variables point to are kept apart, and the objects
-//! between them become summary nodes.
+//! Bounding the graph (§3.4): what no root reaches is dropped, what a root points to is kept apart, and the rest merged.
 
 use super::fold::Branch;
 use super::{Age, Heap, Id, Kind, Value};
@@ -28,8 +25,8 @@ impl Uses {
 impl<D: Domain> Heap<'_, D> {
     /// Merges and forgets nodes. The cells among `roots` stay cells.
     pub fn summarise(&mut self, roots: &[Value]) {
-        self.unequal.probes = roots.iter().filter_map(|root| root.var()).collect();
-        self.weave(roots);
+        self.disequalities.probes = roots.iter().filter_map(|root| root.var()).collect();
+        self.fold_into_web(roots);
         self.collect_garbage(roots);
         self.forget_strays(roots);
         self.collect_garbage(roots);

@@ -84,7 +84,7 @@ impl<D: Domain> Heap<'_, D> {
             cases.extend(self.clone().web_objects());
         }
         cases.iter_mut().for_each(|(heap, alias)| heap.bind(id, Value::Node(*alias)));
-        let traits = self.stranger();
+        let traits = self.unnamed_traits();
         let node = self.node_mut(id);
         (node.traits, node.kind) = (traits, Kind::Cell(Vec::new()));
         cases.extend(self.feasible().map(|heap| (heap, id)));
@@ -92,7 +92,7 @@ impl<D: Domain> Heap<'_, D> {
     }
 
     /// What is known of an object that has had no name.
-    pub(super) fn stranger(&self) -> Traits {
+    pub(super) fn unnamed_traits(&self) -> Traits {
         Traits { age: if self.leaked { Age::Either } else { Age::Old }, perhaps_in: self.lost, ..Traits::OLD }
     }
 

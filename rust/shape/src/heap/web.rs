@@ -1,4 +1,4 @@
-//! The summary node for a branching structure that is not known to be a tree.
+//! The summary node for a branching structure that is not known to be a tree: the paper's own kind (§3.1).
 //!
 //! The *web* is any set of objects without names, with any sharing and cycles. Each spine field of one is null, or
 //! points into the web or to a cell that is `in_web`. Its edges `Each` and `Step` are as a segment's. A heap has at most
@@ -54,7 +54,7 @@ impl<'a, D: Domain> Heap<'a, D> {
             heap.learn(&End::Source.at(layout, &equal, numbers));
             cases.extend(heap.feasible().map(|heap| (heap, cell)));
         }
-        self.node_mut(id).traits = self.stranger();
+        self.node_mut(id).traits = self.unnamed_traits();
         cases.extend(self.take_from_web(id, numbers).into_iter().map(|heap| (heap, id)));
         cases
     }
@@ -63,7 +63,7 @@ impl<'a, D: Domain> Heap<'a, D> {
     pub fn web_objects(mut self) -> Vec<(Self, Id)> {
         let Some(layout) = self.web_layout() else { return Vec::new() };
         let (numbers, id) =
-            (self.fresh_numbers(layout), self.add(layout.class, self.stranger(), Kind::Cell(Vec::new())));
+            (self.fresh_numbers(layout), self.add(layout.class, self.unnamed_traits(), Kind::Cell(Vec::new())));
         self.take_from_web(id, &numbers).into_iter().map(|heap| (heap, id)).collect()
     }
 
@@ -112,7 +112,7 @@ impl<'a, D: Domain> Heap<'a, D> {
     }
 
     /// Merges into the web the cells of its layout that no root points to, if a root or the web may still reach them.
-    pub(super) fn weave(&mut self, roots: &[Value]) {
+    pub(super) fn fold_into_web(&mut self, roots: &[Value]) {
         let Some(layout) = self.web_layout() else { return };
         let pinned: Vec<_> = roots.iter().filter_map(|&root| self.find(root).id()).collect();
         loop {

@@ -140,12 +140,8 @@ impl<'e> Assumption<'e> {
         let walks = self.quantified.walks().into_iter().chain(self.plain.walks()).chain(&problem.marked);
         let mut terms: Vec<Term> = walks.map(|walk| walk.from.clone()).filter(Term::is_closed).collect();
         terms.extend(problem.sentinels.iter().map(|sentinel| sentinel.0.clone()));
-        if self
-            .quantified
-            .subformulas()
-            .iter()
-            .any(|formula| matches!(formula, Formula::All(_, Range::Everything(_), _)))
-        {
+        let is_global = |formula: &Formula| matches!(formula, Formula::All(_, Range::Everything(_), _));
+        if self.quantified.subformulas().into_iter().any(is_global) {
             for (at, ty) in problem.method.argument_types().enumerate() {
                 let argument = Term::Slot(slot::ARGUMENTS + at, ty);
                 let holder = ty.class().filter(|&class| cx.layout_of(class).is_none() && !class.is_array());

@@ -10,7 +10,7 @@ use heapspec_polyhedra::{Domain, Var};
 use std::collections::BTreeMap;
 
 /// What has been seen of the members of one segment.
-struct Findings<D> {
+struct Observed<D> {
     edges: BTreeMap<Edge, D>,
     backs: Vec<Fill>,
     payloads: Vec<Fill>,
@@ -20,7 +20,7 @@ struct Findings<D> {
     first_private: Var,
 }
 
-impl<D: Domain> Findings<D> {
+impl<D: Domain> Observed<D> {
     fn add(&mut self, edge: Edge, heap: &mut Heap<D>, layout: &Layout, members: &[Id]) {
         let numbers: Vec<_> = members.iter().map(|&member| heap.numbers(member, layout)).collect();
         let ends = [End::Source, End::Target].into_iter().zip(&numbers);
@@ -53,7 +53,7 @@ impl Assumption<'_> {
     /// The heap with what the assumption says of a list, or of a tree without a hole.
     pub(super) fn refine<'a, D: Domain>(&self, mut heap: Heap<'a, D>, id: Id) -> Option<Heap<'a, D>> {
         let layout = heap.layout(heap.segment(id)?);
-        let mut findings = Findings {
+        let mut observed = Observed {
             edges: BTreeMap::new(),
             backs: vec![Fill::Absent; layout.backs.len()],
             payloads: vec![Fill::Absent; layout.payloads.len()],
@@ -65,25 +65,25 @@ impl Assumption<'_> {
         for (case, member) in heap.clone().inner_objects(id).into_iter().chain([(heap.clone(), id)]) {
             let known = case.objects();
             for case in case.unfold(member) {
-                self.examine(case, layout, member, &known, &mut findings);
+                self.examine(case, layout, member, &known, &mut observed);
             }
         }
-        heap.strengthen(id, Edge::Each, &findings.edge(Edge::Each));
-        let steps: Vec<_> = (0..layout.spine.len()).map(|field| findings.edge(Edge::Step(field))).collect();
+        heap.strengthen(id, Edge::Each, &observed.edge(Edge::Each));
+        let steps: Vec<_> = (0..layout.spine.len()).map(|field| observed.edge(Edge::Step(field))).collect();
         let any_step = steps.iter().fold(D::bottom(), |all, step| all.join(step));
         for (field, step) in steps.iter().enumerate() {
-            let closure = closure(&mut heap, layout, step, &any_step, findings.first_private);
+            let closure = closure(&mut heap, layout, step, &any_step, observed.first_private);
             heap.strengthen(id, Edge::Step(field), step);
             heap.strengthen(id, Edge::Below(field), &closure);
-            heap.strengthen(id, Edge::Below(field), &findings.edge(Edge::Below(field)));
+            heap.strengthen(id, Edge::Below(field), &observed.edge(Edge::Below(field)));
             if !layout.is_list() {
-                heap.strengthen(id, Edge::Nil(field), &findings.edge(Edge::Nil(field)));
+                heap.strengthen(id, Edge::Nil(field), &observed.edge(Edge::Nil(field)));
             }
         }
         let segment = heap.segment_mut(id)?;
-        segment.backs.iter_mut().zip(findings.backs).for_each(|(back, fill)| back.1 = fill);
-        segment.payloads = findings.payloads;
-        heap.set_avoided(id, &findings.avoided);
+        segment.backs.iter_mut().zip(observed.backs).for_each(|(back, fill)| back.1 = fill);
+        segment.payloads = observed.payloads;
+        heap.set_avoided(id, &observed.avoided);
         heap.relate_ends(id);
         heap.feasible()
     }
@@ -96,7 +96,7 @@ impl Assumption<'_> {
         members: [(Heap<D>, Id); 2],
         first_private: Var,
     ) {
-        let mut findings = Findings {
+        let mut observed = Observed {
             edges: BTreeMap::new(),
             backs: Vec::new(),
             payloads: Vec::new(),
@@ -106,7 +106,7 @@ impl Assumption<'_> {
         for (case, member) in members {
             let mut examine = |edge, case, focus: &[Id]| {
                 for mut case in self.evaluator.focused(focus).cases(case, &self.quantified, true) {
-                    findings.add(edge, &mut case, layout, focus);
+                    observed.add(edge, &mut case, layout, focus);
                 }
             };
             for (index, &field) in layout.spine.iter().enumerate() {
@@ -118,23 +118,23 @@ impl Assumption<'_> {
             examine(Edge::Each, case, &[member]);
         }
         for edge in (0..layout.spine.len()).map(Edge::Step).chain([Edge::Each]) {
-            heap.strengthen(WEB, edge, &findings.edge(edge));
+            heap.strengthen(WEB, edge, &observed.edge(edge));
         }
     }
 
     /// Applies the assumption to the cell `member`, alone and with each object below it in its segment. Those are the
     /// children that were not `known` before it was unfolded.
-    fn examine<D: Domain>(&self, heap: Heap<D>, layout: &Layout, member: Id, known: &[Id], findings: &mut Findings<D>) {
+    fn examine<D: Domain>(&self, heap: Heap<D>, layout: &Layout, member: Id, known: &[Id], observed: &mut Observed<D>) {
         let assume = |heap, focus: &[Id]| self.evaluator.focused(focus).cases(heap, &self.quantified, true);
         let children: Vec<_> = layout.spine.iter().map(|&field| heap.peek(member, field)).collect();
         for mut case in assume(heap.clone(), &[member]) {
-            findings.add(Edge::Each, &mut case, layout, &[member]);
+            observed.add(Edge::Each, &mut case, layout, &[member]);
             let numbers = case.numbers(member, layout);
-            findings.avoided.retain(|&(field, probe)| case.are_unequal(numbers[field], probe));
+            observed.avoided.retain(|&(field, probe)| case.are_unequal(numbers[field], probe));
             for field in (0..children.len()).filter(|&field| children[field] == Some(Value::Null)) {
-                findings.add(Edge::Nil(field), &mut case, layout, &[member]);
+                observed.add(Edge::Nil(field), &mut case, layout, &[member]);
             }
-            for (fill, &field) in findings.payloads.iter_mut().zip(&layout.payloads) {
+            for (fill, &field) in observed.payloads.iter_mut().zip(&layout.payloads) {
                 let value = case.field(member, field);
                 *fill = fill.join(case.fill_of(value));
             }
@@ -143,16 +143,16 @@ impl Assumption<'_> {
             let is_inside = |child: &Id| !known.contains(child) && heap.segment(*child).is_some();
             let Some(child) = child.and_then(Value::id).filter(is_inside) else { continue };
             for mut case in assume(heap.clone(), &[member, child]) {
-                findings.add(Edge::Step(field), &mut case, layout, &[member, child]);
-                findings.add(Edge::Below(field), &mut case, layout, &[member, child]);
-                for (index, fill) in findings.backs.iter_mut().enumerate() {
+                observed.add(Edge::Step(field), &mut case, layout, &[member, child]);
+                observed.add(Edge::Below(field), &mut case, layout, &[member, child]);
+                for (index, fill) in observed.backs.iter_mut().enumerate() {
                     let back = case.back(child, layout, index);
                     *fill = fill.join(if back == Value::Node(member) { Fill::Parent } else { case.fill_of(back) });
                 }
             }
             for (case, descendant) in heap.clone().inner_objects(child) {
                 for mut case in assume(case, &[member, descendant]) {
-                    findings.add(Edge::Below(field), &mut case, layout, &[member, descendant]);
+                    observed.add(Edge::Below(field), &mut case, layout, &[member, descendant]);
                 }
             }
         }

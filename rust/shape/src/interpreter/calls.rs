@@ -1,7 +1,7 @@
 //! Entering and leaving methods.
 
 use super::state::{Entry, Flow, Frame, State};
-use super::{Code, Exit, Machine};
+use super::{Code, Exit, Interpreter};
 use crate::formula::slot;
 use crate::heap::{Age, Heap, Value};
 use heapspec_classes::{MethodRef, Name, Type, name};
@@ -43,7 +43,7 @@ fn build_text<D: Domain>(heap: &mut Heap<D>, method: MethodRef, arguments: &[Val
         ("toString", []) => heap.foreign(Name::string()),
         _ => return None,
     };
-    heap.scramble(id);
+    heap.havoc(id);
     Some(result)
 }
 
@@ -54,7 +54,7 @@ fn is_pure_text_method(method: MethodRef) -> bool {
         && (method.name == "equals" || method.signature().params.iter().all(is_inert))
 }
 
-impl<'a, D: Domain> Machine<'a, D> {
+impl<'a, D: Domain> Interpreter<'a, D> {
     /// The number of a method's code.
     pub(super) fn code(&mut self, method: MethodRef) -> Option<usize> {
         if let Some(at) = self.codes.iter().position(|code| code.body.method == method) {
@@ -199,7 +199,7 @@ impl<'a, D: Domain> Machine<'a, D> {
     /// Hands a result or an exception to what waits for it.
     pub(super) fn resume(&mut self, mut state: State<'a, D>) {
         match (state.control.stack.last(), state.control.flow) {
-            (Some(Entry::Recursion { .. }), _) => self.wake(state),
+            (Some(Entry::Recursion { .. }), _) => self.unfold_stack(state),
             (Some(Entry::Frame(frame)), flow @ Flow::Throwing(exception)) => {
                 match &self.codes[frame.code].body[frame.block].insts[frame.position].on_throw {
                     Some(handler) => self.jump(state, handler, Some(exception)),

@@ -4,7 +4,7 @@
 //! a segment, and the frames with them. A return materialises the last object again, and gives it back to its frame.
 //! The whole heap stays in one state throughout, so what is known of the callers' objects applies in the callee.
 
-use super::Machine;
+use super::Interpreter;
 use super::state::{Control, Entry, Flow, Frame, State, Waiting};
 use crate::heap::{Heap, Id, Value, Width};
 use heapspec_ir::Op;
@@ -59,7 +59,7 @@ fn one_fewer<'a, D: Domain>(heap: Heap<'a, D>, count: Value, is_last: bool) -> V
     cases.into_iter().map(with_rest).collect()
 }
 
-impl<'a, D: Domain> Machine<'a, D> {
+impl<'a, D: Domain> Interpreter<'a, D> {
     /// Summarises the waiting frames of recursive calls, in a heap that has just been summarised.
     pub(super) fn fold_stack(&self, State { heap, control }: &mut State<'a, D>) {
         if control.flow != Flow::Running {
@@ -84,7 +84,7 @@ impl<'a, D: Domain> Machine<'a, D> {
         let recurs = control.stack[depth + 1..].iter().flat_map(Entry::frames).any(|above| above.code == frame.code);
         let body = self.codes[frame.code].body;
         let Op::Call(call) = &body[frame.block].insts.get(frame.position).filter(|_| recurs)?.op else { return None };
-        // A call that passes on other numbers starts a new search, and merging it would blur what each has shown.
+        // A call that passes on other numbers starts a new search, and merging it would lose what each has shown.
         let is_uniform = call.arguments.iter().all(|value| body.ty(*value).is_ref() || body.params().contains(value));
         let repeats =
             control.stack.iter().flat_map(Entry::frames).filter(|other| other.site() == frame.site()).count() > 1;
@@ -149,7 +149,7 @@ impl<'a, D: Domain> Machine<'a, D> {
     }
 
     /// Goes on with each frame that can be the last of the recursion on top of the stack.
-    pub(super) fn wake(&mut self, State { mut heap, mut control }: State<'a, D>) {
+    pub(super) fn unfold_stack(&mut self, State { mut heap, mut control }: State<'a, D>) {
         let Some(Entry::Recursion { path, count, ref frames }) = control.stack.pop() else { return };
         let mut go_on = |heap: &Heap<'a, D>, is_last: bool, frame: Frame| {
             for (heap, count) in one_fewer(heap.clone(), count, is_last) {

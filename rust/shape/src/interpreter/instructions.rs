@@ -1,7 +1,7 @@
 //! What each instruction and terminator does to a state.
 
 use super::state::{Control, Flow, State};
-use super::{MAX_PATHS, Machine};
+use super::{Interpreter, MAX_PATHS};
 use crate::formula::slot;
 use crate::heap::{Age, Heap, Kind, Traits, Value, Width};
 use heapspec_classes::{FieldRef, Name, Type, name};
@@ -10,6 +10,7 @@ use heapspec_logic::Location;
 use heapspec_polyhedra::Domain;
 
 type Cases<'a, D> = Vec<(Heap<'a, D>, Value)>;
+type Values<'f> = &'f dyn Fn(ir::Value) -> Value;
 
 fn is_floating(ty: Type) -> bool {
     matches!(ty, Type::Float | Type::Double)
@@ -25,29 +26,13 @@ fn length_of<D: Domain>(heap: Heap<D>, array: Value) -> Cases<D> {
     heap.read(array, length_field()).into_iter().filter_map(natural).collect()
 }
 
-/// The cases in which a checked instruction passes, or fails.
-fn checked<'a, D: Domain>(
-    heap: Heap<'a, D>,
-    op: &Op,
-    get: &impl Fn(ir::Value) -> Value,
-    passes: bool,
-) -> Vec<Heap<'a, D>> {
-    match *op {
-        Op::Check(Check::NonNull(object)) => heap.test_null(get(object), !passes).into_iter().collect(),
-        Op::Check(Check::NonZero(number)) => heap.compare(get(number), Comparison::Ne.when(passes), Value::Const(0)),
-        Op::Check(Check::NonNegative(number)) => {
-            heap.compare(get(number), Comparison::Ge.when(passes), Value::Const(0))
-        }
-        Op::Cast(object, class) if passes => {
-            let null = heap.clone().test_null(get(object), true);
-            heap.test_instance(get(object), class, true).into_iter().chain(null).collect()
-        }
-        Op::Cast(object, class) => heap
-            .test_null(get(object), false)
-            .and_then(|heap| heap.test_instance(get(object), class, false))
-            .into_iter()
-            .collect(),
-        Op::Check(Check::InBounds { array, index }) => {
+/// The cases in which a check passes, or fails.
+fn checked<'a, D: Domain>(heap: Heap<'a, D>, check: Check, get: Values, passes: bool) -> Vec<Heap<'a, D>> {
+    match check {
+        Check::NonNull(object) => heap.test_null(get(object), !passes).into_iter().collect(),
+        Check::NonZero(number) => heap.compare(get(number), Comparison::Ne.when(passes), Value::Const(0)),
+        Check::NonNegative(number) => heap.compare(get(number), Comparison::Ge.when(passes), Value::Const(0)),
+        Check::InBounds { array, index } => {
             let test = |(heap, length): (Heap<'a, D>, Value)| {
                 let mut cases =
                     if passes { Vec::new() } else { heap.clone().compare(get(index), Comparison::Lt, Value::Const(0)) };
@@ -59,11 +44,11 @@ fn checked<'a, D: Domain>(
             length_of(heap, get(array)).into_iter().flat_map(test).collect()
         }
         // Nothing is known of the elements of arrays.
-        _ => vec![heap],
+        Check::Storable { .. } => vec![heap],
     }
 }
 
-impl<'a, D: Domain> Machine<'a, D> {
+impl<'a, D: Domain> Interpreter<'a, D> {
     /// Runs the next instruction of the frame on top.
     pub(super) fn step(&mut self, State { heap, mut control }: State<'a, D>) {
         let frame = control.top().clone();
@@ -75,14 +60,7 @@ impl<'a, D: Domain> Machine<'a, D> {
         if let Op::Call(call) = &inst.op {
             return self.call(State { heap, control }, call, call.arguments.iter().map(|&value| get(value)).collect());
         }
-        if let Some(class) = inst.op.implicit_exception() {
-            for mut heap in checked(heap.clone(), &inst.op, &get, false) {
-                let exception = Value::Node(heap.allocate(class, Traits::NEW));
-                self.paths
-                    .push(State { heap, control: Control { flow: Flow::Throwing(exception), ..control.clone() } });
-            }
-        }
-        for (heap, value) in self.execute(heap, body, inst, &get, control.slots[slot::STATICS]) {
+        for (heap, value) in self.execute(heap, body, inst, &get, &control) {
             self.advance(State { heap, control: control.clone() }, value);
         }
     }
@@ -98,14 +76,17 @@ impl<'a, D: Domain> Machine<'a, D> {
         self.paths.push(state);
     }
 
-    fn execute(
-        &mut self,
-        mut heap: Heap<'a, D>,
-        body: &Body,
-        inst: &Inst,
-        get: &impl Fn(ir::Value) -> Value,
-        statics: Value,
-    ) -> Cases<'a, D> {
+    /// Goes on from each of `heaps` with the exception that the JVM raises at `op`.
+    fn raise(&mut self, heaps: impl IntoIterator<Item = Heap<'a, D>>, op: &Op, control: &Control) {
+        let Some(class) = op.implicit_exception() else { return };
+        for mut heap in heaps {
+            let flow = Flow::Throwing(Value::Node(heap.allocate(class, Traits::NEW)));
+            self.paths.push(State { heap, control: Control { flow, ..control.clone() } });
+        }
+    }
+
+    fn execute(&mut self, mut heap: Heap<'a, D>, body: &Body, inst: &Inst, get: Values, at: &Control) -> Cases<'a, D> {
+        let statics = at.slots[slot::STATICS];
         let ty = inst.result.map_or(Type::Int, |result| body.ty(result));
         let with = |heaps: Vec<Heap<'a, D>>, value| heaps.into_iter().map(|heap| (heap, value)).collect();
         let value = match inst.op {
@@ -155,8 +136,17 @@ impl<'a, D: Domain> Machine<'a, D> {
                     |truth| Some((heap.clone().test_instance(get(object), class, truth)?, Value::Const(truth.into())));
                 return [true, false].into_iter().filter_map(case).collect();
             }
-            Op::Cast(object, _) => return with(checked(heap, &inst.op, get, true), get(object)),
-            Op::Check(_) => return with(checked(heap, &inst.op, get, true), Value::Any),
+            Op::Cast(object, class) => {
+                let other = heap.clone().test_null(get(object), false);
+                self.raise(other.and_then(|heap| heap.test_instance(get(object), class, false)), &inst.op, at);
+                let null = heap.clone().test_null(get(object), true);
+                let passing = heap.test_instance(get(object), class, true).into_iter().chain(null);
+                return with(passing.collect(), get(object));
+            }
+            Op::Check(check) => {
+                self.raise(checked(heap.clone(), check, get, false), &inst.op, at);
+                return with(checked(heap, check, get, true), Value::Any);
+            }
             Op::Monitor { .. } => Value::Any,
             Op::Call(_) | Op::Dynamic { .. } => {
                 self.cx.give_up("a call site is linked at run time");
@@ -170,13 +160,7 @@ impl<'a, D: Domain> Machine<'a, D> {
         self.cx.program.class(class).is_some_and(|class| class.linkage.is_some() && class.fields.is_empty())
     }
 
-    fn terminate(
-        &mut self,
-        State { heap, control }: State<'a, D>,
-        body: &Body,
-        terminator: &Terminator,
-        get: &impl Fn(ir::Value) -> Value,
-    ) {
+    fn terminate(&mut self, State { heap, control }: State<'a, D>, body: &Body, terminator: &Terminator, get: Values) {
         let mut follow = |heaps: Vec<Heap<'a, D>>, edge| {
             heaps.into_iter().for_each(|heap| self.jump(State { heap, control: control.clone() }, edge, None));
         };

@@ -59,7 +59,7 @@ pub(crate) struct Run<'a, D> {
 /// Graphs are explored in program order, and the returns of a recursion after all its calls.
 type Priority = (bool, Vec<(BlockId, usize)>, usize);
 
-pub(crate) struct Machine<'a, D> {
+pub(crate) struct Interpreter<'a, D> {
     cx: &'a Context<'a>,
     replaced: &'a [MethodRef],
     codes: Vec<Code<'a>>,
@@ -73,10 +73,10 @@ pub(crate) struct Machine<'a, D> {
     run: Run<'a, D>,
 }
 
-impl<'a, D: Domain> Machine<'a, D> {
+impl<'a, D: Domain> Interpreter<'a, D> {
     /// States that cover every way in which the method can end, unless the context has stopped.
     pub fn run(cx: &'a Context<'a>, problem: &'a Problem, starts: Vec<(Heap<'a, D>, Vec<Value>)>) -> Run<'a, D> {
-        let mut machine = Machine {
+        let mut interpreter = Interpreter {
             cx,
             replaced: &problem.replaced,
             codes: Vec::new(),
@@ -90,24 +90,24 @@ impl<'a, D: Domain> Machine<'a, D> {
         };
         for term in problem.terms() {
             if let crate::formula::Term::Integer(constant) = term {
-                machine.add_threshold(*constant);
+                interpreter.add_threshold(*constant);
             }
         }
-        let Some(code) = machine.code(problem.method.id) else { return machine.run };
+        let Some(code) = interpreter.code(problem.method.id) else { return interpreter.run };
         let kept: Vec<_> = (0..starts.first().map_or(0, |start| start.1.len())).map(|at| problem.keeps(at)).collect();
         for (heap, slots) in starts {
-            let frame = Frame::new(code, machine.codes[code].body, &slots[slot::ARGUMENTS..]);
+            let frame = Frame::new(code, interpreter.codes[code].body, &slots[slot::ARGUMENTS..]);
             let slots = slots.iter().zip(&kept).map(|(&value, &kept)| if kept { value } else { Value::Any }).collect();
-            machine.keep(State {
+            interpreter.keep(State {
                 heap,
                 control: Control { slots, stack: vec![Entry::Frame(frame)], flow: Flow::Running },
             });
         }
-        while let Some((_, _, at)) = machine.changed.pop_first().filter(|_| !cx.is_stopped()) {
-            machine.explore(at);
+        while let Some((_, _, at)) = interpreter.changed.pop_first().filter(|_| !cx.is_stopped()) {
+            interpreter.explore(at);
         }
-        machine.run.exits = machine.invariants.into_iter().flat_map(|invariant| invariant.exits).collect();
-        machine.run
+        interpreter.run.exits = interpreter.invariants.into_iter().flat_map(|invariant| invariant.exits).collect();
+        interpreter.run
     }
 
     fn explore(&mut self, at: usize) {
@@ -130,7 +130,7 @@ impl<'a, D: Domain> Machine<'a, D> {
         state.heap.summarise(&state.control.root_values());
         self.fold_stack(&mut state);
         state.heap.canonicalise(state.control.roots());
-        if state.heap.size() > MAX_NODES {
+        if state.heap.objects().len() > MAX_NODES {
             self.cx.give_up("the heap has too many parts that are neither lists nor trees");
         }
         let Some(heap) = state.heap.feasible() else { return };
