@@ -14,10 +14,9 @@ mod universe;
 use heapspec_classes::{MethodRef, Program};
 use heapspec_properties::{Bounds, Contract, Library, Properties};
 use heapspec_summary::Summaries;
-use heapspec_verdict::Outcome;
+use heapspec_verdict::{Kind, Outcome};
 use serde::{Deserialize, Serialize};
 
-pub use check::withdraw_if_unconfirmed;
 pub use refinement::Audit;
 
 /// How the solver sees calls. The verdicts do not depend on it.
@@ -65,8 +64,8 @@ pub struct Checker<'a> {
 }
 
 impl Checker<'_> {
-    /// One outcome for each property of the method, within the contract's bounds, other than those named in `decided`.
-    pub fn check(&self, contract: &Contract, decided: &[String]) -> Vec<Outcome> {
+    /// One outcome for each property of the method, within the contract's bounds, other than those in `decided`.
+    pub fn check(&self, contract: &Contract, decided: &[Kind]) -> Vec<Outcome> {
         self.check_from(contract, false, decided)
     }
 
@@ -98,7 +97,7 @@ impl Checker<'_> {
         refinement::audit(&mut check::run_in_scope(&checker, contract, false, &[]).0)
     }
 
-    fn check_from(&self, contract: &Contract, is_entry: bool, decided: &[String]) -> Vec<Outcome> {
+    fn check_from(&self, contract: &Contract, is_entry: bool, decided: &[Kind]) -> Vec<Outcome> {
         let library = self.library.without(self.program, contract.method.owner);
         check::check(&Checker { library: &library, ..*self }, contract, is_entry, decided)
     }

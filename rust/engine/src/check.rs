@@ -43,7 +43,7 @@ impl Check {
             };
             heapspec_replay::replay(program, properties, &options, &mut outcomes);
         } else {
-            outcomes.iter_mut().for_each(heapspec_bounded::withdraw_if_unconfirmed);
+            outcomes.iter_mut().for_each(Outcome::withdraw_if_needs_replay);
         }
         if let Some(report) = &request.report {
             write_tests(report, heapspec_replay::junit_tests(program, properties, &outcomes))?;

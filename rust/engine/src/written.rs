@@ -10,7 +10,7 @@ use heapspec_cache::key_of_serialised;
 use heapspec_classes::MethodRef;
 use heapspec_properties::{Bounds, Contract, Library, Properties, limits};
 use heapspec_summary::Summaries;
-use heapspec_verdict::{Location, Outcome, Verdict};
+use heapspec_verdict::{Kind, Location, Outcome, Verdict};
 
 use crate::session::Session;
 use crate::{Error, Request};
@@ -138,7 +138,7 @@ impl Written {
         // There is one result per method and name, and an entry's is the one that was asked for.
         let mut outcomes: Vec<Outcome> = outcomes.into_iter().rev().flatten().collect();
         let mut seen = std::collections::BTreeSet::new();
-        outcomes.retain(|outcome| seen.insert((outcome.method, outcome.name.clone())));
+        outcomes.retain(|outcome| seen.insert((outcome.method, outcome.kind)));
         outcomes
     }
 
@@ -174,12 +174,14 @@ impl Written {
 
 /// Whether a proof is still to be looked for.
 fn is_standing(outcomes: &[Outcome], name: &str) -> bool {
-    outcomes.iter().any(|outcome| outcome.name == name && matches!(outcome.verdict, Verdict::Holds | Verdict::Unknown))
+    let kind = Kind::of_clause(name);
+    outcomes.iter().any(|outcome| outcome.kind == kind && matches!(outcome.verdict, Verdict::Holds | Verdict::Unknown))
 }
 
 fn mark_proved(outcomes: &mut [Outcome], names: &[String], how: &str, assumptions: &[String]) {
-    for outcome in outcomes.iter_mut().filter(|outcome| names.contains(&outcome.name)) {
-        let proved = Outcome::new(outcome.method, &outcome.name, Verdict::Proved, outcome.location.clone(), how);
+    let kinds: Vec<Kind> = names.iter().map(|name| Kind::of_clause(name)).collect();
+    for outcome in outcomes.iter_mut().filter(|outcome| kinds.contains(&outcome.kind)) {
+        let proved = Outcome::new(outcome.method, outcome.kind, Verdict::Proved, outcome.location.clone(), how);
         *outcome = Outcome {
             statement: outcome.statement.take(),
             assumptions: assumptions.to_vec(),
@@ -191,14 +193,14 @@ fn mark_proved(outcomes: &mut [Outcome], names: &[String], how: &str, assumption
 
 /// The results of a job that stopped on a bug.
 fn undecided(session: &Session<'_>, job: &Job<'_>, method: MethodRef) -> Vec<Outcome> {
-    let mut names = Vec::new();
+    let mut kinds = Vec::new();
     if let Job::Contract(contract) = job {
-        names.extend(contract.checks().into_iter().map(|check| check.name));
-        names.extend(contract.modifies.as_ref().map(|_| "modifies".to_owned()));
+        kinds.extend(contract.checks().iter().map(|check| Kind::of_clause(&check.name)));
+        kinds.extend(contract.modifies.as_ref().map(|_| Kind::Modifies));
     }
-    names.extend(names.is_empty().then(|| "assert".to_owned()));
+    kinds.extend(kinds.is_empty().then_some(Kind::Assert));
     let location = Location::of_method(session.program, method);
     let unknown =
-        |name| Outcome::new(method, name, Verdict::Unknown, location.clone(), "the check stopped on a bug in heapspec");
-    names.into_iter().map(unknown).collect()
+        |kind| Outcome::new(method, kind, Verdict::Unknown, location.clone(), "the check stopped on a bug in heapspec");
+    kinds.into_iter().map(unknown).collect()
 }

@@ -17,7 +17,7 @@ fn main() {
             *if finding.verdict == Verdict::Violated { &mut violated } else { &mut possible } += 1;
             println!(
                 "{} {} {} {}: {}",
-                finding.verdict, finding.name, finding.method, finding.location, finding.message
+                finding.verdict, finding.kind, finding.method, finding.location, finding.message
             );
         }
     }

@@ -2,7 +2,7 @@
 
 use heapspec_classes::{MethodRef, Program, Type};
 use heapspec_verdict::{
-    Contents, Counterexample, Exit, Heap, Location, Object, Outcome, Related, Step, Value, Verdict,
+    Contents, Counterexample, Exit, FindingKind, Heap, Location, Object, Outcome, Related, Step, Value, Verdict,
 };
 
 use crate::confirm::Confirmation;
@@ -21,9 +21,9 @@ pub fn explain(program: &Program, method: MethodRef, finding: &Finding) -> Outco
     let shared = suspicion.failure.iter().zip(&suspicion.cause).take_while(|(a, b)| a.time == b.time).count();
     let shared = shared.min(suspicion.failure.len().saturating_sub(1));
     let (failure, cause) = (&suspicion.failure[shared..], suspicion.cause.get(shared..).unwrap_or_default());
-    let (name, mut message) = match suspicion.blame.kind {
-        FaultKind::Protocol => ("protocol", misused(suspicion, failure, cause)),
-        FaultKind::Null => ("null", dereferenced(suspicion, cause)),
+    let (kind, mut message) = match suspicion.blame.kind {
+        FaultKind::Protocol => (FindingKind::Protocol, misused(suspicion, failure, cause)),
+        FaultKind::Null => (FindingKind::Null, dereferenced(suspicion, cause)),
     };
     if let Some(outer) =
         suspicion.failure[..shared].last().and_then(|site| site.callee).filter(|&callee| callee != method)
@@ -32,7 +32,7 @@ pub fn explain(program: &Program, method: MethodRef, finding: &Finding) -> Outco
     }
     let verdict = if finding.confirmation.is_some() { Verdict::Violated } else { Verdict::Possible };
     let location = Location::in_class(program, method.owner, suspicion.line());
-    let mut outcome = Outcome::new(method, name, verdict, location, message);
+    let mut outcome = Outcome::new(method, kind.into(), verdict, location, message);
     let related = |site: &Site, message: String| Related { location: at(site), message };
     outcome.related.extend(cause.iter().map(|site| related(site, cause_step(suspicion, site))));
     let inner = suspicion.failure.iter().filter(|site| at(site) != outcome.location);

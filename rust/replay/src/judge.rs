@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use heapspec_classes::{FieldRef, Instruction, Name, Program, name};
 use heapspec_logic::{Evaluator, Execution, Expr, Location, Op};
 use heapspec_properties::{Check, Contract, Exits, Source};
-use heapspec_verdict::{Contents, Exit, Heap, Object, Value};
+use heapspec_verdict::{Contents, Exit, Heap, Kind, Object, Value};
 
 use crate::wire::{Frame, Observed};
 
@@ -16,7 +16,7 @@ const STEPS_PER_CLAUSE: usize = 20_000_000;
 /// A clause that a call broke.
 #[derive(Clone, Debug)]
 pub struct Breach {
-    pub name: String,
+    pub kind: Kind,
     pub message: String,
     pub source: Source,
 }
@@ -46,13 +46,13 @@ impl<'a> Judge<'a> {
     /// What a call in a running program broke. `None` if nothing could be decided.
     pub fn breaches(&self) -> Option<Vec<Breach>> {
         match self.unmet_assumption().ok()? {
-            Some(unmet) => return (unmet.name == "requires").then(|| vec![unmet]),
+            Some(unmet) => return (unmet.kind == Kind::Requires).then(|| vec![unmet]),
             None if self.contract.assumed => return Some(Vec::new()),
             None => {}
         }
         if self.call.failed_assert(self.program) {
             let source = self.contract.block.clone()?;
-            return Some(vec![Breach { name: "assert".to_owned(), message: "an `assert` fails".to_owned(), source }]);
+            return Some(vec![Breach { kind: Kind::Assert, message: "an `assert` fails".to_owned(), source }]);
         }
         let mut breaches = Vec::new();
         let mut decided = !self.contract.requires.is_empty() || self.contract.modifies.is_some();
@@ -61,7 +61,7 @@ impl<'a> Judge<'a> {
             decided |= passes.is_ok();
             if passes == Ok(false) {
                 let message = format!("`{}` does not hold when {}", check.name, self.call.ending());
-                breaches.push(Breach { name: check.name, message, source: check.source });
+                breaches.push(Breach { kind: Kind::of_clause(&check.name), message, source: check.source });
             }
         }
         // Many fields of the JDK's are caches, which a read may fill.
@@ -71,7 +71,7 @@ impl<'a> Judge<'a> {
         };
         if let Some((modifies, what)) = self.contract.modifies.as_ref().zip(self.forbidden_change(is_state)) {
             let message = format!("the call changes {what}, which `modifies` does not list");
-            breaches.push(Breach { name: "modifies".to_owned(), message, source: modifies.source.clone() });
+            breaches.push(Breach { kind: Kind::Modifies, message, source: modifies.source.clone() });
         }
         decided.then_some(breaches)
     }
@@ -85,7 +85,7 @@ impl<'a> Judge<'a> {
         {
             if !self.holds(formula)? {
                 let message = format!("the caller breaks `{name}`");
-                return Ok(Some(Breach { name: name.clone(), message, source: source.clone() }));
+                return Ok(Some(Breach { kind: Kind::of_clause(name), message, source: source.clone() }));
             }
         }
         Ok(None)

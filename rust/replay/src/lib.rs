@@ -18,7 +18,7 @@ use std::time::Duration;
 
 use heapspec_classes::{Name, Program};
 use heapspec_properties::{Check, Contract, Properties};
-use heapspec_verdict::{Counterexample, Exit, Outcome, Verdict};
+use heapspec_verdict::{Counterexample, Exit, Kind, Outcome, Verdict};
 
 pub use judge::{Breach, Judge};
 pub use junit::{JunitTest, junit_tests};
@@ -67,8 +67,7 @@ fn violation(outcome: &Outcome) -> Option<&Counterexample> {
 }
 
 fn withdraw(outcome: &mut Outcome, reason: &str) {
-    let is_finding = outcome.statement.is_none() && matches!(outcome.name.as_str(), "protocol" | "null");
-    if is_finding {
+    if outcome.kind.is_finding() {
         outcome.verdict = Verdict::Possible;
         outcome.warnings.push(format!("not confirmed on the JVM: {reason}"));
     } else {
@@ -101,17 +100,18 @@ impl<'a> Trial<'a> {
         example: &Counterexample,
     ) -> Result<Self, String> {
         let mut contract = properties.contract(example.method).filter(|contract| !contract.assumed);
-        let check =
-            contract.and_then(|contract| contract.checks().into_iter().find(|check| check.name == outcome.name));
-        let claim = match (outcome.name.as_str(), check, &example.exit) {
-            ("protocol" | "null", _, Exit::Threw { class, .. }) if outcome.statement.is_none() => {
+        let check = contract.and_then(|contract| {
+            contract.checks().into_iter().find(|check| Kind::of_clause(&check.name) == outcome.kind)
+        });
+        let claim = match (outcome.kind, check, &example.exit) {
+            (Kind::Finding(_), _, Exit::Threw { class, .. }) => {
                 contract = None;
                 Claim::Throws(*class)
             }
             (_, Some(check), _) => Claim::Fails(check),
-            ("assert", ..) => Claim::Asserts,
-            ("modifies", ..) if contract.is_some_and(|contract| contract.modifies.is_some()) => Claim::Modifies,
-            (name, ..) => return Err(format!("a run cannot show that `{name}` fails")),
+            (Kind::Assert, ..) => Claim::Asserts,
+            (Kind::Modifies, ..) if contract.is_some_and(|contract| contract.modifies.is_some()) => Claim::Modifies,
+            (kind, ..) => return Err(format!("a run cannot show that `{kind}` fails")),
         };
         let mut watched: BTreeSet<Name> = contract.map(judge::static_owners).unwrap_or_default();
         if matches!(claim, Claim::Modifies) {
@@ -129,7 +129,7 @@ impl<'a> Trial<'a> {
         if let Some(judge) = &judge
             && let Some(unmet) = judge.unmet_assumption()?
         {
-            return Err(format!("the starting heap breaks `{}`", unmet.name));
+            return Err(format!("the starting heap breaks `{}`", unmet.kind));
         }
         let failed_assert = observed.failed_assert(program);
         let shown = match (&self.claim, &judge) {

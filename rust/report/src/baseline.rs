@@ -103,7 +103,7 @@ impl Identity {
         let written_in = enclosing_methods(program, outcome.method).pop().unwrap_or(outcome.method);
         Self {
             method: without_counters(&written_in.to_string()),
-            name: outcome.name.clone(),
+            name: outcome.kind.to_string(),
             verdict: outcome.verdict.to_string(),
             fingerprint: format!("{:016x}", xxh3_64(facts.join("\n").as_bytes())),
         }

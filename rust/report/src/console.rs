@@ -83,7 +83,7 @@ impl Console<'_> {
                 _ => String::new(),
             };
             let verdict = (if outcome.verdict.is_pass() { GREEN } else { DIM }, &*format!("{:9}", outcome.verdict));
-            self.line(0, &[verdict, (PLAIN, &format!("{} {}", outcome.method, outcome.name)), (DIM, &detail)]);
+            self.line(0, &[verdict, (PLAIN, &format!("{} {}", outcome.method, outcome.kind)), (DIM, &detail)]);
             for warning in outcome.warnings.iter().filter(|_| outcome.verdict.is_pass()) {
                 self.line(1, &[(YELLOW, "warning: "), (PLAIN, warning)]);
             }
@@ -97,7 +97,7 @@ impl Console<'_> {
     }
 
     fn finding(&mut self, outcome: &Outcome, style: Style) {
-        let title = format!("{} {}", outcome.method, outcome.name);
+        let title = format!("{} {}", outcome.method, outcome.kind);
         self.line(0, &[(style, &format!("{:9}", outcome.verdict)), (BOLD, &title)]);
         self.line(1, &[(PLAIN, &outcome.message)]);
         self.place("at", &outcome.location, style);

@@ -251,6 +251,6 @@ pub(crate) fn remarks(outcome: &Outcome) -> Vec<(&'static str, String)> {
     let mut remarks = Vec::from_iter(replay.map(|text| ("replay", text)));
     remarks.extend(outcome.bounds.iter().map(|bounds| ("bounds", bounds.to_string())));
     remarks.extend(outcome.assumptions.iter().map(|text| ("assumes", text.clone())));
-    remarks.extend(outcome.warnings.iter().map(|text| ("warning", text.clone())));
+    remarks.extend(outcome.all_warnings().into_iter().map(|text| ("warning", text)));
     remarks
 }

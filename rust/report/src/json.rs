@@ -35,8 +35,8 @@ struct Entry<'a> {
     bounds: Option<String>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     assumptions: &'a [String],
-    #[serde(skip_serializing_if = "<[_]>::is_empty")]
-    warnings: &'a [String],
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    warnings: Vec<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     related: Vec<Place<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -63,7 +63,7 @@ impl<'a> Entry<'a> {
         let related = outcome.related.iter().map(|own| Place { location: &own.location, message: Some(&own.message) });
         Self {
             method: outcome.method.to_string(),
-            name: &outcome.name,
+            name: outcome.kind.name(),
             verdict: outcome.verdict,
             location: &outcome.location,
             message: &outcome.message,
@@ -74,7 +74,7 @@ impl<'a> Entry<'a> {
             property: outcome.statement.as_ref(),
             bounds: outcome.bounds.as_ref().map(ToString::to_string),
             assumptions: &outcome.assumptions,
-            warnings: &outcome.warnings,
+            warnings: outcome.all_warnings(),
             related: related.collect(),
             counterexample: outcome.counterexample.as_ref().map(|example| Example {
                 view: View::of(example),

@@ -117,16 +117,11 @@ impl Policy {
         let fails = match outcome.verdict {
             Verdict::Proved | Verdict::Holds => return Standing::Passes,
             Verdict::Possible => false,
-            Verdict::Unknown => self.fail_on_unknown && is_written(outcome),
+            Verdict::Unknown => self.fail_on_unknown && !outcome.kind.is_finding(),
             Verdict::Vacuous | Verdict::Violated => true,
         };
         if fails && !self.warn_only { Standing::Fails } else { Standing::Warns }
     }
-}
-
-/// Whether a user asked for this check. Protocol and null findings need no property.
-fn is_written(outcome: &Outcome) -> bool {
-    outcome.statement.is_some() || !matches!(outcome.name.as_str(), "protocol" | "null")
 }
 
 impl Report {
@@ -140,7 +135,7 @@ impl Report {
     ) -> Self {
         outcomes.retain(|outcome| policy.filter.accepts(outcome.method.owner));
         outcomes.sort_by_cached_key(|own| {
-            (own.method.to_string(), own.name.clone(), own.location.clone(), own.message.clone())
+            (own.method.to_string(), own.kind.name(), own.location.clone(), own.message.clone())
         });
         let mut report = Self::default();
         let mut suppressions = Suppressions::new(program, &policy.suppress);

@@ -1,8 +1,8 @@
 //! `report.sarif`, in SARIF 2.1.0. It lists the findings and leaves out what passes.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use heapspec_verdict::{Counterexample, Location, Outcome, Verdict};
+use heapspec_verdict::{Counterexample, FindingKind, Kind, Location, Outcome, Verdict};
 use serde_json::{Value, json};
 
 use crate::heap_view::{Shown, View, shown_steps};
@@ -14,7 +14,8 @@ const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os
 impl Report {
     pub fn sarif(&self) -> String {
         let findings: Vec<&Judged> = self.results.iter().filter(|result| result.standing != Standing::Passes).collect();
-        let names: BTreeSet<&str> = findings.iter().map(|result| result.outcome.name.as_str()).collect();
+        let kinds: BTreeMap<&str, Kind> =
+            findings.iter().map(|result| (result.outcome.kind.name(), result.outcome.kind)).collect();
         let mut seen = BTreeMap::new();
         let notifications = self.warnings.iter().map(|text| json!({ "level": "warning", "message": message(text) }));
         crate::json::pretty(&json!({
@@ -24,7 +25,7 @@ impl Report {
                 "tool": { "driver": {
                     "name": "heapspec",
                     "semanticVersion": env!("CARGO_PKG_VERSION"),
-                    "rules": Vec::from_iter(names.into_iter().map(rule)),
+                    "rules": Vec::from_iter(kinds.into_values().map(rule)),
                 } },
                 "invocations": [{
                     "executionSuccessful": true,
@@ -41,13 +42,13 @@ impl Report {
         location["logicalLocations"] =
             json!([{ "fullyQualifiedName": outcome.method.to_string(), "kind": "function" }]);
         let mut result = json!({
-            "ruleId": printable(&outcome.name),
+            "ruleId": printable(outcome.kind.name()),
             "level": match (standing, outcome.verdict) {
                 (Standing::Fails, _) => "error",
                 (_, Verdict::Possible | Verdict::Unknown) => "note",
                 _ => "warning",
             },
-            "message": message(&format!("{}: {} {}: {}", outcome.verdict, outcome.method, outcome.name, outcome.message)),
+            "message": message(&format!("{}: {} {}: {}", outcome.verdict, outcome.method, outcome.kind, outcome.message)),
             "locations": [location],
             "relatedLocations": self.related(outcome),
             "codeFlows": Vec::from_iter(self.flow(outcome)),
@@ -121,17 +122,18 @@ impl Report {
     }
 }
 
-fn rule(name: &str) -> Value {
-    let description = match name {
-        "protocol" => "An object is used in a state in which its class throws.".to_owned(),
-        "null" => "A reference that is null is dereferenced.".to_owned(),
-        "throws" => "A method throws other than as its `throws` clauses say.".to_owned(),
-        "modifies" => "A method changes a field that its `modifies` clause does not list.".to_owned(),
-        "assert" => "An `assert` statement can fail.".to_owned(),
-        "requires" => "A call breaks the `requires` clause of the method that it calls.".to_owned(),
-        own => format!("The property `{}` is not shown to hold.", printable(own)),
+fn rule(kind: Kind) -> Value {
+    let description = match kind {
+        Kind::Finding(FindingKind::Protocol) => "An object is used in a state in which its class throws.".to_owned(),
+        Kind::Finding(FindingKind::Null) => "A reference that is null is dereferenced.".to_owned(),
+        Kind::Throws => "A method throws other than as its `throws` clauses say.".to_owned(),
+        Kind::Modifies => "A method changes a field that its `modifies` clause does not list.".to_owned(),
+        Kind::Assert => "An `assert` statement can fail.".to_owned(),
+        Kind::Requires => "A call breaks the `requires` clause of the method that it calls.".to_owned(),
+        Kind::Spec => "A recorded call contradicts the inferred spec.".to_owned(),
+        Kind::Property(name) => format!("The property `{}` is not shown to hold.", printable(&name)),
     };
-    json!({ "id": printable(name), "shortDescription": { "text": description } })
+    json!({ "id": printable(kind.name()), "shortDescription": { "text": description } })
 }
 
 /// In a SARIF message, braces make a placeholder and `[text](target)` makes a link.

@@ -43,12 +43,12 @@ impl<'a> Suppressions<'a> {
         );
 
         let mut reasons = Vec::new();
-        for mark in marks.filter(|mark| mark.name.is_none_or(|name| name == outcome.name.as_str())) {
+        for mark in marks.filter(|mark| mark.name.is_none_or(|name| name == outcome.kind.name())) {
             reasons.push(mark.because.map_or_else(|| mark.description.clone(), |because| because.to_string()));
             self.used.insert(mark.description);
         }
         for pattern in self.patterns {
-            if methods.iter().any(|&method| pattern.matches(method, &outcome.name)) {
+            if methods.iter().any(|&method| pattern.matches(method, outcome.kind.name())) {
                 reasons.push(describe(pattern));
                 self.used.insert(describe(pattern));
             }

@@ -2,8 +2,10 @@
 
 mod counterexample;
 mod heap;
+mod kind;
 mod outcome;
 
 pub use counterexample::{AssumedCall, Counterexample, Exit, Given, Step};
 pub use heap::{Contents, Heap, Object, ObjectId, Value};
-pub use outcome::{Bounds, Location, Outcome, Related, Statement, Verdict};
+pub use kind::{FindingKind, Kind};
+pub use outcome::{Approximation, Bounds, Location, Outcome, Related, Statement, Verdict};

@@ -5,7 +5,7 @@ use std::fmt;
 use heapspec_classes::{MethodRef, Name, Program};
 use serde::{Deserialize, Serialize};
 
-use crate::Counterexample;
+use crate::{Counterexample, Kind};
 
 /// Ordered from best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -60,11 +60,14 @@ pub struct Bounds {
     pub classes: Vec<(Name, u32)>,
 }
 
+/// What a search did not work out, such as "a character beyond ASCII".
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Approximation(pub String);
+
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Outcome {
     pub method: MethodRef,
-    /// The property's own name, or `throws`, `modifies`, `assert`, `requires`, `protocol` or `null`.
-    pub name: String,
+    pub kind: Kind,
     pub verdict: Verdict,
     /// Where it fails, else where the method starts.
     pub location: Location,
@@ -78,6 +81,8 @@ pub struct Outcome {
     pub warnings: Vec<String>,
     pub related: Vec<Related>,
     pub counterexample: Option<Box<Counterexample>>,
+    /// The counterexample rests on this, and is no violation unless a replay shows it.
+    pub needs_replay: Option<Approximation>,
     /// A real JVM ran the counterexample and showed the violation.
     pub replayed: bool,
     /// How many times a call's summary was refined.
@@ -120,14 +125,14 @@ impl Location {
 impl Outcome {
     pub fn new(
         method: MethodRef,
-        name: impl Into<String>,
+        kind: Kind,
         verdict: Verdict,
         location: Location,
         message: impl Into<String>,
     ) -> Self {
         Self {
             method,
-            name: name.into(),
+            kind,
             verdict,
             location,
             message: message.into(),
@@ -137,9 +142,29 @@ impl Outcome {
             warnings: Vec::new(),
             related: Vec::new(),
             counterexample: None,
+            needs_replay: None,
             replayed: false,
             refinements: 0,
         }
+    }
+
+    /// Its warnings as a report shows them.
+    pub fn all_warnings(&self) -> Vec<String> {
+        self.needs_replay.iter().map(ToString::to_string).chain(self.warnings.iter().cloned()).collect()
+    }
+
+    /// Where no replay follows, a counterexample that needs one is no violation.
+    pub fn withdraw_if_needs_replay(&mut self) {
+        if let Some(approximation) = self.needs_replay.take() {
+            self.message = format!("a counterexample was found with replay off; {approximation}");
+            (self.verdict, self.counterexample) = (Verdict::Unknown, None);
+        }
+    }
+}
+
+impl fmt::Display for Approximation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "the search did not work out {}, so only a replay can confirm this", self.0)
     }
 }
 

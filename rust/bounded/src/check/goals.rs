@@ -4,7 +4,7 @@ use heapspec_circuit::Lit;
 use heapspec_classes::MethodRef;
 use heapspec_logic::{Expr, Location};
 use heapspec_properties::{Check, Exits as Applies, Modifies, Source};
-use heapspec_verdict::Exit;
+use heapspec_verdict::{Exit, Kind};
 
 use crate::formula::{Doubts, Scene, Translator};
 use crate::machine::{Exits, Flow, Machine, STATICS, State};
@@ -32,7 +32,7 @@ pub struct Breach {
 }
 
 pub struct Goal {
-    pub name: String,
+    pub kind: Kind,
     pub source: Option<Source>,
     pub breaches: Vec<Breach>,
     /// Where the property's own formula could not be translated.
@@ -69,7 +69,7 @@ impl Breach {
 }
 
 impl Machine<'_> {
-    pub(super) fn run_contract(&mut self, decided: &[String]) -> Run {
+    pub(super) fn run_contract(&mut self, decided: &[Kind]) -> Run {
         let (contract, mut start) = (self.contract, State::default());
         let mut arguments = Vec::new();
         let exits = match self.build_start() {
@@ -98,19 +98,20 @@ impl Machine<'_> {
         let returned = exits.returned.map(|flow| (Ending::Returned(flow.value), flow.state));
         let endings: Vec<_> =
             returned.into_iter().chain(exits.threw.map(|flow| (Ending::Threw(flow.value), flow.state))).collect();
-        let is_open = |name: &str| !decided.iter().any(|decided| decided == name);
-        let checks: Vec<Check> = contract.checks().into_iter().filter(|check| is_open(&check.name)).collect();
+        let is_open = |kind| !decided.contains(&kind);
+        let checks: Vec<Check> =
+            contract.checks().into_iter().filter(|check| is_open(Kind::of_clause(&check.name))).collect();
         let mut goals = self.formula_goals(&checks, Scene::before(&start, &arguments, contract.is_static), &endings);
         goals.extend(
             contract
                 .modifies
                 .as_ref()
-                .filter(|_| is_open("modifies"))
+                .filter(|_| is_open(Kind::Modifies))
                 .map(|modifies| self.modifies_goal(modifies, &endings)),
         );
         let checks_asserts = self.is_entry || contract.block.is_some() && self.record.has_assert;
-        goals.extend((checks_asserts && is_open("assert")).then(|| self.failure_goal("assert", false)));
-        goals.extend((self.record.has_requires && is_open("requires")).then(|| self.failure_goal("requires", true)));
+        goals.extend((checks_asserts && is_open(Kind::Assert)).then(|| self.failure_goal(Kind::Assert)));
+        goals.extend((self.record.has_requires && is_open(Kind::Requires)).then(|| self.failure_goal(Kind::Requires)));
         let states =
             endings.iter().map(|ending| &ending.1).chain(self.record.failures.iter().map(|failure| &failure.state));
         let halts = self.record.halts.iter().copied().filter(|_| self.is_entry);
@@ -194,7 +195,7 @@ impl Machine<'_> {
 
     fn formula_goals(&mut self, checks: &[Check], mut scene: Scene, endings: &[(Ending, State)]) -> Vec<Goal> {
         let goal = |check: &Check| Goal {
-            name: check.name.clone(),
+            kind: Kind::of_clause(&check.name),
             source: Some(check.source.clone()),
             breaches: Vec::new(),
             doubts: Vec::new(),
@@ -211,7 +212,7 @@ impl Machine<'_> {
                 if check.exits == Applies::All || matches!(ending, Ending::Returned(_)) {
                     let (holds, doubts) =
                         Translator::run(self, &mut scene, |translator| translator.formula(&check.formula));
-                    let fault = (check.name == "throws").then(|| "the `throws` clauses say otherwise".to_owned());
+                    let fault = (goal.kind == Kind::Throws).then(|| "the `throws` clauses say otherwise".to_owned());
                     goal.breaches.push(Breach {
                         lit: self.and(state.path.lit(), !holds),
                         heap: state.heap.clone(),
@@ -246,7 +247,7 @@ impl Machine<'_> {
                 }
             }
         }
-        Goal { name: "modifies".to_owned(), source: Some(modifies.source.clone()), breaches, doubts: Vec::new() }
+        Goal { kind: Kind::Modifies, source: Some(modifies.source.clone()), breaches, doubts: Vec::new() }
     }
 
     /// Each part of the object that may not change, and whether it differs from what it was.
@@ -285,7 +286,8 @@ impl Machine<'_> {
         changes
     }
 
-    fn failure_goal(&mut self, name: &str, is_call: bool) -> Goal {
+    fn failure_goal(&mut self, kind: Kind) -> Goal {
+        let is_call = kind == Kind::Requires;
         let failures = self.record.failures.iter().filter(|failure| failure.callee.is_some() == is_call);
         let breaches = failures.map(|failure| Breach {
             lit: failure.state.path.lit(),
@@ -293,6 +295,6 @@ impl Machine<'_> {
             ending: Ending::Failed { method: failure.method, line: failure.line, callee: failure.callee },
             fault: None,
         });
-        Goal { name: name.to_owned(), source: None, breaches: breaches.collect(), doubts: Vec::new() }
+        Goal { kind, source: None, breaches: breaches.collect(), doubts: Vec::new() }
     }
 }

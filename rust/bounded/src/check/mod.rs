@@ -8,7 +8,7 @@ mod witness;
 use heapspec_circuit::{Answer, Lit, Model};
 use heapspec_classes::{Name, name};
 use heapspec_properties::Contract;
-use heapspec_verdict::{Bounds, Contents, Heap, Location, Object, Outcome, Statement, Verdict};
+use heapspec_verdict::{Approximation, Bounds, Contents, Heap, Kind, Location, Object, Outcome, Statement, Verdict};
 
 use crate::Checker;
 use crate::machine::Machine;
@@ -21,8 +21,6 @@ const MAX_RUNS: usize = 40;
 /// Where part of the method cannot be modelled, only a counterexample can decide. It gets this share of the budget.
 const SHARE_IN_DOUBT: u64 = 50;
 const APPROXIMATION_CONFLICTS: u64 = 500;
-/// How the warning ends of a counterexample that may not be real.
-const AWAITS_REPLAY: &str = ", so only a replay can confirm this";
 /// How the names start of the JDK's classes whose fields can really hold any value.
 const UNGUARDED: [&str; 6] = [
     "java/lang/",
@@ -44,32 +42,24 @@ const PARTLY_MODELLED: [&str; 6] = [
 ];
 
 /// Where a model does not cover a call, the collections that the method makes may still run from their bytecode.
-pub fn check(checker: &Checker, contract: &Contract, is_entry: bool, decided: &[String]) -> Vec<Outcome> {
+pub fn check(checker: &Checker, contract: &Contract, is_entry: bool, decided: &[Kind]) -> Vec<Outcome> {
     let (mut outcomes, made) = attempt(checker, contract, is_entry, decided);
     let (open, closed): (Vec<_>, Vec<_>) = outcomes.iter().partition(|it| it.verdict == Verdict::Unknown);
     if made.is_empty() || open.is_empty() {
         return outcomes;
     }
-    let decided: Vec<String> = decided.iter().chain(closed.iter().map(|it| &it.name)).cloned().collect();
+    let decided: Vec<Kind> = decided.iter().copied().chain(closed.iter().map(|it| it.kind)).collect();
     let backing = made.contains(&name!("java/util/TreeSet")).then(|| name!("java/util/TreeMap"));
     let library =
         made.into_iter().chain(backing).fold(checker.library.clone(), |it, class| it.without(checker.program, class));
     let (again, _) = attempt(&Checker { library: &library, ..*checker }, contract, is_entry, &decided);
     for better in again.into_iter().filter(|it| matches!(it.verdict, Verdict::Holds | Verdict::Violated)) {
-        match outcomes.iter_mut().find(|it| it.name == better.name) {
+        match outcomes.iter_mut().find(|it| it.kind == better.kind) {
             Some(outcome) => *outcome = better,
             None => outcomes.push(better),
         }
     }
     outcomes
-}
-
-/// Where no replay follows, a counterexample that needs one is no violation.
-pub fn withdraw_if_unconfirmed(outcome: &mut Outcome) {
-    if let Some(position) = outcome.warnings.iter().position(|warning| warning.ends_with(AWAITS_REPLAY)) {
-        outcome.message = format!("a counterexample was found with replay off; {}", outcome.warnings.remove(position));
-        (outcome.verdict, outcome.counterexample) = (Verdict::Unknown, None);
-    }
 }
 
 /// The partly modelled classes that the run made objects of, if some model fell short.
@@ -82,7 +72,7 @@ fn worth_running(machine: &Machine) -> Vec<Name> {
     PARTLY_MODELLED.into_iter().map(Name::new).filter(|class| applies && is_made(class)).collect()
 }
 
-fn attempt(checker: &Checker, contract: &Contract, is_entry: bool, decided: &[String]) -> (Vec<Outcome>, Vec<Name>) {
+fn attempt(checker: &Checker, contract: &Contract, is_entry: bool, decided: &[Kind]) -> (Vec<Outcome>, Vec<Name>) {
     let (machine, run) = run_in_scope(checker, contract, is_entry, decided);
     let made = worth_running(&machine);
     let judge = Judge { search: Search::new(&machine), machine, run: &run, undecided: None, last_work: 0 };
@@ -94,7 +84,7 @@ pub fn run_in_scope<'a>(
     checker: &'a Checker<'a>,
     contract: &'a Contract,
     is_entry: bool,
-    decided: &[String],
+    decided: &[Kind],
 ) -> (Machine<'a>, Run) {
     let (mut scope, mut runs) = (Scope::first_guess(checker, contract), 0);
     loop {
@@ -182,7 +172,7 @@ impl Judge<'_, '_> {
         let message = format!("true of every execution within the bounds ({bounds})");
         let mut outcome = Outcome::new(
             contract.method,
-            &goal.name,
+            goal.kind,
             Verdict::Holds,
             Location::of_method(program, contract.method),
             message,
@@ -214,7 +204,7 @@ impl Judge<'_, '_> {
         log::debug!(
             "{} {}: {} after {} propagations",
             contract.method,
-            goal.name,
+            goal.kind,
             outcome.verdict,
             self.search.work(&self.machine)
         );
@@ -276,7 +266,7 @@ impl Judge<'_, '_> {
         let own_step = counterexample.trace.iter().rfind(|step| step.depth == 0).map(|step| step.location.clone());
         let place = breach.place().map(|(method, line)| Location::in_class(self.machine.program, method.owner, line));
         outcome.location = place.or(own_step).unwrap_or(outcome.location.clone());
-        outcome.warnings.extend(approximation.map(|what| format!("the search did not work out {what}{AWAITS_REPLAY}")));
+        outcome.needs_replay = approximation.map(|what| Approximation(what.to_owned()));
         outcome.counterexample = Some(Box::new(counterexample));
     }
 

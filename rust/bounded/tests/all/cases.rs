@@ -16,7 +16,7 @@ fn cases_have_their_verdicts_under_refinement_and_inlining_and_their_summaries_f
                 let outcomes =
                     check_all(Checker { options: Options { strategy, ..checker.options }, ..checker }, &entries);
                 assert_eq!(unmet(&case, &outcomes), [""; 0], "{} {strategy:?}", case.name);
-                outcomes.into_iter().map(|it| (it.method, it.name, it.verdict)).collect::<Vec<_>>()
+                outcomes.into_iter().map(|it| (it.method, it.kind, it.verdict)).collect::<Vec<_>>()
             });
             assert_eq!(inlined, refined, "{}", case.name);
             for audit in checker.properties.checked().map(|contract| checker.audit(contract)) {

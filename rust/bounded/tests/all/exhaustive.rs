@@ -80,7 +80,8 @@ fn every_strategy_agrees_with_exhaustive_runs() {
                 assert_eq!(outcomes.len(), wanted.len());
                 for outcome in outcomes {
                     assert_eq!(
-                        outcome.verdict, wanted[&outcome.name],
+                        outcome.verdict,
+                        wanted[outcome.kind.name()],
                         "{strategy:?}\n{}\n{text}\n{outcome:#?}",
                         generated.checked
                     );

@@ -32,7 +32,7 @@ fn unconfirmed(class: &str, source: &str) -> Vec<String> {
     let outcomes = check(&compiled.program(), &[PropertyFile::new("results", text + "}")], &[], Strategy::Inline);
     let failed = outcomes.iter().filter(|it| it.verdict != Verdict::Holds);
     let mut failed: Vec<_> = failed
-        .map(|it| format!("{} {}: {} {:?}", it.method.name, it.verdict.word(), it.message, it.warnings))
+        .map(|it| format!("{} {}: {} {:?}", it.method.name, it.verdict.word(), it.message, it.all_warnings()))
         .collect();
     failed.dedup();
     failed

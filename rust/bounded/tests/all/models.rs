@@ -186,7 +186,8 @@ fn every_model_is_exercised_and_does_what_the_jvm_does() {
         for contract in properties.checked() {
             let trial = &trials[contract.method.name["call".len()..].parse::<usize>().unwrap()];
             USED.take();
-            let outcome = checker.check(contract, &[]).into_iter().find(|outcome| outcome.name == "real").unwrap();
+            let outcome =
+                checker.check(contract, &[]).into_iter().find(|outcome| outcome.kind.name() == "real").unwrap();
             match agrees(trial.expected, &outcome) {
                 Some(true) if USED.take().contains(&trial.logged) => drop(known.insert(trial.modelled)),
                 Some(false) => faults.push(format!(

@@ -101,8 +101,8 @@ fn generated_calls() {
     assert_eq!(outcomes.len(), wanted.len());
     let wrong = outcomes.iter().filter_map(|outcome| {
         let (what, verdict) = &wanted[outcome.method.name[1..].parse::<usize>().unwrap()];
-        let is_right = outcome.verdict == *verdict && (*verdict == Verdict::Holds || outcome.warnings.is_empty());
-        (!is_right).then(|| format!("{what} is {}: {} {:?}", outcome.verdict, outcome.message, outcome.warnings))
+        let is_right = outcome.verdict == *verdict && (*verdict == Verdict::Holds || outcome.needs_replay.is_none());
+        (!is_right).then(|| format!("{what} is {}: {} {:?}", outcome.verdict, outcome.message, outcome.needs_replay))
     });
     let wrong: Vec<String> = wrong.collect();
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
@@ -139,7 +139,7 @@ fn an_input_character_is_exact_on_ascii_and_open_beyond() {
         check(&program, &[PropertyFile::new("calls", format!("class Calls {{ {blocks} }}"))], &[], Strategy::Inline);
     assert_eq!(outcomes.len(), 2 * calls.len());
     for outcome in outcomes {
-        let awaits_replay = outcome.warnings.iter().any(|it| it.contains("beyond ASCII"));
+        let awaits_replay = outcome.needs_replay.is_some_and(|it| it.0.contains("beyond ASCII"));
         let wanted =
             if outcome.method.name.starts_with("open") { (Verdict::Violated, true) } else { (Verdict::Holds, false) };
         assert_eq!((outcome.verdict, awaits_replay), wanted, "{}: {}", outcome.method, outcome.message);

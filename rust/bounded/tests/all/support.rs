@@ -50,14 +50,14 @@ pub fn unmet(case: &Case, outcomes: &[Outcome]) -> Vec<String> {
     let written =
         case.expectations().into_iter().filter(|it| !["spec", "null", "protocol"].contains(&it.name.as_str()));
     let unmet = written.filter_map(|expected| {
-        let outcome = outcomes.iter().find(|it| expected.is_about(&it.method.to_string(), &it.name));
+        let outcome = outcomes.iter().find(|it| expected.is_about(&it.method.to_string(), it.kind.name()));
         let words = match outcome.map(|it| it.verdict.word()) {
             Some("holds") => ["holds", "proved"],
             Some("violated") => ["violated", "replayed"],
             word => [word.unwrap_or("absent"); 2],
         };
         let message = outcome.map_or("", |it| &it.message);
-        let awaits_replay = outcome.is_some_and(|it| it.warnings.iter().any(|it| it.contains("only a replay")));
+        let awaits_replay = outcome.is_some_and(|it| it.needs_replay.is_some());
         let is_met = words.iter().any(|word| expected.accepts(word)) || awaits_replay && expected.accepts("unknown");
         (!is_met).then(|| {
             format!("{} {}: wanted {}, got {}: {message}", expected.method, expected.name, expected.wanted, words[0])

@@ -7,7 +7,9 @@ use heapspec_classes::{MethodRef, Name};
 use heapspec_properties::{Contract, Properties};
 use heapspec_replay::{Breach, Frame, Judge, Observed, Reader};
 use heapspec_summary::{Check, Precision, Run, Spec, Summaries};
-use heapspec_verdict::{Contents, Counterexample, Exit, Location, Object, Outcome, Related, Statement, Value, Verdict};
+use heapspec_verdict::{
+    Contents, Counterexample, Exit, Kind, Location, Object, Outcome, Related, Statement, Value, Verdict,
+};
 
 use crate::session::Session;
 
@@ -72,7 +74,7 @@ impl<'a> Examiner<'a> {
                 Check::Undecided(reason) => log::debug!("undecided: {method}: {reason}"),
                 Check::Contradicted(how) => {
                     let message = format!("this call contradicts the inferred spec: {how}");
-                    examined.contradiction = Some(self.outcome(&recorded, "spec", message, 0));
+                    examined.contradiction = Some(self.outcome(&recorded, Kind::Spec, message, 0));
                     examined.decided = true;
                 }
             }
@@ -103,8 +105,8 @@ impl<'a> Examiner<'a> {
     }
 
     fn violation(&self, recorded: &Recorded, contract: &Contract, breach: Breach) -> Outcome {
-        let blamed_frame = usize::from(breach.name == "requires" && recorded.stack.len() > 1);
-        let mut outcome = self.outcome(recorded, &breach.name, breach.message, blamed_frame);
+        let blamed_frame = usize::from(breach.kind == Kind::Requires && recorded.stack.len() > 1);
+        let mut outcome = self.outcome(recorded, breach.kind, breach.message, blamed_frame);
         let source = breach.source;
         outcome.statement = Some(Statement { text: source.text, file: source.file, line: source.line });
         let arguments = outcome.counterexample.iter_mut().flat_map(|example| &mut example.arguments);
@@ -112,7 +114,7 @@ impl<'a> Examiner<'a> {
         outcome
     }
 
-    fn outcome(&self, recorded: &Recorded, name: &str, message: String, blamed_frame: usize) -> Outcome {
+    fn outcome(&self, recorded: &Recorded, kind: Kind, message: String, blamed_frame: usize) -> Outcome {
         let (program, Recorded { method, stack, call }) = (self.session.program, recorded);
         let place = |frame: &Frame| Location::in_class(program, frame.class, frame.line);
         let own = |frame: &&Frame| (frame.class, frame.method) == (method.owner, method.name);
@@ -146,7 +148,7 @@ impl<'a> Examiner<'a> {
             related: related.collect(),
             counterexample: Some(Box::new(example)),
             replayed: true,
-            ..Outcome::new(*method, name, Verdict::Violated, location, message)
+            ..Outcome::new(*method, kind, Verdict::Violated, location, message)
         }
     }
 }

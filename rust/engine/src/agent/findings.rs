@@ -11,7 +11,7 @@ use super::calls::Examined;
 #[derive(Serialize)]
 pub(super) struct Finding {
     method: String,
-    name: String,
+    name: &'static str,
     verdict: &'static str,
     file: String,
     line: u32,
@@ -22,7 +22,7 @@ pub(super) struct Finding {
 }
 
 /// By method and name: the call with the smallest heap, and how many there were.
-type Smallest = BTreeMap<(String, String), (Outcome, u64)>;
+type Smallest = BTreeMap<(String, &'static str), (Outcome, u64)>;
 
 #[derive(Default)]
 pub(super) struct Findings {
@@ -58,7 +58,7 @@ fn keep_smallest(found: &mut Smallest, outcome: Outcome) {
         let objects = outcome.counterexample.iter().flat_map(|example| &example.before.objects);
         objects.map(|object| 1 + object.values().len()).sum::<usize>()
     };
-    let key = (outcome.method.to_string(), outcome.name.clone());
+    let key = (outcome.method.to_string(), outcome.kind.name());
     let (kept, calls) = found.entry(key).or_insert_with(|| (outcome.clone(), 0));
     *calls += 1;
     if size(&outcome) < size(kept) {
@@ -74,7 +74,7 @@ fn finding(mut outcome: Outcome, calls: u64) -> Finding {
         text: heapspec_report::outcome_text(&outcome),
         method: outcome.method.to_string(),
         verdict: outcome.verdict.word(),
-        name: outcome.name,
+        name: outcome.kind.name(),
         file: outcome.location.file,
         line: outcome.location.line,
         message: outcome.message,

@@ -4,21 +4,22 @@ use heapspec_classes::{Method, Name, Program, Type};
 use heapspec_logic::{Expr, Location, Op, Printer, State};
 use heapspec_properties::is_keyword;
 use heapspec_summary::{Bounds, Ending, Exit, Reach, Spec};
+use heapspec_verdict::Kind;
 
 /// Nobody would keep a longer formula.
 const LONGEST: usize = 200;
 
 /// One line of the draft.
 pub(super) struct Drafted {
-    /// The name of the result that speaks for it.
-    pub result: String,
+    /// The result that speaks for it. A block's head has none.
+    pub result: Option<Kind>,
     pub text: String,
     /// Why it is commented out.
     pub doubt: Option<String>,
 }
 
-fn drafted(result: &str, text: String) -> Drafted {
-    Drafted { result: result.to_owned(), text, doubt: None }
+fn drafted(result: Kind, text: String) -> Drafted {
+    Drafted { result: Some(result), text, doubt: None }
 }
 
 pub(super) struct Drafter<'a> {
@@ -44,7 +45,8 @@ impl<'a> Drafter<'a> {
     pub fn head(&self) -> Drafted {
         let types = self.method.signature.params.iter().map(|&ty| self.printer.type_name(ty));
         let parameters: Vec<String> = types.zip(&self.names).map(|(ty, name)| format!("{ty} {name}")).collect();
-        drafted("", format!("method {}({}) {{", self.method.id.java_name(), parameters.join(", ")))
+        let text = format!("method {}({}) {{", self.method.id.java_name(), parameters.join(", "));
+        Drafted { result: None, text, doubt: None }
     }
 
     pub fn clauses(&self, spec: &Spec) -> Vec<Drafted> {
@@ -79,7 +81,7 @@ impl<'a> Drafter<'a> {
             spec.exits.iter().filter_map(|exit| exit.ending.exception()).map(clause).collect();
         clauses.dedup();
         clauses.push(clauses.iter().all(Option::is_some).then(|| "throws nothing".to_owned()));
-        clauses.into_iter().flatten().map(|text| drafted("throws", text)).collect()
+        clauses.into_iter().flatten().map(|text| drafted(Kind::Throws, text)).collect()
     }
 
     fn ensures(&self, exit: &Exit) -> Vec<Drafted> {
@@ -115,10 +117,14 @@ impl<'a> Drafter<'a> {
                 }
                 _ => place.equals(value).substitute(home),
             };
-            let is_free = |name: &String| !is_keyword(name) && clauses.iter().all(|clause| clause.result != *name);
+            let is_free = |name: &String| {
+                !is_keyword(name) && clauses.iter().all(|clause| clause.result != Some(Kind::of_clause(name)))
+            };
             let name = std::iter::once(name.clone()).chain((2..).map(|number| format!("{name}{number}"))).find(is_free);
             let text = name.zip(self.print(&formula));
-            clauses.extend(text.map(|(name, text)| drafted(&name, format!("ensures {name} {{ {text} }}"))));
+            clauses.extend(
+                text.map(|(name, text)| drafted(Kind::of_clause(&name), format!("ensures {name} {{ {text} }}"))),
+            );
         }
         clauses
     }
@@ -140,7 +146,7 @@ impl<'a> Drafter<'a> {
         names.sort();
         names.dedup();
         Some(drafted(
-            "modifies",
+            Kind::Modifies,
             format!("modifies {}", if names.is_empty() { "nothing".to_owned() } else { names.join(", ") }),
         ))
     }

@@ -73,10 +73,10 @@ impl Block {
             return;
         }
         let doubt = format!("{}: {}", outcome.verdict.word(), outcome.message.replace(char::is_control, " "));
-        let mut own = self.clauses.iter_mut().filter(|clause| clause.result == outcome.name).peekable();
+        let mut own = self.clauses.iter_mut().filter(|clause| clause.result == Some(outcome.kind)).peekable();
         if own.peek().is_none() {
             // The block alone has the method's `assert`s checked.
-            self.head.doubt = Some(format!("{} is {doubt}", outcome.name));
+            self.head.doubt = Some(format!("{} is {doubt}", outcome.kind));
         }
         own.for_each(|clause| clause.doubt = Some(doubt.clone()));
     }

@@ -15,7 +15,7 @@ pub fn misses(case: &Case, program: &Program) -> Vec<String> {
     let found = findings(program);
     let miss = |wanted: &Expectation| {
         program.lookup_methods(&wanted.method).expect("an expectation names a method");
-        let about = found.iter().filter(|finding| wanted.is_about(&finding.method.to_string(), &finding.name));
+        let about = found.iter().filter(|finding| wanted.is_about(&finding.method.to_string(), finding.kind.name()));
         let got = about.map(|finding| finding.verdict).max().map_or("absent", Verdict::word);
         let release = program.jdk_release();
         (!wanted.accepts(got))

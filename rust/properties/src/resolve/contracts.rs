@@ -14,9 +14,6 @@ use crate::syntax::ast::{self, Ident, Named, TypeName};
 use crate::text::{Fallible, Fault, Span};
 use crate::{Bounds, Clause, Contract, Invariant, Modifies, PropertyFile, Source, Throws, limits};
 
-/// The names of the results that are not the user's to give.
-pub const RESULT_NAMES: [&str; 6] = ["requires", "throws", "modifies", "assert", "protocol", "null"];
-
 pub struct Contracts<'a> {
     pub context: &'a ClassContext<'a>,
     pub files: &'a [PropertyFile],
@@ -233,7 +230,7 @@ pub fn twice(name: &Ident) -> Box<Fault> {
 }
 
 fn check_result_name<'n>(name: &Ident, mut taken: impl Iterator<Item = &'n String>) -> Fallible<()> {
-    if RESULT_NAMES.contains(&&*name.text) || taken.any(|taken| *taken == name.text) {
+    if heapspec_verdict::Kind::is_reserved(&name.text) || taken.any(|taken| *taken == name.text) {
         Err(twice(name))
     } else {
         Ok(())

@@ -15,7 +15,7 @@ const RESERVED: [&str; 8] = ["this", "result", "null", "true", "false", "none", 
 /// Whether the word cannot name a parameter or a result.
 pub fn is_keyword(word: &str) -> bool {
     let operators = ["in", "and", "or", "not", "implies", "iff", "else", "no", "some", "lone", "one", "let"];
-    RESERVED.contains(&word) || operators.contains(&word) || super::contracts::RESULT_NAMES.contains(&word)
+    RESERVED.contains(&word) || operators.contains(&word) || heapspec_verdict::Kind::is_reserved(word)
 }
 
 pub fn refuse_reserved(name: &Ident) -> Fallible<()> {

@@ -33,7 +33,7 @@ pub fn junit_tests(program: &Program, properties: &Properties, outcomes: &[Outco
         let Some(example) = crate::violation(outcome) else { continue };
         let Ok(trial) = Trial::new(program, properties, outcome, example) else { continue };
         let Some(assertion) = assertion(&trial, outcome) else { continue };
-        let words = [&outcome.method.owner.simple_name(), outcome.method.java_name(), &outcome.name];
+        let words = [&outcome.method.owner.simple_name(), outcome.method.java_name(), outcome.kind.name()];
         let stem = literal::identifier(&words.join(" "), true);
         // Some file systems ignore case.
         let class = (1..).map(|n| if n == 1 { format!("{stem}Test") } else { format!("{stem}{n}Test") });
@@ -69,7 +69,7 @@ fn source(class: &str, outcome: &Outcome, has_answers: bool, statements: &[Strin
         }
     }
     let mut text = format!("package {PACKAGE};\n\n{}\n\n", Vec::from_iter(imports).join("\n"));
-    let about = format!("heapspec found that {} breaks `{}`.", outcome.method, outcome.name);
+    let about = format!("heapspec found that {} breaks `{}`.", outcome.method, outcome.kind);
     let statement = outcome.statement.as_ref().map_or(&outcome.message, |statement| &statement.text);
     for line in [about.as_str(), ""].into_iter().chain(statement.lines()) {
         writeln!(text, "{}", format!("// {}", literal::comment(line)).trim_end()).ok();

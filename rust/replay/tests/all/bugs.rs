@@ -5,7 +5,9 @@ use std::path::Path;
 use heapspec_classes::{FieldRef, Name, Program};
 use heapspec_properties::{Properties, PropertyFile};
 use heapspec_testkit::{Compiled, compile_with, jdk_home};
-use heapspec_verdict::{Contents, Counterexample, Exit, Heap, Location, Object, Outcome, Value, Verdict};
+use heapspec_verdict::{
+    Contents, Counterexample, Exit, FindingKind, Heap, Kind, Location, Object, Outcome, Value, Verdict,
+};
 
 const SOURCE: &str = include_str!("../fixtures/Bugs.java");
 
@@ -137,6 +139,7 @@ impl Fixture {
     /// A protocol finding at the line that holds `marker`.
     pub fn finding(&self, marker: &str) -> Outcome {
         let mut outcome = self.scene().call("demo.Store#drain", "protocol", None, &[]);
+        outcome.kind = FindingKind::Protocol.into();
         outcome.location.line = 1 + SOURCE.lines().position(|line| line.contains(marker)).expect("the marker") as u32;
         let class = Name::new("java/util/ConcurrentModificationException");
         outcome.counterexample.as_mut().expect("an example").exit = Exit::Threw { class, object: None, at: None };
@@ -176,8 +179,13 @@ impl Scene<'_> {
             assumed_calls: Vec::new(),
             unreplayable: None,
         };
-        let outcome =
-            Outcome::new(method, name, Verdict::Violated, Location::of_method(self.program, method), "it fails");
+        let outcome = Outcome::new(
+            method,
+            Kind::of_clause(name),
+            Verdict::Violated,
+            Location::of_method(self.program, method),
+            "it fails",
+        );
         Outcome { counterexample: Some(Box::new(example)), ..outcome }
     }
 }

@@ -42,7 +42,7 @@ fn every_kind_of_heap_is_rebuilt_on_every_jdk() {
 fn nothing_is_confirmed_of_the_mended_program() {
     let fixture = Fixture::mended();
     for outcome in replayed(&fixture, &options(), fixture.violations()) {
-        if outcome.name == "protocol" {
+        if outcome.kind.is_finding() {
             assert_eq!((outcome.verdict, outcome.replayed), (Verdict::Possible, false));
         } else {
             assert_unknown(&outcome, "the call returns, and does not show it");

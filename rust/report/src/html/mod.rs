@@ -73,10 +73,11 @@ impl Report {
             Standing::Suppressed(reason) => format!("suppressed: {}", markup(reason)),
             Standing::Baselined => "in the baseline".to_owned(),
             Standing::Warns => "does not fail the build".to_owned(),
-            Standing::Passes if !outcome.warnings.is_empty() => "with a warning".to_owned(),
+            Standing::Passes if !outcome.all_warnings().is_empty() => "with a warning".to_owned(),
             Standing::Passes | Standing::Fails => String::new(),
         };
-        let (verdict, method, name) = (outcome.verdict, markup(&outcome.method.to_string()), markup(&outcome.name));
+        let (verdict, method, name) =
+            (outcome.verdict, markup(&outcome.method.to_string()), markup(outcome.kind.name()));
         let title = format!(r#"<span class="badge {verdict}">{verdict}</span> {method} <b>{name}</b> <i>{aside}</i>"#);
         fold(&title, &self.details(outcome), unfolded)
     }

@@ -2,7 +2,7 @@
 
 use heapspec_classes::{Name, Program};
 use heapspec_report::{Baseline, ClassFilter, Pattern, Policy, Report, Standing};
-use heapspec_verdict::{Location, Outcome, Verdict};
+use heapspec_verdict::{FindingKind, Kind, Location, Outcome, Verdict};
 
 use crate::fixture;
 
@@ -22,7 +22,7 @@ fn findings(members: &str) -> (Program, Vec<Outcome>) {
         let method = program.input_methods().find(has_line).unwrap().id;
         let (location, message) =
             (Location::in_class(&program, method.owner, line), format!("Throws after line {line}."));
-        outcomes.push(Outcome::new(method, "protocol", Verdict::Violated, location, message));
+        outcomes.push(Outcome::new(method, FindingKind::Protocol.into(), Verdict::Violated, location, message));
     }
     (program, outcomes)
 }
@@ -159,16 +159,17 @@ fn includes_and_excludes_pick_classes_with_those_nested_in_them() {
 
 #[test]
 fn what_fails_the_build() {
-    let fails = |name, verdict, policy: &Policy| {
-        fixture::report(vec![Outcome::new(fixture::insert(), name, verdict, fixture::at(8), "")], policy).fails()
+    let sorted = Kind::of_clause("sorted");
+    let fails = |kind, verdict, policy: &Policy| {
+        fixture::report(vec![Outcome::new(fixture::insert(), kind, verdict, fixture::at(8), "")], policy).fails()
     };
     let verdicts =
         [Verdict::Proved, Verdict::Holds, Verdict::Possible, Verdict::Unknown, Verdict::Vacuous, Verdict::Violated];
     assert_eq!(
-        verdicts.map(|verdict| fails("sorted", verdict, &Policy::default())),
+        verdicts.map(|verdict| fails(sorted, verdict, &Policy::default())),
         [false, false, false, true, true, true]
     );
-    assert!(!fails("protocol", Verdict::Unknown, &Policy::default()));
-    assert!(!fails("sorted", Verdict::Unknown, &Policy { fail_on_unknown: false, ..Policy::default() }));
-    assert!(!fails("sorted", Verdict::Violated, &Policy { warn_only: true, ..Policy::default() }));
+    assert!(!fails(FindingKind::Protocol.into(), Verdict::Unknown, &Policy::default()));
+    assert!(!fails(sorted, Verdict::Unknown, &Policy { fail_on_unknown: false, ..Policy::default() }));
+    assert!(!fails(sorted, Verdict::Violated, &Policy { warn_only: true, ..Policy::default() }));
 }

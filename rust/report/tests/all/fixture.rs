@@ -73,7 +73,13 @@ pub fn violation() -> Outcome {
         statement: Some(Statement { text, file: "src/chain.heapspec".into(), line: 3 }),
         counterexample: Some(Box::new(example)),
         replayed: true,
-        ..Outcome::new(insert(), "backLinks", Verdict::Violated, at(10), "The invariant is false on return.")
+        ..Outcome::new(
+            insert(),
+            Kind::of_clause("backLinks"),
+            Verdict::Violated,
+            at(10),
+            "The invariant is false on return.",
+        )
     }
 }
 
@@ -82,8 +88,14 @@ pub fn outcomes() -> Vec<Outcome> {
     let related = vec![Related { location: at(8), message: "It is set here".into() }];
     vec![
         violation(),
-        Outcome { bounds, ..Outcome::new(insert(), "acyclic", Verdict::Holds, at(8), "No counterexample.") },
-        Outcome { related, ..Outcome::new(insert(), "null", Verdict::Possible, at(9), "entry may be null.") },
+        Outcome {
+            bounds,
+            ..Outcome::new(insert(), Kind::of_clause("acyclic"), Verdict::Holds, at(8), "No counterexample.")
+        },
+        Outcome {
+            related,
+            ..Outcome::new(insert(), FindingKind::Null.into(), Verdict::Possible, at(9), "entry may be null.")
+        },
     ]
 }
 
@@ -91,7 +103,7 @@ pub fn outcomes() -> Vec<Outcome> {
 pub fn hostile() -> Outcome {
     let method = MethodRef::new(HOSTILE, HOSTILE, "()V");
     let location = Location { file: "../../secret.java".into(), line: 1 };
-    let mut outcome = Outcome { method, name: HOSTILE.into(), message: HOSTILE.into(), ..violation() };
+    let mut outcome = Outcome { method, kind: Kind::of_clause(HOSTILE), message: HOSTILE.into(), ..violation() };
     outcome.location = location.clone();
     outcome.related = vec![Related { location: Location { file: HOSTILE.into(), line: 0 }, message: HOSTILE.into() }];
     (outcome.assumptions, outcome.warnings) = (vec![HOSTILE.into()], vec![HOSTILE.into()]);

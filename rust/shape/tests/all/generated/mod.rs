@@ -9,7 +9,7 @@ use heapspec_bounded::{Checker, Options};
 use heapspec_properties::Library;
 use heapspec_summary::{Limits, Summaries};
 use heapspec_testkit::compile;
-use heapspec_verdict::Verdict;
+use heapspec_verdict::{Kind, Verdict};
 use std::collections::BTreeSet;
 
 const NODE: &str = "final class Node { int val; Node next, prev, left, right; Node(int val) { this.val = val; } }";
@@ -116,8 +116,9 @@ fn check(seed: u64) {
         proofs += proved.len();
         assert_eq!(proved.iter().find(is_broken), None, "seed {seed}: a run of {method} breaks a proof:\n{body}");
         open.retain(|name| !proved.contains(name));
+        let open: Vec<Kind> = open.iter().map(|name| Kind::of_clause(name)).collect();
         for outcome in checker.check(contract, &open) {
-            let name = &outcome.name;
+            let name = outcome.kind;
             assert_ne!(outcome.verdict, Verdict::Violated, "seed {seed}: `{name}` is false of {method}:\n{body}");
             confirmed += usize::from(outcome.verdict == Verdict::Holds);
         }
