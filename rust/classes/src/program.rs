@@ -1,5 +1,6 @@
 //! All the classes of one run: the inputs, the class path and the JDK.
 
+use std::any::Any;
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::collections::hash_map::Entry;
@@ -13,7 +14,7 @@ use crate::jar::ClassEntry;
 use crate::jdk::Jdk;
 use crate::sources::{Listed, Listing, Location};
 use crate::subtypes::SubtypeIndexes;
-use crate::trace::{Dependency, note};
+use crate::trace::{Dependency, Trace, note};
 use crate::{
     Class, Damaged, Field, FieldRef, Input, Method, MethodRef, Name, OpenError, Origin, Sources, default_jdk_home,
 };
@@ -29,6 +30,7 @@ pub struct Program {
     warnings: Vec<String>,
     damaged: Mutex<BTreeSet<Damaged>>,
     missing: Mutex<BTreeSet<Name>>,
+    derived: OnceLock<Box<dyn Any + Send + Sync>>,
 }
 
 pub(crate) struct Slot {
@@ -63,6 +65,7 @@ impl Program {
             warnings: Vec::new(),
             damaged: Mutex::default(),
             missing: Mutex::default(),
+            derived: OnceLock::new(),
         };
         let release = program.jdk.release;
         let (jdk_classes, class_path) =
@@ -157,6 +160,12 @@ impl Program {
                 None
             }
         }
+    }
+
+    /// What `heapspec-jdk` works out from this program's JDK, once. Which analysis asks first shows in no trace.
+    pub fn derived_from_jdk<T: Any + Send + Sync>(&self, derive: impl FnOnce() -> T) -> &T {
+        let derived = self.derived.get_or_init(|| Box::new(Trace::record(derive).0));
+        derived.downcast_ref().expect("only one type is derived")
     }
 
     /// The class, which is then needed: if it is absent, it is listed in [`Self::missing`]. Arrays have no `Class`.

@@ -8,7 +8,7 @@ use std::time::Instant;
 use heapspec_bounded::{Checker, Options, Strategy};
 use heapspec_cache::key_of_serialised;
 use heapspec_classes::MethodRef;
-use heapspec_properties::{Bounds, Contract, Library, Properties, limits};
+use heapspec_properties::{Bounds, Contract, Properties, limits};
 use heapspec_summary::Summaries;
 use heapspec_verdict::{Kind, Location, Outcome, Verdict};
 
@@ -71,7 +71,7 @@ impl Written {
         } else {
             heapspec_properties::resolve_present
         };
-        Self::of(session, resolve(program, &files)?, is_selected)
+        Self::of(session, resolve(program, heapspec_jdk::models(), &files)?, is_selected)
     }
 
     pub fn of(
@@ -109,11 +109,10 @@ impl Written {
         if jobs.is_empty() {
             return Vec::new();
         }
-        let library = Library::load(session.program);
         let checker = Checker {
             program: session.program,
             properties: &self.properties,
-            library: &library,
+            library: heapspec_jdk::library(session.program),
             summaries,
             options: self.options,
         };

@@ -113,7 +113,7 @@ pub enum Openness {
 
 /// The functions that only bundled models can call. Each is an [`Op::Apply`] of its name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Intrinsic {
+pub enum ModelFunction {
     /// An object's identity hash code, and 0 for `null`.
     IdentityHash,
     /// 1 if the reader can list that many things at no risk, else 0. Either answer must leave a model true.
@@ -122,7 +122,7 @@ pub enum Intrinsic {
     TextRank,
 }
 
-impl Intrinsic {
+impl ModelFunction {
     const NAMES: [(&str, Self); 3] =
         [("identityHash", Self::IdentityHash), ("listable", Self::Listable), ("textRank", Self::TextRank)];
 

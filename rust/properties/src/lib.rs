@@ -1,5 +1,5 @@
-//! The property language: [`resolve`] turns `.heapspec` files into [`Properties`], and [`Library`] holds the bundled
-//! models of the JDK, which are written in the same language.
+//! The property language: [`resolve`] turns `.heapspec` files into [`Properties`], and [`Library`] holds the
+//! models of the JDK that `heapspec-jdk` bundles, which are written in the same language.
 
 mod contract;
 mod effect;
@@ -12,7 +12,8 @@ mod text;
 pub use contract::{
     Bounds, Check, Clause, Column, Contract, Exits, Invariant, ModelDecl, Modifies, Properties, Shape, Source, Throws,
 };
-pub use effect::{Allocation, Assignment, Call, Effect, Intrinsic, Openness, Otherwise, Primitive};
+pub use effect::{Allocation, Assignment, Call, Effect, ModelFunction, Openness, Otherwise, Primitive};
 pub use library::{Library, Lookup, ModelClass};
+pub use resolve::model_files::ModelFiles;
 pub use resolve::{class_names, is_keyword, resolve, resolve_present};
 pub use text::{PropertyError, PropertyErrors, PropertyFile};

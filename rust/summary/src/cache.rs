@@ -4,7 +4,6 @@ use std::hash::{Hash, Hasher};
 
 use dashmap::DashMap;
 use heapspec_classes::{Name, Program, Type};
-use heapspec_properties::Library;
 use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
@@ -67,7 +66,7 @@ impl Key {
         let (program, mut key) = (setting.boundary.program, Self::default());
         let limits = setting.limits;
         key.add(&(FORMAT, env!("CARGO_PKG_VERSION"), contracts::TABLE, program.jdk_identity()));
-        Library::texts().for_each(|text| key.add(text));
+        heapspec_jdk::models().texts().for_each(|text| key.add(text));
         key.add(&(limits.size, limits.allocations, limits.unions, limits.contexts));
         setting.boundary.settings().iter().flatten().for_each(|name| key.add(name.as_str()));
         key.value()

@@ -24,7 +24,7 @@ const PARTIAL: [&str; 4] = [
 
 pub(crate) struct Models<'a> {
     program: &'a Program,
-    pub library: Library,
+    pub library: &'a Library,
     /// The modelled classes that a program can instantiate, and whose objects are never views of other collections.
     containers: FxHashSet<Name>,
     /// By method name: each public declaration that a model implements, most general first, and what its models do.
@@ -93,7 +93,7 @@ fn implied_contracts(program: &Program, collections: &[&ModelClass]) -> FxHashMa
 impl<'a> Models<'a> {
     /// Where `is_summarised` holds of a container, its code is what the specs are about, and none has a model applied.
     pub fn new(program: &'a Program, is_summarised: impl Fn(Name) -> bool) -> Self {
-        let library = Library::load(program);
+        let library = heapspec_jdk::library(program);
         let is_whole = |class: &&ModelClass| !PARTIAL.iter().any(|start| class.name.starts_with(start));
         let collections: Vec<&ModelClass> =
             library.classes().filter(is_whole).filter(|class| is_collection(program, class.name)).collect();

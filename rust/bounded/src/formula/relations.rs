@@ -2,7 +2,7 @@
 
 use heapspec_circuit::Lit;
 use heapspec_logic::{Const, Expr, Location, Op};
-use heapspec_properties::Intrinsic;
+use heapspec_properties::ModelFunction;
 
 use super::Translator;
 use crate::symbolic::{Atom, Relation, Tuple, Value};
@@ -104,7 +104,7 @@ impl Translator<'_, '_> {
                     .collect();
                 self.machine.algebra.set(classes, set.functional)
             }
-            (op, [argument]) if let Some(intrinsic) = Intrinsic::of(op) => {
+            (op, [argument]) if let Some(intrinsic) = ModelFunction::of(op) => {
                 let argument = self.relation(argument);
                 let argument = Value(argument.atoms().collect());
                 Relation::from(&self.machine.intrinsic(intrinsic, &self.scene.before, &argument))

@@ -2,7 +2,7 @@
 
 use heapspec_circuit::Lit;
 use heapspec_classes::{Name, Type, name};
-use heapspec_properties::{Intrinsic, Openness, Otherwise, Primitive};
+use heapspec_properties::{ModelFunction, Openness, Otherwise, Primitive};
 
 use super::instructions::num_of;
 use super::models::Call;
@@ -137,13 +137,13 @@ impl Machine<'_> {
         Some((state, values))
     }
 
-    pub fn intrinsic(&mut self, intrinsic: Intrinsic, heap: &Heap, argument: &Value) -> Value {
+    pub fn intrinsic(&mut self, intrinsic: ModelFunction, heap: &Heap, argument: &Value) -> Value {
         match intrinsic {
-            Intrinsic::IdentityHash => {
+            ModelFunction::IdentityHash => {
                 let hash = self.load(heap, argument, Key::IdentityHash);
                 self.algebra.choose(argument.guard_of(Atom::Null), &Value::integer(0), &hash)
             }
-            Intrinsic::TextRank => {
+            ModelFunction::TextRank => {
                 let strings =
                     argument.keeping(|atom, _| atom.object().is_some_and(|it| self.class_of(it) == Name::string()));
                 if strings.0.is_empty() {
@@ -155,7 +155,7 @@ impl Machine<'_> {
                 rank.0.extend(self.algebra.unknown_function("rank", vec![rank.clone()], 32, "the order of strings").0);
                 self.algebra.number(Kind::Integer, rank)
             }
-            Intrinsic::Listable => {
+            ModelFunction::Listable => {
                 Value::boolean(Lit::constant(argument.greatest().is_some_and(|most| most <= LONGEST_KNOWN_RUN)))
             }
         }

@@ -173,12 +173,14 @@ fn every_model_is_exercised_and_does_what_the_jvm_does() {
     let (mut known, mut faults) = (BTreeSet::new(), Vec::new());
     for jdk in jdk_homes() {
         let bare = compiled(&jdk, &[]).program();
-        let trials = trials(&bare, &Library::try_load(&bare).unwrap(), &known);
+        let trials = trials(&bare, &Library::try_load(&bare, heapspec_jdk::models()).unwrap(), &known);
         let compiled = compiled(&jdk, &trials);
         let program = compiled.program();
-        let properties = resolve(&program, &[properties(&compiled, &trials)]).unwrap();
-        let (library, summaries) =
-            (Library::load(&program), Summaries::compute(&program, Vec::new(), Limits::default(), None));
+        let properties = resolve(&program, heapspec_jdk::models(), &[properties(&compiled, &trials)]).unwrap();
+        let (library, summaries) = (
+            Library::load(&program, heapspec_jdk::models()),
+            Summaries::compute(&program, Vec::new(), Limits::default(), None),
+        );
         let options =
             Options { strategy: Strategy::Inline, budget: Budget { propagations: 2_000_000, ..Budget::default() } };
         let checker =

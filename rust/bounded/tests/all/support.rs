@@ -2,7 +2,7 @@
 
 use heapspec_bounded::{Checker, Options, Strategy};
 use heapspec_classes::{MethodRef, Program};
-use heapspec_properties::{Bounds, Library, PropertyFile, resolve};
+use heapspec_properties::{Bounds, PropertyFile, resolve};
 use heapspec_summary::{Limits, Summaries};
 use heapspec_testkit::Case;
 use heapspec_verdict::Outcome;
@@ -15,11 +15,17 @@ pub fn with_checker<T>(
     options: Options,
     work: impl FnOnce(Checker) -> T,
 ) -> T {
-    let properties = resolve(program, files).unwrap_or_else(|errors| panic!("{errors}"));
+    let properties = resolve(program, heapspec_jdk::models(), files).unwrap_or_else(|errors| panic!("{errors}"));
     let roots: Vec<MethodRef> = properties.checked().map(|it| it.method).chain(entries.iter().copied()).collect();
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).stack_size(256 << 20).build().expect("a thread");
     let summaries = pool.install(|| Summaries::compute(program, roots, Limits::default(), None));
-    work(Checker { program, properties: &properties, library: &Library::load(program), summaries: &summaries, options })
+    work(Checker {
+        program,
+        properties: &properties,
+        library: heapspec_jdk::library(program),
+        summaries: &summaries,
+        options,
+    })
 }
 
 pub fn check_all(checker: Checker, entries: &[MethodRef]) -> Vec<Outcome> {

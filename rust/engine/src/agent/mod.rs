@@ -110,7 +110,9 @@ fn report(session: &Session<'_>, finish: &Finish, included: &BTreeSet<Name>) -> 
     }
 
     let resolved = session.request.property_files();
-    let resolved = resolved.and_then(|files| heapspec_properties::resolve(program, &files).map_err(Error::invalid));
+    let resolved = resolved.and_then(|files| {
+        heapspec_properties::resolve(program, heapspec_jdk::models(), &files).map_err(Error::invalid)
+    });
     let properties = resolved.unwrap_or_else(|error| {
         errors.push(error.to_string());
         Properties::default()

@@ -52,7 +52,7 @@ fn is_offered(method: &Method) -> bool {
 fn keep_what_resolves(session: &Session<'_>, class: &Class, blocks: &mut Vec<Block>) -> Result<Properties, Error> {
     loop {
         let draft = text(class, blocks);
-        let errors = match resolve(session.program, &[PropertyFile::new("draft", &draft)]) {
+        let errors = match resolve(session.program, heapspec_jdk::models(), &[PropertyFile::new("draft", &draft)]) {
             Ok(properties) => return Ok(properties),
             Err(errors) => errors,
         };

@@ -2,16 +2,10 @@
 
 use heapspec_classes::Name;
 
-use super::load::FILES;
 use super::{Library, ModelClass};
-use crate::{Effect, PropertyFile};
+use crate::Effect;
 
 impl Library {
-    /// The text of the model files, for the key of a cache.
-    pub fn texts() -> impl Iterator<Item = &'static str> {
-        FILES.iter().map(PropertyFile::text)
-    }
-
     /// In no particular order.
     pub fn classes(&self) -> impl Iterator<Item = &ModelClass> {
         self.classes.values().map(|class| &**class)

@@ -1,7 +1,7 @@
-//! Reads the bundled model files against a program's JDK.
+//! Reads the model files against a program's JDK.
 
 use std::cell::OnceCell;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use heapspec_classes::{Class, Name, Program};
 use heapspec_logic::Expr;
@@ -10,121 +10,49 @@ use rustc_hash::FxHashMap;
 use super::overloads::Overload;
 use super::single::Singles;
 use super::{Library, ModelClass, key};
-use crate::resolve::context::{ClassContext, Declarations, Resolver, View};
+use crate::resolve::context::{ClassContext, Declarations, Resolver};
+use crate::resolve::model_files::{ModelFiles, covered, declare};
 use crate::resolve::scope::Scope;
-use crate::resolve::{Block, Faults, declare_models, parse_all};
-use crate::syntax::{Dialect, ast};
+use crate::resolve::{Block, Faults};
+use crate::syntax::ast;
 use crate::text::{Fallible, Fault};
-use crate::{Effect, PropertyErrors, PropertyFile};
-
-macro_rules! bundled {
-    ($($name:literal),*) => {
-        vec![$(PropertyFile::new(concat!($name, ".heapspec"), include_str!(concat!("../../models/", $name, ".heapspec")))),*]
-    };
-}
-
-/// A later block's method replaces an earlier one's.
-pub(super) static FILES: LazyLock<Vec<PropertyFile>> = LazyLock::new(|| {
-    bundled![
-        "contents",
-        "lists",
-        "list-iterators",
-        "sets",
-        "maps",
-        "hash-iterators",
-        "immutable",
-        "sorted",
-        "synchronised",
-        "atomics",
-        "arrays",
-        "system",
-        "objects",
-        "math",
-        "ranges",
-        "priority-queues",
-        "copy-on-write",
-        "random",
-        "locks",
-        "logging"
-    ]
-});
-
-static PARSED: LazyLock<Result<Vec<ast::File>, PropertyErrors>> = LazyLock::new(|| parse_all(&FILES, Dialect::Library));
-
-pub(super) fn parsed() -> &'static [ast::File] {
-    PARSED.as_deref().unwrap_or_default()
-}
-
-/// The blocks that have more than models of single methods. One about a class that this JDK lacks is passed over.
-fn present_blocks(program: &Program) -> Vec<Block<'_>> {
-    let declares = |block: &&ast::Class| {
-        !block.library.covers.is_empty()
-            || !block.models.is_empty()
-            || block.funs.iter().any(|it| it.parameters.is_empty())
-    };
-    let written = parsed().iter().flat_map(|file| file.classes.iter().filter(declares).map(move |block| (file, block)));
-    let present = written.filter_map(|(file, syntax)| {
-        let outside = Scope { program, file, inside: None, alias: None };
-        let class = outside.find(&syntax.name.text)?;
-        Some(Block { syntax, class, scope: Scope { inside: Some(class), ..outside } })
-    });
-    present.collect()
-}
+use crate::{Effect, PropertyErrors};
 
 /// Every model can call the `fun`s of every file.
 pub(super) fn context<'a>(
+    files: &'a ModelFiles,
     program: &'a Program,
     declarations: &'a Declarations<'a>,
     class: &'a Class,
 ) -> ClassContext<'a> {
-    let funs = parsed().iter().flat_map(|file| {
+    let funs = files.parsed().iter().flat_map(|file| {
         let funs = file.classes.iter().flat_map(|block| &block.funs).filter(|fun| !fun.parameters.is_empty());
         funs.map(move |fun| (fun, Scope { program, file, inside: None, alias: None }))
     });
     ClassContext { program, declarations, class, funs: funs.collect(), is_library: true, nearby: OnceCell::new() }
 }
 
-fn covered(block: &Block) -> Vec<Name> {
-    block.syntax.library.covers.iter().filter_map(|name| block.scope.find(&name.text)).map(|class| class.name).collect()
-}
-
-fn declare<'a>(blocks: &[Block<'a>], faults: &mut Faults) -> Declarations<'a> {
-    let mut declarations = Declarations::default();
-    declare_models(&mut declarations, blocks, faults);
-    for block in blocks {
-        let views = block.syntax.funs.iter().filter(|fun| fun.parameters.is_empty());
-        declarations.views.extend(views.map(|fun| View { owner: block.class.name, fun }));
-        declarations.covered.extend(covered(block));
-    }
-    declarations
-}
-
-/// What users' formulas can name. Mistakes in the models are for [`Library::try_load`] to report.
-pub(crate) fn declarations(program: &Program) -> Declarations<'_> {
-    declare(&present_blocks(program), &mut Faults::default())
-}
-
 impl Library {
     /// A model that does not fit the program's JDK is left out.
-    pub fn load(program: &Program) -> Self {
-        Self::read(program).0
+    pub fn load(program: &Program, files: &'static ModelFiles) -> Self {
+        Self::read(program, files).0
     }
 
     /// Fails if a model names something that this JDK lacks.
-    pub fn try_load(program: &Program) -> Result<Self, PropertyErrors> {
-        PARSED.as_ref().map_err(Clone::clone)?;
-        let (library, mut faults) = Self::read(program);
+    pub fn try_load(program: &Program, files: &'static ModelFiles) -> Result<Self, PropertyErrors> {
+        files.syntax.as_ref().map_err(Clone::clone)?;
+        let (library, mut faults) = Self::read(program, files);
         library.single.methods(program, &mut faults);
-        faults.finish(&FILES).map(|()| library)
+        faults.finish(&files.files).map(|()| library)
     }
 
-    fn read(program: &Program) -> (Self, Faults) {
+    fn read(program: &Program, files: &'static ModelFiles) -> (Self, Faults) {
         let mut faults = Faults::default();
-        let blocks = present_blocks(program);
+        let blocks = files.present_blocks(program);
         let declarations = declare(&blocks, &mut faults);
         let mut loader = Loader::default();
         for block in blocks.iter().filter(|block| !block.syntax.library.covers.is_empty()) {
-            let context = context(program, &declarations, block.class);
+            let context = context(files, program, &declarations, block.class);
             let added = loader.add(block, &Resolver::new(&context, block.scope), &mut faults);
             faults.note(added);
         }
@@ -132,7 +60,7 @@ impl Library {
             excluded: Vec::new(),
             checked: None,
             classes: loader.classes.into_iter().map(|(name, class)| (name, Arc::new(class))).collect(),
-            single: Arc::new(Singles::index()),
+            single: Arc::new(Singles::index(files)),
             stand_ins: Arc::new(loader.stand_ins),
             models: declarations.models.into(),
         };

@@ -1,4 +1,4 @@
-//! The bundled models of the JDK: which classes they stand in for, and what a call on one does.
+//! The models of the JDK, resolved: which classes they stand in for, and what a call on one does.
 
 mod catalogue;
 mod load;
@@ -10,7 +10,6 @@ use std::sync::Arc;
 
 use heapspec_classes::{FieldRef, MethodRef, Name, Program, Type};
 use heapspec_logic::{Expr, ModelField};
-pub(crate) use load::declarations;
 use rustc_hash::FxHashMap;
 
 use crate::{Allocation, Effect, ModelDecl};

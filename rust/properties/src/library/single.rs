@@ -6,11 +6,12 @@ use std::sync::OnceLock;
 use heapspec_classes::{MethodRef, Name, Program, Trace};
 use rustc_hash::FxHashMap;
 
-use super::load::{context, declarations, parsed};
+use super::load::context;
 use super::overloads::Overload;
 use crate::Effect;
 use crate::resolve::Faults;
 use crate::resolve::context::Resolver;
+use crate::resolve::model_files::ModelFiles;
 use crate::resolve::scope::Scope;
 use crate::syntax::ast;
 
@@ -18,8 +19,9 @@ use crate::syntax::ast;
 #[derive(Debug, Default)]
 pub(super) struct Singles(FxHashMap<(Name, Name), Overloads>);
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 struct Overloads {
+    files: &'static ModelFiles,
     written: Vec<(&'static ast::File, &'static ast::Class, &'static ast::Method)>,
     effects: OnceLock<Vec<(MethodRef, Effect)>>,
 }
@@ -35,13 +37,14 @@ fn class_name(file: &ast::File, written: &str) -> Name {
 }
 
 impl Singles {
-    pub fn index() -> Self {
+    pub fn index(files: &'static ModelFiles) -> Self {
         let mut all = Self::default();
-        for file in parsed() {
+        for file in files.parsed() {
             for block in file.classes.iter().filter(|block| block.library.covers.is_empty()) {
                 for owner in block.library.also.iter().chain([&block.name]).map(|it| class_name(file, &it.text)) {
                     for (method, name) in block.methods.iter().flat_map(|it| it.names().map(move |name| (it, name))) {
-                        all.0.entry((owner, name)).or_default().written.push((file, block, method));
+                        let blank = || Overloads { files, written: Vec::new(), effects: OnceLock::new() };
+                        all.0.entry((owner, name)).or_insert_with(blank).written.push((file, block, method));
                     }
                 }
             }
@@ -68,12 +71,12 @@ impl Singles {
 
 impl Overloads {
     fn resolve(&self, program: &Program, (owner, name): (Name, Name), faults: &mut Faults) -> Vec<(MethodRef, Effect)> {
-        let (declarations, mut effects) = (declarations(program), Vec::new());
+        let (declarations, mut effects) = (self.files.declarations(program), Vec::new());
         for &(file, block, written) in &self.written {
             let classes = [owner, class_name(file, &block.name.text)].map(|class| program.try_class(class));
             let [Some(owner), Some(class)] = classes else { continue };
             let scope = Scope { program, file, inside: Some(class), alias: None };
-            let context = context(program, &declarations, class);
+            let context = context(self.files, program, &declarations, class);
             let overloads = faults.note(Overload::all(written, scope, owner, name)).unwrap_or_default();
             for overload in overloads.into_iter().filter(|overload| overload.is_declared) {
                 let effect = overload.effect(&Resolver::new(&context, scope), written, &block.library.assumes);

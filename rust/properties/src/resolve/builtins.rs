@@ -7,7 +7,7 @@ use super::context::Resolver;
 use super::operators::aligned;
 use super::terms::needs_arity;
 use super::types::Typed;
-use crate::Intrinsic;
+use crate::ModelFunction;
 use crate::syntax::ast::Term;
 use crate::text::{Fallible, Fault, Span};
 
@@ -72,7 +72,7 @@ pub fn names() -> impl Iterator<Item = &'static str> {
 
 impl Resolver<'_> {
     pub fn builtin(&mut self, name: &str, arguments: &[&Term], span: Span) -> Option<Fallible<Typed>> {
-        if let (Some(intrinsic), [argument], true) = (Intrinsic::named(name), arguments, self.in_library) {
+        if let (Some(intrinsic), [argument], true) = (ModelFunction::named(name), arguments, self.in_library) {
             return Some(self.intrinsic(intrinsic, name, argument));
         }
         let (_, wanted, builtin) = BUILTINS.into_iter().find(|(own, ..)| *own == name)?;
@@ -86,12 +86,12 @@ impl Resolver<'_> {
         }))
     }
 
-    fn intrinsic(&mut self, intrinsic: Intrinsic, name: &str, argument: &Term) -> Fallible<Typed> {
+    fn intrinsic(&mut self, intrinsic: ModelFunction, name: &str, argument: &Term) -> Fallible<Typed> {
         let value = Expr::unary(Op::Apply(Function::Named(name.into())), &self.unary_term(argument)?.expr);
         Ok(match intrinsic {
-            Intrinsic::IdentityHash => Typed::one(value, Type::Int),
-            Intrinsic::TextRank => Typed::one(value, Type::Long),
-            Intrinsic::Listable => Typed::formula(value.equals(&Expr::int(1))),
+            ModelFunction::IdentityHash => Typed::one(value, Type::Int),
+            ModelFunction::TextRank => Typed::one(value, Type::Long),
+            ModelFunction::Listable => Typed::formula(value.equals(&Expr::int(1))),
         })
     }
 

@@ -6,6 +6,7 @@ pub(crate) mod contracts;
 mod fields;
 mod funs;
 pub(crate) mod generics;
+pub(crate) mod model_files;
 mod names;
 mod operators;
 pub(crate) mod scope;
@@ -19,11 +20,12 @@ use heapspec_logic::ModelField;
 
 use self::context::{ClassContext, Declarations};
 use self::contracts::{Contracts, twice};
+use self::model_files::ModelFiles;
 pub use self::names::is_keyword;
 use self::scope::Scope;
 use crate::syntax::{Dialect, ast, parse};
 use crate::text::{Fallible, Fault};
-use crate::{Column, ModelDecl, Properties, PropertyErrors, PropertyFile, library, limits};
+use crate::{Column, ModelDecl, Properties, PropertyErrors, PropertyFile, limits};
 
 /// A `class` block with the class that it names.
 pub(crate) struct Block<'a> {
@@ -94,23 +96,32 @@ pub fn class_names(files: &[PropertyFile]) -> Result<Vec<Name>, PropertyErrors> 
 }
 
 /// Parses the files and resolves them against the program. A name that means nothing there is an error.
-pub fn resolve(program: &Program, files: &[PropertyFile]) -> Result<Properties, PropertyErrors> {
-    resolve_blocks(program, files, false)
+pub fn resolve(program: &Program, models: &ModelFiles, files: &[PropertyFile]) -> Result<Properties, PropertyErrors> {
+    resolve_blocks(program, models, files, false)
 }
 
 /// Like [`resolve`], but passes over the blocks and imports of classes that the program lacks.
-pub fn resolve_present(program: &Program, files: &[PropertyFile]) -> Result<Properties, PropertyErrors> {
-    resolve_blocks(program, files, true)
+pub fn resolve_present(
+    program: &Program,
+    models: &ModelFiles,
+    files: &[PropertyFile],
+) -> Result<Properties, PropertyErrors> {
+    resolve_blocks(program, models, files, true)
 }
 
-fn resolve_blocks(program: &Program, files: &[PropertyFile], skip_absent: bool) -> Result<Properties, PropertyErrors> {
+fn resolve_blocks(
+    program: &Program,
+    models: &ModelFiles,
+    files: &[PropertyFile],
+    skip_absent: bool,
+) -> Result<Properties, PropertyErrors> {
     let parsed = parse_all(files, Dialect::User)?;
     let mut faults = Faults::default();
     let blocks = blocks(program, &parsed, (!skip_absent).then_some(&mut faults));
     if blocks.is_empty() {
         return faults.finish(files).map(|()| Properties::default());
     }
-    let mut declarations = library::declarations(program);
+    let mut declarations = models.declarations(program);
     let bundled = declarations.models.len();
     declare_models(&mut declarations, &blocks, &mut faults);
     faults.finish(files)?;

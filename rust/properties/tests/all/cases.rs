@@ -11,7 +11,7 @@ fn every_case_resolves_and_has_the_results_that_it_expects() {
         if files.is_empty() {
             continue;
         }
-        let properties = resolve(&case.compile().program(), &files).unwrap();
+        let properties = resolve(&case.compile().program(), heapspec_jdk::models(), &files).unwrap();
         let stored: Properties = serde_json::from_str(&serde_json::to_string(&properties).unwrap()).unwrap();
         assert_eq!(stored, properties);
         let not_formulas = ["modifies", "assert", "requires", "spec", "null", "protocol"];

@@ -144,7 +144,7 @@ fn limits() {
 #[test]
 fn absent_classes_can_be_passed_over() {
     let files = [PropertyFile::new("a", "package demo class Later {} class Shop.Item { method new() {} }")];
-    assert_eq!(resolve_present(&PROGRAM, &files).unwrap().contracts.len(), 1);
+    assert_eq!(resolve_present(&PROGRAM, heapspec_jdk::models(), &files).unwrap().contracts.len(), 1);
     let names = class_names(&files).unwrap();
     assert!(names.contains(&"demo/Later".into()) && names.contains(&"demo/Shop$Item".into()));
 }

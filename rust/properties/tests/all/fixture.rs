@@ -29,7 +29,7 @@ interface Till { void ring(); }";
 pub static PROGRAM: LazyLock<Program> = LazyLock::new(|| heapspec_testkit::compile(&[("Shop.java", SHOP)]).program());
 
 pub fn file(bytes: impl AsRef<[u8]>) -> Result<Properties, PropertyErrors> {
-    resolve(&PROGRAM, &[PropertyFile::new("shop.heapspec", bytes)])
+    resolve(&PROGRAM, heapspec_jdk::models(), &[PropertyFile::new("shop.heapspec", bytes)])
 }
 
 /// Members of `class Shop`, from line 2.

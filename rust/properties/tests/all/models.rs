@@ -221,7 +221,7 @@ fn the_models_do_what_each_installed_jdk_does() {
         );
         compiled.jdk = jdk;
         let program = compiled.program();
-        let library = Library::try_load(&program).unwrap();
+        let library = Library::try_load(&program, heapspec_jdk::models()).unwrap();
         let mut machine = Machine { program: &program, library: &library, exercised: BTreeSet::new() };
         let mut branched = BTreeSet::new();
         for log in logs.split_terminator("\n\n") {

@@ -10,8 +10,8 @@ use heapspec_testkit::compile;
 
 /// Each proved property, as `method name`.
 fn proved(program: &Program, properties: &str) -> Vec<String> {
-    let properties =
-        resolve(program, &[PropertyFile::new("test.heapspec", properties)]).unwrap_or_else(|errors| panic!("{errors}"));
+    let properties = resolve(program, heapspec_jdk::models(), &[PropertyFile::new("test.heapspec", properties)])
+        .unwrap_or_else(|errors| panic!("{errors}"));
     let summaries =
         Summaries::compute(program, properties.checked().map(|contract| contract.method), Limits::default(), None);
     let names = properties.checked().flat_map(|contract| {

@@ -35,7 +35,8 @@ impl Fixture {
         let compiled = compile_with(jdk, &["-g"], &[], &[("Bugs.java", source)]);
         let program = compiled.program();
         let file = PropertyFile::new("bugs.heapspec", include_str!("../fixtures/bugs.heapspec"));
-        let properties = heapspec_properties::resolve(&program, &[file]).unwrap_or_else(|errors| panic!("{errors}"));
+        let properties = heapspec_properties::resolve(&program, heapspec_jdk::models(), &[file])
+            .unwrap_or_else(|errors| panic!("{errors}"));
         Self { compiled, program, properties }
     }
 

@@ -9,7 +9,8 @@ use heapspec_classes::Program;
 use heapspec_properties::{Contract, Properties, PropertyFile};
 
 fn resolve(program: &Program, text: &str) -> Properties {
-    heapspec_properties::resolve(program, &[PropertyFile::new("test.heapspec", text)]).unwrap_or_else(|e| panic!("{e}"))
+    heapspec_properties::resolve(program, heapspec_jdk::models(), &[PropertyFile::new("test.heapspec", text)])
+        .unwrap_or_else(|e| panic!("{e}"))
 }
 
 fn proved(program: &Program, properties: &Properties, contract: &Contract) -> Vec<String> {

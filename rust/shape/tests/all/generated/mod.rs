@@ -6,7 +6,6 @@ mod programs;
 
 use fastrand::Rng;
 use heapspec_bounded::{Checker, Options};
-use heapspec_properties::Library;
 use heapspec_summary::{Limits, Summaries};
 use heapspec_testkit::compile;
 use heapspec_verdict::{Kind, Verdict};
@@ -95,12 +94,12 @@ fn check(seed: u64) {
     let broken: BTreeSet<String> = compiled.run("Judge", &[]).lines().map(str::to_owned).collect();
     let program = compiled.program();
     let properties = crate::resolve(&program, &batch.properties);
-    let library = Library::load(&program);
+    let library = heapspec_jdk::library(&program);
     let summaries = Summaries::compute(&program, [], Limits::default(), None);
     let checker = Checker {
         program: &program,
         properties: &properties,
-        library: &library,
+        library,
         summaries: &summaries,
         options: Options::default(),
     };

@@ -1,0 +1,5 @@
+//! What heapspec knows of the JDK.
+
+mod models;
+
+pub use models::{library, models};
