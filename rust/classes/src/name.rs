@@ -90,6 +90,10 @@ impl Name {
         name!("java/lang/String")
     }
 
+    pub fn class() -> Self {
+        name!("java/lang/Class")
+    }
+
     pub fn throwable() -> Self {
         name!("java/lang/Throwable")
     }

@@ -15,6 +15,7 @@ mod normalise;
 mod op;
 mod order;
 mod print;
+mod raised;
 mod stores;
 mod verify;
 
@@ -25,6 +26,7 @@ pub use arithmetic::{BinaryOp, Comparison};
 pub use body::{Block, BlockId, Body, Definition, Edge, Inst, Loop, Value, ValueInfo};
 pub use liveness::Liveness;
 pub use op::{ArrayKind, Call, CallKind, Check, Const, Op, Terminator, Values};
+pub use raised::Raised;
 pub use stores::{Source, chained_constructor, may_ask_access_order, stored_by, stored_by_owner};
 pub use verify::verify;
 

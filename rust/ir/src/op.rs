@@ -1,10 +1,10 @@
 //! Instructions and terminators.
 
-use heapspec_classes::{FieldRef, MethodRef, Name, Type, name};
+use heapspec_classes::{FieldRef, MethodRef, Name, Type};
 use serde::{Deserialize, Serialize};
 use smallvec::{SmallVec, smallvec};
 
-use crate::{BinaryOp, Comparison, Edge, Value};
+use crate::{BinaryOp, Comparison, Edge, Raised, Value};
 
 pub type Values = SmallVec<[Value; 4]>;
 
@@ -234,11 +234,11 @@ impl ArrayKind {
 impl Check {
     pub fn exception(self) -> Name {
         match self {
-            Self::NonNull(_) => name!("java/lang/NullPointerException"),
-            Self::InBounds { .. } => name!("java/lang/ArrayIndexOutOfBoundsException"),
-            Self::NonZero(_) => name!("java/lang/ArithmeticException"),
-            Self::NonNegative(_) => name!("java/lang/NegativeArraySizeException"),
-            Self::Storable { .. } => name!("java/lang/ArrayStoreException"),
+            Self::NonNull(_) => Raised::NullPointer.class(),
+            Self::InBounds { .. } => Raised::ArrayIndex.class(),
+            Self::NonZero(_) => Raised::Arithmetic.class(),
+            Self::NonNegative(_) => Raised::NegativeSize.class(),
+            Self::Storable { .. } => Raised::ArrayStore.class(),
         }
     }
 }
@@ -291,7 +291,7 @@ impl Op {
     pub fn implicit_exception(&self) -> Option<Name> {
         match self {
             Self::Check(check) => Some(check.exception()),
-            Self::Cast(..) => Some(name!("java/lang/ClassCastException")),
+            Self::Cast(..) => Some(Raised::ClassCast.class()),
             _ => None,
         }
     }

@@ -1,9 +1,11 @@
 //! The bundled models, which are the files in `models/`.
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use heapspec_classes::Program;
 use heapspec_properties::{Library, ModelFiles, PropertyFile};
+
+use crate::implied::Implied;
 
 macro_rules! bundled {
     ($($name:literal),*) => {
@@ -39,7 +41,16 @@ pub fn models() -> &'static ModelFiles {
     &FILES
 }
 
-/// The models, resolved against the program's JDK.
+/// What the models come to on one program's JDK.
+pub(crate) struct Resolved {
+    library: Library,
+    pub implied: OnceLock<Implied>,
+}
+
+pub(crate) fn resolved(program: &Program) -> &Resolved {
+    program.derived_from_jdk(|| Resolved { library: Library::load(program, models()), implied: OnceLock::new() })
+}
+
 pub fn library(program: &Program) -> &Library {
-    program.derived_from_jdk(|| Library::load(program, models()))
+    &resolved(program).library
 }

@@ -7,8 +7,8 @@ use heapspec_ir::{Body, Const, Op, Value};
 
 use crate::facts::{Code, Facts};
 use crate::history::Line;
-use crate::machine::{Chosen, End, Machine, Mode};
-use crate::search::Suspicion;
+use crate::interpreter::{Chosen, End, Interpreter, Mode};
+use crate::suspicion::Suspicion;
 
 const MOST_PATHS: usize = 600;
 const MOST_OBJECTS: usize = 16;
@@ -95,14 +95,14 @@ fn follow_every_path<'p>(
     suspicion: &Suspicion,
     mode: Mode,
 ) -> Result<Confirmation, Unconfirmed> {
-    let mut machine = Machine::new(facts, Arc::clone(root), mode, Some(&suspicion.arguments));
+    let mut interpreter = Interpreter::new(facts, Arc::clone(root), mode, Some(&suspicion.arguments));
     let (mut confirmation, mut paths, mut is_self_contained) = (None, 0, true);
-    while let Some(end) = machine.next_path() {
+    while let Some(end) = interpreter.next_path() {
         paths += 1;
-        let path = &machine.path;
+        let path = &interpreter.path;
         is_self_contained &= !path.touches_the_world;
         let fault = match end {
-            End::Threw(exception) => path.heap[exception].fault.map(|index| machine.faults[index as usize]),
+            End::Threw(exception) => path.heap[exception].fault.map(|index| interpreter.faults[index as usize]),
             _ => None,
         };
         let wanted = &suspicion.fault;
@@ -110,7 +110,7 @@ fn follow_every_path<'p>(
             _ if paths > MOST_PATHS || end == End::GaveUp => return Err(Unconfirmed::Undecided),
             Some(_) if path.trusts_missing_code => return Err(Unconfirmed::Undecided),
             Some(fault) => {
-                confirmation.get_or_insert_with(|| (machine.history.trace(fault.line), fault.raised_at));
+                confirmation.get_or_insert_with(|| (interpreter.history.trace(fault.line), fault.raised_at));
             }
             None if path.doubt == 0 && path.interference == 0 => return Err(Unconfirmed::Refuted),
             None if end == End::Returned => return Err(Unconfirmed::Undecided),
@@ -118,6 +118,6 @@ fn follow_every_path<'p>(
             None => {}
         }
     }
-    let (trace, raised_at) = confirmation.filter(|_| machine.is_complete()).ok_or(Unconfirmed::Undecided)?;
+    let (trace, raised_at) = confirmation.filter(|_| interpreter.is_complete()).ok_or(Unconfirmed::Undecided)?;
     Ok(Confirmation { root: root.method.id, trace, raised_at, is_self_contained })
 }

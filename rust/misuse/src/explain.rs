@@ -7,8 +7,9 @@ use heapspec_verdict::{
 
 use crate::confirm::Confirmation;
 use crate::history::{Line, OriginKind, Site};
-use crate::machine::{Chosen, FaultKind, Subject};
-use crate::search::{Finding, Suspicion};
+use crate::interpreter::{Chosen, FaultKind, Subject};
+use crate::search::Finding;
+use crate::suspicion::Suspicion;
 
 /// The most lines of a path that are shown. The last are kept.
 const TRACE_LINES: usize = 200;

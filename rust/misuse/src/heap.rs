@@ -4,6 +4,7 @@ use std::ops::{Index, IndexMut};
 use std::rc::Rc;
 
 use heapspec_classes::{FieldRef, Name};
+use heapspec_jdk::Trait;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -40,12 +41,12 @@ pub enum Interned {
     String(Name),
     Class(Name),
     Boxed(Name, i64),
-    /// The `VarHandle` of the field with this name.
-    Handle(Name),
+    /// A handle's class, and the name of the field that it is aimed at.
+    Handle(Name, Name),
     Shared(Name, u32),
     /// A lambda that captures nothing.
     Lambda(Name),
-    CurrentThread,
+    CurrentThread(Name),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -89,7 +90,7 @@ pub struct Object {
     /// An unknown set or map that the search has filled, or one of the keys and values that it made up for that.
     pub is_sample: bool,
     /// When code that the path did not run last had it in hand. Older cells are void.
-    pub scrambled: Time,
+    pub havocked: Time,
     /// By the field's class and name.
     pub fields: SmallVec<[((Name, Name), Cell); 2]>,
     pub length: Option<Val>,
@@ -117,7 +118,7 @@ impl Object {
             exposed: !is_new,
             is_state: false,
             is_sample: false,
-            scrambled: 0,
+            havocked: 0,
             fields: SmallVec::new(),
             length: None,
             elements: Vec::new(),
@@ -133,7 +134,7 @@ impl Object {
 
     /// No code can change what it means: a string, a box or a class.
     pub fn is_value(&self) -> bool {
-        is_value_class(self.class)
+        Trait::Value.of(self.class)
     }
 
     pub fn field(&self, key: (Name, Name)) -> Option<Cell> {
@@ -159,14 +160,6 @@ impl Object {
         let twin = if let Identity::Same(other) = self.identity { Some(other) } else { None };
         cells.filter_map(|cell| cell.val.id()).chain(twin)
     }
-}
-
-pub fn is_value_class(class: Name) -> bool {
-    let simple = class.strip_prefix("java/lang/").unwrap_or_default();
-    matches!(
-        simple,
-        "String" | "Integer" | "Long" | "Boolean" | "Character" | "Double" | "Float" | "Short" | "Byte" | "Class"
-    )
 }
 
 #[derive(Clone, Default)]
@@ -197,8 +190,8 @@ impl Heap {
     }
 
     /// Notes that unseen code may have changed `val` and all that it reaches.
-    pub fn scramble(&mut self, val: Val, now: Time) {
-        self.mark(val, |object| object.scrambled == now, |object| (object.exposed, object.scrambled) = (true, now));
+    pub fn havoc(&mut self, val: Val, now: Time) {
+        self.mark(val, |object| object.havocked == now, |object| (object.exposed, object.havocked) = (true, now));
     }
 
     pub fn reachable(&self, val: Val) -> Vec<Id> {

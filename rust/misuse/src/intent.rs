@@ -2,38 +2,19 @@
 
 use heapspec_classes::{Constant, Method, Name, Program, name};
 use heapspec_ir::{Body, Comparison, Const, Op};
+use heapspec_jdk::Trait;
 
 use crate::history::{OriginKind, Site};
-use crate::machine::{Blame, Fault, FaultKind};
-use crate::search::Suspicion;
+use crate::interpreter::{Blame, Fault, FaultKind};
+use crate::suspicion::Suspicion;
 use crate::terms::Condition;
-
-/// These report a broken belief of the code that throws them, not a call at the wrong time.
-const SELF_CHECKS: [&str; 3] = ["java/lang/AssertionError", "java/lang/VirtualMachineError", "java/lang/LinkageError"];
-
-/// These mean that something ran out or is missing, which a path that guessed a loop's length says little about.
-const EXHAUSTION: [&str; 8] = [
-    "java/util/NoSuchElementException",
-    "java/util/EmptyStackException",
-    "java/lang/IndexOutOfBoundsException",
-    "java/nio/BufferUnderflowException",
-    "java/nio/BufferOverflowException",
-    "java/io/EOFException",
-    "java/lang/NullPointerException",
-    "java/lang/IllegalArgumentException",
-];
 
 const CHECKING_VERBS: [&str; 10] =
     ["assert", "check", "ensure", "expect", "fail", "fatal", "require", "throw", "validate", "verify"];
 
-fn is_among(program: &Program, exception: Name, classes: &[&str]) -> bool {
-    program.supertypes(exception).iter().any(|class| classes.contains(&class.as_str()))
-}
-
 pub fn is_misuse(program: &Program, fault: &Fault, blame: &Blame) -> bool {
-    let refuses_argument =
-        fault.exception == name!("java/lang/IllegalArgumentException") && blame.origin.kind == OriginKind::Initial;
-    !refuses_argument && !is_among(program, fault.exception, &SELF_CHECKS)
+    let refuses_argument = Trait::BadArgument.of(fault.exception) && blame.origin.kind == OriginKind::Initial;
+    !refuses_argument && !Trait::SelfCheck.inherited_by(program, fault.exception)
 }
 
 /// Whether one call both set the state and failed on it, so that its caller did nothing in between.
@@ -81,7 +62,7 @@ pub fn is_absence(program: &Program, suspicion: &Suspicion) -> bool {
 }
 
 fn has_run_out(program: &Program, fault: &Fault) -> bool {
-    is_among(program, fault.exception, &EXHAUSTION) && fault.exception != "java/lang/IllegalThreadStateException"
+    Trait::Exhaustion.inherited_by(program, fault.exception) && !Trait::BadThreadState.of(fault.exception)
 }
 
 /// Whether the failing call is there to throw, as `orElseThrow` and `validate` are, or refuses the caller's arguments.
@@ -90,7 +71,7 @@ pub fn is_deliberate(suspicion: &Suspicion) -> bool {
         suspicion.failure.iter().find(|site| site.method == suspicion.blame.owner.0).and_then(|site| site.callee);
     let Suspicion { fault, blame, arguments, .. } = suspicion;
     // A constructor that hands its arguments to its own setters has them checked there.
-    let refuses_arguments = fault.exception == "java/lang/IllegalArgumentException"
+    let refuses_arguments = Trait::BadArgument.of(fault.exception)
         || blame.origin.kind == OriginKind::Initial
             && (arguments.nulls.contains(&true) || blame.owner.0.is_constructor());
     suspicion.blame.kind == FaultKind::Protocol
@@ -105,7 +86,7 @@ pub fn is_credible(program: &Program, suspicion: &Suspicion) -> bool {
     if has_run_out(program, fault) {
         return !blame.is_history_doubted;
     }
-    let is_about_state = is_among(program, fault.exception, &["java/lang/IllegalStateException"]);
+    let is_about_state = Trait::BadState.inherited_by(program, fault.exception);
     let is_unprepared = blame.is_doubted_in_making && is_about_state;
     let is_plain = blame.origin.is_version
         || !blame.origin.is_conditional && (!blame.is_guessed || is_about_state && !blame.origin.from_elsewhere);
@@ -127,10 +108,6 @@ pub fn is_expected(program: &Program, method: &Method, body: &Body, exception: N
     }) || body.insts().any(|inst| matches!(inst.op, Op::Const(Const::Class(class)) if covers(class)))
         || method.declared_exceptions.iter().filter(|class| is_unchecked(class)).any(|&class| {
             class == exception
-                && !is_among(
-                    program,
-                    class,
-                    &["java/lang/IllegalStateException", "java/util/ConcurrentModificationException"],
-                )
+                && ![Trait::BadState, Trait::Interference].iter().any(|signal| signal.inherited_by(program, class))
         })
 }

@@ -9,35 +9,15 @@ use heapspec_ir::Comparison;
 use crate::confirm::{Confirmation, Unconfirmed, confirm};
 use crate::facts::{Code, Facts};
 use crate::heap::Identity;
-use crate::history::{Line, OriginKind, Site};
-use crate::machine::{Arguments, Blame, End, Fault, FaultKind, Machine, Mode};
+use crate::history::{OriginKind, Site};
+use crate::interpreter::{Arguments, Blame, End, Fault, FaultKind, Interpreter, Mode};
+use crate::suspicion::Suspicion;
 use crate::value::Id;
 use crate::{intent, witness};
 
 /// For one failing call: how many paths to it are kept, and how many are tried for arguments.
 const PATHS_KEPT: usize = 3;
 const PATHS_TRIED: u32 = 16;
-
-/// One path that ends in a misuse.
-#[derive(Clone)]
-pub struct Suspicion {
-    pub fault: Fault,
-    pub blame: Blame,
-    /// The calls that lead to the failure and to its cause, from the method that was run.
-    pub failure: Vec<Site>,
-    pub cause: Vec<Site>,
-    pub trace: Vec<Line>,
-    pub arguments: Arguments,
-    /// The path is taken for some arguments and not for others.
-    pub needs_arguments: bool,
-    /// Its arguments are probably ones that no caller passes.
-    pub is_defensive: bool,
-    /// Something is absent on a path that a range of numbers takes.
-    is_absent_for_a_range: bool,
-    pub is_certain: bool,
-    /// Worth reporting even if it is not confirmed.
-    pub is_credible: bool,
-}
 
 #[derive(Clone)]
 pub struct Finding {
@@ -75,23 +55,23 @@ pub fn explore<'p>(facts: &Facts<'p>, root: &Arc<Code<'p>>, owner: MethodRef) ->
     let is_owned = |blame: &Blame| blame.owner.0 == owner && (blame.owner.1 == 0) == (owner == root.method.id);
     let types: Vec<Type> = root.method.argument_types().collect();
     let mut by_place = BTreeMap::<_, (u32, Vec<Suspicion>)>::new();
-    let mut machine = Machine::new(facts, Arc::clone(root), Mode::Search, None);
-    while let Some(end) = machine.next_path() {
+    let mut interpreter = Interpreter::new(facts, Arc::clone(root), Mode::Search, None);
+    while let Some(end) = interpreter.next_path() {
         let End::Threw(exception) = end else { continue };
-        let Some(fault) = machine.path.heap[exception].fault.map(|index| machine.faults[index as usize]) else {
+        let Some(fault) = interpreter.path.heap[exception].fault.map(|index| interpreter.faults[index as usize]) else {
             continue;
         };
         let Some(blame) = fault.blame.filter(is_owned).filter(|blame| intent::is_misuse(facts.program, &fault, blame))
         else {
             continue;
         };
-        let failure = machine.history.stack(fault.site);
+        let failure = interpreter.history.stack(fault.site);
         let line = owner_line(&failure, blame);
         // Without line numbers, each instruction is its own place.
         let (tried, kept) = by_place.entry((line, (line == 0).then_some(fault.position), blame.kind)).or_default();
         *tried += 1;
         if *tried <= PATHS_TRIED
-            && let Some(suspicion) = suspect(facts, &machine, &types, fault, blame)
+            && let Some(suspicion) = suspect(facts, &interpreter, &types, fault, blame)
         {
             if !kept.iter().any(|old| old.arguments == suspicion.arguments && rank(old) <= rank(&suspicion)) {
                 kept.push(suspicion);
@@ -100,11 +80,11 @@ pub fn explore<'p>(facts: &Facts<'p>, root: &Arc<Code<'p>>, owner: MethodRef) ->
             kept.truncate(PATHS_KEPT);
         }
     }
-    let blamed = machine.faults.iter().filter_map(|fault| Some((fault.site, fault.blame.filter(is_owned)?)));
-    let raised = blamed.map(|(site, blame)| owner_line(&machine.history.stack(site), blame)).collect();
-    let is_complete = machine.is_complete();
+    let blamed = interpreter.faults.iter().filter_map(|fault| Some((fault.site, fault.blame.filter(is_owned)?)));
+    let raised = blamed.map(|(site, blame)| owner_line(&interpreter.history.stack(site), blame)).collect();
+    let is_complete = interpreter.is_complete();
     for suspicion in by_place.values_mut().flat_map(|(_, kept)| kept) {
-        suspicion.is_defensive |= suspicion.is_absent_for_a_range && machine.may_pass(suspicion.fault.position);
+        suspicion.is_defensive |= suspicion.is_absent_for_a_range && interpreter.may_pass(suspicion.fault.position);
     }
     let findings = by_place.into_values().filter_map(|(_, kept)| judge(facts, root, kept)).collect();
     Exploration { findings, raised, is_complete }
@@ -124,12 +104,12 @@ fn rank(suspicion: &Suspicion) -> (bool, bool, bool, bool, usize) {
 /// `None` if no arguments are found that take the path.
 fn suspect(
     facts: &Facts<'_>,
-    machine: &Machine<'_, '_>,
+    interpreter: &Interpreter<'_, '_>,
     types: &[Type],
     fault: Fault,
     blame: Blame,
 ) -> Option<Suspicion> {
-    let (path, terms) = (&machine.path, &machine.terms);
+    let (path, terms) = (&interpreter.path, &interpreter.terms);
     let numbers = witness::solve(terms, &path.conditions, types)?;
     let nulls =
         (0..types.len() as u32).map(|position| matches!(path.heap[Id(position)].identity, Identity::Null(_))).collect();
@@ -144,9 +124,9 @@ fn suspect(
     let mut suspicion = Suspicion {
         fault,
         blame,
-        failure: machine.history.stack(fault.site),
-        cause: machine.history.stack(blame.origin.site),
-        trace: machine.history.trace(fault.line),
+        failure: interpreter.history.stack(fault.site),
+        cause: interpreter.history.stack(blame.origin.site),
+        trace: interpreter.history.trace(fault.line),
         // A method that only returns null is there to be overridden.
         arguments: Arguments {
             numbers,

@@ -103,7 +103,7 @@ impl GuardSearch<'_> {
                 call.kind == CallKind::Virtual && !code.is_static && call.arguments.first() == code.params().first();
             let overriding = on_this.then(|| self.program.dispatch(self.class, call.method)).flatten();
             // What an object is built from, and how it prints, is no protocol.
-            let is_followed = !call.method.is_constructor() && !call.method.owner.starts_with("java/lang/String");
+            let is_followed = !call.method.is_constructor() && !heapspec_jdk::is_text(call.method.owner);
             is_followed && self.is_guarded(overriding.map_or(call.method, |found| found.id), passed, depth - 1)
         })
     }

@@ -16,6 +16,7 @@ mod types;
 
 use encoder::Encoder;
 use heapspec_classes::Program;
+use heapspec_jdk::Trait;
 use heapspec_logic::Location;
 use heapspec_properties::{Contract, Exits, Properties};
 use heapspec_summary::contents::is_contents;
@@ -67,7 +68,7 @@ fn unproved_at(program: &Program, contract: &Contract, spec: &Spec, exit: &Exit,
 fn is_described(spec: &Spec, location: Location) -> bool {
     match location {
         Location::Model(_) => is_contents(location),
-        Location::Field(field) if field.owner.starts_with("java/util/") && !field.owner.contains("/atomic/") => {
+        Location::Field(field) if Trait::BehindModels.of(field.owner) && !Trait::Atomic.of(field.owner) => {
             !spec.assumptions.iter().any(|assumption| matches!(assumption, Assumption::Model(_)))
         }
         _ => true,

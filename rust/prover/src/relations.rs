@@ -1,7 +1,7 @@
 //! Relations, which may be infinite, asked one tuple or one row at a time.
 
 use heapspec_circuit::{Bits, Lit};
-use heapspec_classes::{Type, name};
+use heapspec_classes::Type;
 use heapspec_logic::{Const, Expr, Location, ModelField, Op, State, Var};
 use heapspec_summary::contents::is_contents;
 
@@ -132,13 +132,8 @@ impl Encoder<'_> {
     }
 
     fn by_value(&mut self, atom: Atom) -> Atom {
-        let classes = [
-            name!("java/lang/String"),
-            name!("java/lang/Number"),
-            name!("java/lang/Boolean"),
-            name!("java/lang/Character"),
-        ];
-        let each = classes.map(|class| self.is_instance(atom, Type::Ref(class)));
+        let classes = heapspec_jdk::Trait::ComparedByValue.classes();
+        let each: Vec<_> = classes.into_iter().map(|class| self.is_instance(atom, Type::Ref(class))).collect();
         let is_boxed = self.atoms.circuit.any(each);
         let is_boxed = self.atoms.circuit.and(is_boxed, !self.atoms.is_integer(atom));
         let value = self.atoms.function(Symbol::ByValue, &[atom], None);

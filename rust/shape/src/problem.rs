@@ -217,8 +217,9 @@ impl<'a> Problem<'a> {
                 classes.push(class);
             }
         }
-        let is_foreign =
-            |class| !self.method.id.owner.starts_with("java/") && program.try_class(class).is_none_or(|c| c.is_jdk);
+        let is_foreign = |class| {
+            !heapspec_jdk::Trait::Reserved.of(self.method.id.owner) && program.try_class(class).is_none_or(|c| c.is_jdk)
+        };
         classes.retain(|&class| !is_foreign(class));
         classes.into_iter().filter_map(|class| Layout::of(program, class, &closures, &mentioned)).collect()
     }

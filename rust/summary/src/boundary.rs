@@ -1,23 +1,19 @@
 //! Which code is summarised and which is only named, and which fields a named call can change.
 
 use heapspec_callgraph::Policy;
-use heapspec_classes::{Class, Method, MethodRef, Name, Program, name};
+use heapspec_classes::{Class, Method, MethodRef, Name, Program};
 use heapspec_ir::Call;
+use heapspec_jdk::{Behaviour, Contract, Trait, contracts, implied, is_holder, is_worth_reading};
 use heapspec_logic::Location;
 use heapspec_properties::Effect;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use crate::contents::is_contents;
-use crate::contracts::{self, Contract, Kind};
 use crate::models::Models;
 
 /// A virtual call with more targets than this is only named.
 const MAX_TARGETS: usize = 48;
-
-/// How the names start of the classes of `java.lang` and `java.util` whose code is large and says little.
-const UNREAD: &str = "Thread Class System Runtime Module Process Security Formatter Scanner Locale Resource Service Time \
-    Calendar Gregorian Date DualPivot Random UUID";
 
 /// What may change besides what a spec lists. Each covers the ones before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -47,7 +43,7 @@ impl<'a> Boundary<'a> {
         let mut subjects: FxHashSet<Name> =
             outside.flat_map(|root| program.superclasses(root.owner)).map(|class| top_level(class.name)).collect();
         subjects.remove(&Name::object());
-        let collections = program.input_classes().filter(|class| is_collection(program, class.name));
+        let collections = program.input_classes().filter(|class| is_holder(program, class.name));
         let collection_hosts =
             collections.flat_map(|class| program.superclasses(class.name)).map(|class| top_level(class.name)).collect();
         let is_summarised = |class| class != Name::object() && (subjects.contains(&class) || program.is_input(class));
@@ -73,39 +69,33 @@ impl<'a> Boundary<'a> {
             && !self.subjects.contains(&top())
     }
 
-    /// The contract that a method and its overrides inherit: what its models imply, or else the table's.
-    pub fn of_overrides(&self, method: MethodRef) -> Option<Contract> {
-        self.models.contract(method).or_else(|| contracts::of_overrides(self.program, method))
-    }
-
     /// The model of a single method, where it takes the place of code that would not be read.
     pub fn applied_single(&self, method: MethodRef) -> Option<&Effect> {
         let is_wanted = !self.is_readable(method) && contracts::of_code(self.program, method).is_none();
-        is_wanted.then(|| self.models.single(method))?
+        is_wanted.then(|| implied::single_model(self.program, method))?
     }
 
     /// Whether it is a container's class, or one nested in that.
     pub fn is_behind_model(&self, class: Name) -> bool {
-        class.starts_with("java/util/") && self.models.is_container(top_level(class))
+        Trait::Reserved.of(class) && self.models.is_container(top_level(class))
     }
 
     /// The contract that stands in for the code of `target`, if one does.
     pub fn contract(&self, caller: MethodRef, target: MethodRef) -> Option<Contract> {
         let class = self.program.class(target.owner).filter(|class| class.is_jdk)?;
         let contract = contracts::of_code(self.program, target)
-            .or_else(|| self.models.single_contract(target))
-            .or_else(|| self.is_platform(class).then(|| self.of_overrides(target))?)?;
-        let applies = match contract.kind {
-            Kind::Code => false,
-            Kind::Observes | Kind::Mutates => {
-                self.is_platform(class)
-                    || !self.is_collection(class.name)
-                    || class.name.starts_with("java/lang/ref/")
-                    || class.name.starts_with("java/util/concurrent/atomic/")
+            .or_else(|| implied::by_single_model(self.program, target))
+            .or_else(|| self.is_platform(class).then(|| contracts::of_overrides(self.program, target))?)?;
+        let applies = match contract.behaviour {
+            Behaviour::Code => false,
+            Behaviour::Observes | Behaviour::Mutates => {
+                self.is_platform(class) || !self.is_collection(class.name) || Trait::Cell.of(class.name)
             }
             // Their own code works on the fields that the contract hides.
-            Kind::Builds | Kind::Edits | Kind::Function | Kind::Partial if contracts::has_text(target.owner) => {
-                !contracts::has_text(caller.owner)
+            Behaviour::Builds | Behaviour::Edits | Behaviour::Function | Behaviour::Partial
+                if Trait::Builder.of(target.owner) =>
+            {
+                !Trait::Builder.of(caller.owner)
             }
             _ => !target.is_constructor() || caller.owner != target.owner,
         };
@@ -124,20 +114,13 @@ impl<'a> Boundary<'a> {
         {
             return false;
         }
-        let (package, own) = target.owner.rsplit_once('/').unwrap_or_default();
-        let is_core = match package {
-            "java/lang" | "java/util" => !UNREAD.split_whitespace().any(|stem| own.starts_with(stem)),
-            "java/util/function" | "jdk/internal/util" => true,
-            _ => {
-                target.is_constructor()
-                    && (package.starts_with("java/util/") || package == "java/io" || package == "java/lang/ref")
-            }
-        };
-        is_core || !self.is_platform(class) || self.program.is_subtype(target.owner, Name::throwable()) == Some(true)
+        is_worth_reading(target)
+            || !self.is_platform(class)
+            || self.program.is_subtype(target.owner, Name::throwable()) == Some(true)
     }
 
     fn is_collection(&self, class: Name) -> bool {
-        is_collection(self.program, class)
+        is_holder(self.program, class)
     }
 
     /// The least reach of a call that can change the location.
@@ -148,7 +131,7 @@ impl<'a> Boundary<'a> {
         };
         let top = top_level(field.owner);
         // `System.out` is final, and `System.setOut` changes it.
-        if self.program.field(field).is_some_and(|field| field.access.is_final()) && field.owner != "java/lang/System" {
+        if self.program.field(field).is_some_and(|field| field.access.is_final()) && !Trait::SetByVm.of(field.owner) {
             Reach::Anything
         } else if self.collection_hosts.contains(&top)
             || self.is_collection(field.owner)
@@ -159,21 +142,6 @@ impl<'a> Boundary<'a> {
             Reach::NonFinal
         }
     }
-}
-
-pub(crate) fn is_collection(program: &Program, class: Name) -> bool {
-    let roots = [
-        name!("java/lang/Iterable"),
-        name!("java/util/Map"),
-        name!("java/util/Map$Entry"),
-        name!("java/util/Iterator"),
-        name!("java/util/Enumeration"),
-        name!("java/util/BitSet"),
-        name!("java/lang/ref/Reference"),
-        name!("java/lang/ref/ReferenceQueue"),
-    ];
-    class.starts_with("java/util/concurrent/atomic/")
-        || program.supertypes(class).iter().any(|supertype| roots.contains(supertype))
 }
 
 fn top_level(class: Name) -> Name {
@@ -192,7 +160,7 @@ impl Policy for Boundary<'_> {
             || class.name == Name::object()
         {
             0
-        } else if self.of_overrides(call.method).is_some() {
+        } else if contracts::of_overrides(self.program, call.method).is_some() {
             1
         } else {
             MAX_TARGETS

@@ -8,8 +8,8 @@ use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
+use crate::Summary;
 use crate::run::Setting;
-use crate::{Summary, contracts};
 
 /// Raise it when the stored form or the analysis changes.
 const FORMAT: u32 = 4;
@@ -65,8 +65,8 @@ impl Key {
     pub fn of_setting(setting: &Setting<'_>) -> u128 {
         let (program, mut key) = (setting.boundary.program, Self::default());
         let limits = setting.limits;
-        key.add(&(FORMAT, env!("CARGO_PKG_VERSION"), contracts::TABLE, program.jdk_identity()));
-        heapspec_jdk::models().texts().for_each(|text| key.add(text));
+        key.add(&(FORMAT, env!("CARGO_PKG_VERSION"), program.jdk_identity()));
+        heapspec_jdk::texts().for_each(|text| key.add(text));
         key.add(&(limits.size, limits.allocations, limits.unions, limits.contexts));
         setting.boundary.settings().iter().flatten().for_each(|name| key.add(name.as_str()));
         key.value()

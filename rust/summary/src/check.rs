@@ -10,10 +10,10 @@ use heapspec_logic::{
 use heapspec_verdict::{Contents, Heap, Object, ObjectId, Value};
 
 use crate::contents::{self, is_contents};
-use crate::contracts::Kind;
-use crate::overrides::{CALLBACKS, HOOKS, is_jdk, writes_among};
+use crate::overrides::{Search, is_jdk};
 use crate::view::View;
-use crate::{Allocation, Bounds, Ending, Exit, Reach, Spec, Summaries, contracts};
+use crate::{Allocation, Bounds, Ending, Exit, Reach, Spec, Summaries, named};
+use heapspec_jdk::{Behaviour, Mark, contracts};
 
 /// The most ways of matching an exit's allocations with new objects that are tried.
 const MAX_MATCHINGS: usize = 4000;
@@ -98,10 +98,13 @@ impl Summaries<'_> {
     fn contract_breaker(&self, spec: &Spec, heap: &Heap) -> Option<Name> {
         let classes: BTreeSet<Name> = heap.objects.iter().map(|object| object.class).collect();
         let breaks = |class: Name, assumed: &MethodRef| {
-            let mutates = self.boundary().of_overrides(*assumed).is_some_and(|it| it.kind == Kind::Mutates);
+            let mutates = contracts::of_overrides(self.boundary().program, *assumed)
+                .is_some_and(|it| it.behaviour == Behaviour::Mutates);
             let allowed = if mutates { Reach::Collections } else { Reach::Nothing };
-            let is_wanted = |name: &str| assumed.name == name || CALLBACKS.contains(&name) || HOOKS.contains(&name);
-            writes_among(self.boundary(), allowed, (class, &classes), is_wanted)
+            let is_wanted =
+                |name: Name| assumed.name == name || Mark::Callback.may_be_on(name) || Mark::Hook.may_be_on(name);
+            Search { boundary: self.boundary(), allowed, receivers: &classes, consulted: &mut Vec::new() }
+                .in_class(class, is_wanted)
         };
         classes.iter().copied().find(|&class| {
             spec.assumptions.iter().filter_map(|it| it.contract()).any(|assumed| breaks(class, &assumed))
@@ -115,7 +118,7 @@ fn compares_literal(formula: &Expr) -> bool {
 
 /// A lambda's class has another name at run time, and a string or box is recorded by its value.
 fn is_recognisable(program: &Program, class: Name) -> bool {
-    !contracts::is_value(Type::Ref(class)) && !program.try_class(class).is_some_and(|class| class.is_lambda())
+    !heapspec_jdk::is_value(Type::Ref(class)) && !program.try_class(class).is_some_and(|class| class.is_lambda())
 }
 
 /// An object as it is when allocated.
@@ -185,7 +188,7 @@ impl Checker<'_> {
                 let class = site.ty.class().filter(|&class| is_recognisable(self.summaries.program(), class))?;
                 Some(Relation::set(self.new_objects(class).map(Atom::Object)))
             }
-            (Op::Apply(Function::Method(method, _)), [array, value]) if method == contracts::array_accepts() => {
+            (Op::Apply(Function::Method(method, _)), [array, value]) if method == named::array_accepts() => {
                 let Atom::Object(array) = evaluator.relation(array).ok()?.only()? else { return None };
                 let element = Type::Ref(self.before.get(array)?.class).element()?;
                 let fits = evaluator.holds(&value.equals(&Expr::null()).or(&value.instance_of(element))).ok()?;
@@ -289,7 +292,7 @@ impl Checker<'_> {
         let objects = &self.run.after.objects;
         let is_cache = |owner| self.assumes && is_jdk(self.summaries.program(), owner);
         let fields = objects.iter().flat_map(|object| &object.fields);
-        let fields = fields.filter(|(field, _)| !contracts::is_undescribed(*field) && !is_cache(field.owner));
+        let fields = fields.filter(|(field, _)| !heapspec_jdk::is_undescribed(*field) && !is_cache(field.owner));
         let mut locations: BTreeSet<Location> = fields.map(|&(field, _)| Location::Field(field)).collect();
         locations.extend(self.run.before.statics.iter().map(|&(field, _)| Location::Static(field)));
         locations.extend(self.view.iter().flat_map(|_| contents::locations()));

@@ -54,7 +54,7 @@ fn find(program: &Program, field: FieldRef, read: &mut Vec<Name>) -> Stored {
 /// The same through the constructor of a direct subclass.
 fn inherits_access_order(program: &Program, constructor: &Call, read: &mut Vec<Name>) -> bool {
     let class = program.try_class(constructor.method.owner);
-    if class.is_none_or(|class| class.superclass.is_none_or(|parent| parent != "java/util/LinkedHashMap")) {
+    if class.is_none_or(|class| class.superclass.is_none_or(|parent| !heapspec_jdk::Trait::AccessOrdered.of(parent))) {
         return false;
     }
     read.push(constructor.method.owner);

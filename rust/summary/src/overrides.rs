@@ -8,13 +8,7 @@ use heapspec_logic::Location;
 
 use crate::Reach;
 use crate::boundary::Boundary;
-use crate::contracts::Kind;
-
-/// What the JDK calls on the objects that it is given.
-pub(crate) const CALLBACKS: [&str; 6] = ["equals", "hashCode", "toString", "compareTo", "compare", "getMessage"];
-
-/// What a class of the JDK calls on itself, for a subclass to override.
-pub(crate) const HOOKS: [&str; 1] = ["removeEldestEntry"];
+use heapspec_jdk::{Behaviour, contracts};
 
 /// How many calls deep a write is looked for.
 const MAX_DEPTH: usize = 3;
@@ -24,80 +18,52 @@ pub(crate) struct Search<'s> {
     pub boundary: &'s Boundary<'s>,
     /// What the contract lets a call change.
     pub allowed: Reach,
+    /// The classes of the objects at hand, if they are known. Virtual calls are followed into them, those in code that is
+    /// inherited from the JDK too.
+    pub receivers: &'s BTreeSet<Name>,
     /// The classes whose code was looked at.
     pub consulted: &'s mut Vec<Name>,
 }
 
 impl Search<'_> {
     /// Whether one of the class's instance methods with a wanted name makes such a write.
-    pub fn in_class(&mut self, class: Name, is_wanted: impl Fn(&str) -> bool) -> bool {
+    pub fn in_class(&mut self, class: Name, is_wanted: impl Fn(Name) -> bool) -> bool {
         let program = self.boundary.program;
-        if class.is_array() || is_jdk(program, class) {
+        if is_jdk(program, class) {
             return false;
         }
         self.consulted.push(class);
-        let methods = program.superclasses(class).take_while(|class| !class.is_jdk).flat_map(|class| &class.methods);
-        let mut wanted = methods.filter(|method| {
-            !method.access.is_static() && !method.id.is_constructor() && is_wanted(method.id.name.as_str())
-        });
-        wanted.any(|method| program.dispatch(class, method.id).is_some_and(|run| self.in_method(run.id, MAX_DEPTH)))
+        let owners = program.superclasses(class).take_while(|class| !class.is_jdk || !self.receivers.is_empty());
+        let wanted =
+            owners.flat_map(|class| &class.methods).filter(|it| !it.access.is_static() && is_wanted(it.id.name));
+        let mut reached: BTreeSet<MethodRef> =
+            wanted.filter_map(|method| Some(program.dispatch(class, method.id)?.id)).collect();
+        (0..=MAX_DEPTH)
+            .any(|_| std::mem::take(&mut reached).into_iter().any(|method| self.in_method(method, &mut reached)))
     }
 
-    fn in_method(&mut self, method: MethodRef, depth: usize) -> bool {
+    fn in_method(&mut self, method: MethodRef, callees: &mut BTreeSet<MethodRef>) -> bool {
         let program = self.boundary.program;
-        if method.owner.is_array() || is_jdk(program, method.owner) || method.is_constructor() {
+        if method.is_constructor() {
             return false;
         }
         self.consulted.push(method.owner);
         let Ok(body) = heapspec_ir::body(program, method) else { return false };
-        body.insts().any(|inst| match &inst.op {
-            op if reach_of(self.boundary, body, op, self.consulted) > self.allowed => true,
-            Op::Call(call) => depth > 0 && self.in_method(call.method, depth - 1),
-            _ => false,
-        })
-    }
-}
-
-/// Like [`Search::in_class`], where the `classes` of the objects at hand are known. So virtual calls can be followed,
-/// those in code that `class` inherits from the JDK included.
-pub(crate) fn writes_among(
-    boundary: &Boundary<'_>,
-    allowed: Reach,
-    (class, classes): (Name, &BTreeSet<Name>),
-    is_wanted: impl Fn(&str) -> bool,
-) -> bool {
-    let program = boundary.program;
-    if class.is_array() || is_jdk(program, class) {
-        return false;
-    }
-    let methods = program.superclasses(class).flat_map(|class| &class.methods);
-    let wanted = methods.filter(|method| !method.access.is_static() && is_wanted(method.id.name.as_str()));
-    let mut reached: BTreeSet<MethodRef> =
-        wanted.filter_map(|method| Some(program.dispatch(class, method.id)?.id)).collect();
-    for _ in 0..=MAX_DEPTH {
-        let methods = std::mem::take(&mut reached).into_iter().filter(|method| !method.is_constructor());
-        for body in methods.filter_map(|method| heapspec_ir::body(program, method).ok()) {
-            for inst in body.insts() {
-                if let Op::Call(call) = &inst.op {
-                    let receivers = classes.iter().filter(|&&receiver| {
-                        call.kind == CallKind::Virtual && program.is_subtype(receiver, call.named_class) == Some(true)
-                    });
-                    let targets = receivers.filter_map(|&receiver| Some(program.dispatch(receiver, call.method)?.id));
-                    reached.extend(targets.chain([call.method]).filter(|target| !is_jdk(program, target.owner)));
-                }
-                if !is_jdk(program, body.method.owner) && reach_of(boundary, body, &inst.op, &mut Vec::new()) > allowed
-                {
-                    return true;
-                }
-            }
+        for call in body.insts().filter_map(|inst| if let Op::Call(call) = &inst.op { Some(call) } else { None }) {
+            let receivers = self.receivers.iter().filter(|&&receiver| {
+                call.kind == CallKind::Virtual && program.is_subtype(receiver, call.named_class) == Some(true)
+            });
+            let targets = receivers.filter_map(|&receiver| Some(program.dispatch(receiver, call.method)?.id));
+            callees.extend(targets.chain([call.method]).filter(|target| !is_jdk(program, target.owner)));
         }
+        !is_jdk(program, method.owner)
+            && body.insts().any(|inst| reach_of(self.boundary, body, &inst.op, self.consulted) > self.allowed)
     }
-    false
 }
 
-/// A class that is missing has no code to look at either.
+/// An array, or a class that is missing, has no code to look at either.
 pub(crate) fn is_jdk(program: &Program, class: Name) -> bool {
-    program.try_class(class).is_none_or(|class| class.is_jdk)
+    class.is_array() || program.try_class(class).is_none_or(|class| class.is_jdk)
 }
 
 /// How far the instruction's own write reaches, unless it is likely to be to an object of the method's own making.
@@ -113,7 +79,8 @@ fn reach_of(boundary: &Boundary<'_>, body: &Body, op: &Op, consulted: &mut Vec<N
         Op::ArrayStore { array, .. } if is_held(array) => Reach::Collections,
         Op::Call(ref call)
             if call.kind != CallKind::Static
-                && boundary.of_overrides(call.method).is_some_and(|contract| contract.kind == Kind::Mutates)
+                && contracts::of_overrides(boundary.program, call.method)
+                    .is_some_and(|contract| contract.behaviour == Behaviour::Mutates)
                 && (is_this(call.arguments[0]) || is_held(call.arguments[0])) =>
         {
             Reach::Collections

@@ -28,10 +28,12 @@ impl<'p> Code<'p> {
                 jumped_to[edge.target.index()] = true;
             }
             edges.iter().for_each(|edge| entries[edge.target.index()] += 1);
-            doomed[index] =
-                block.insts.iter().any(|inst| matches!(&inst.op, Op::Call(call) if ends_the_vm(call.method)))
-                    || !matches!(block.terminator, Terminator::Return(_))
-                        && edges.iter().all(|edge| doomed[edge.target.index()]);
+            doomed[index] = block
+                .insts
+                .iter()
+                .any(|inst| matches!(&inst.op, Op::Call(call) if heapspec_jdk::halts(program, call.method)))
+                || !matches!(block.terminator, Terminator::Return(_))
+                    && edges.iter().all(|edge| doomed[edge.target.index()]);
         }
         let joins = entries.iter().map(|&count| count > 1).collect();
         Some(Self { body, method, is_jdk: program.class(id.owner)?.is_jdk, doomed, joins, jumped_to })
@@ -53,9 +55,4 @@ impl<'p> Code<'p> {
     pub fn is_join(&self, block: BlockId) -> bool {
         self.joins[block.index()]
     }
-}
-
-pub fn ends_the_vm(method: MethodRef) -> bool {
-    (method.name == "exit" || method.name == "halt")
-        && (method.owner == "java/lang/System" || method.owner == "java/lang/Runtime")
 }

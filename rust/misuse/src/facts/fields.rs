@@ -4,33 +4,9 @@ use std::sync::Arc;
 
 use heapspec_classes::{FieldRef, Name};
 use heapspec_ir::{BlockId, Body, Const, Definition, Op, Value};
+use heapspec_jdk::{Trait, stand_ins};
 
 use super::Facts;
-
-/// An object of an abstract JDK type is taken to be of its commonest class. Only the choice is written here: how that
-/// class may be used is read from its bytecode.
-const STAND_INS: [(&str, &str); 20] = [
-    ("java/lang/Iterable", "java/util/ArrayList"),
-    ("java/util/Collection", "java/util/ArrayList"),
-    ("java/util/List", "java/util/ArrayList"),
-    ("java/util/Queue", "java/util/LinkedList"),
-    ("java/util/Deque", "java/util/LinkedList"),
-    ("java/util/Set", "java/util/HashSet"),
-    ("java/util/SortedSet", "java/util/TreeSet"),
-    ("java/util/NavigableSet", "java/util/TreeSet"),
-    ("java/util/Map", "java/util/HashMap"),
-    ("java/util/SortedMap", "java/util/TreeMap"),
-    ("java/util/NavigableMap", "java/util/TreeMap"),
-    ("java/util/Iterator", "java/util/ArrayList$Itr"),
-    ("java/util/ListIterator", "java/util/ArrayList$ListItr"),
-    ("java/io/Reader", "java/io/CharArrayReader"),
-    ("java/io/Writer", "java/io/BufferedWriter"),
-    ("java/io/InputStream", "java/io/PushbackInputStream"),
-    ("java/util/stream/Stream", "java/util/stream/ReferencePipeline$Head"),
-    ("java/util/stream/IntStream", "java/util/stream/IntPipeline$Head"),
-    ("java/util/stream/LongStream", "java/util/stream/LongPipeline$Head"),
-    ("java/util/stream/DoubleStream", "java/util/stream/DoublePipeline$Head"),
-];
 
 /// Beyond this many subtypes, no one implementation speaks for a type.
 const FEW_SUBTYPES: usize = 4;
@@ -94,8 +70,7 @@ impl Facts<'_> {
                         return Some(class);
                     }
                     // A factory may well have returned a thread-safe collection.
-                    if self.program.is_subtype(class, heapspec_classes::name!("java/lang/AutoCloseable")) != Some(true)
-                    {
+                    if !Trait::Resource.inherited_by(self.program, class) {
                         return None;
                     }
                 }
@@ -104,7 +79,7 @@ impl Facts<'_> {
             }
         }
         if declared.is_jdk {
-            return STAND_INS.iter().find(|(abstract_type, _)| ty == *abstract_type).map(|row| Name::new(row.1));
+            return stand_ins(self.program, ty).next();
         }
         self.implementations.get(ty, || self.only_implementation(ty))
     }

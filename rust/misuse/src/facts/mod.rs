@@ -9,14 +9,14 @@ mod image;
 use std::hash::Hash;
 use std::sync::Arc;
 
-pub use code::{Code, ends_the_vm};
+pub use code::Code;
 use dashmap::DashMap;
 pub use footprint::Footprint;
 use heapspec_classes::{Class, FieldRef, MethodRef, Name, Program, Trace};
 pub use image::{Frozen, FrozenObject, Image, TOP_TIER};
 use rustc_hash::FxBuildHasher;
 
-struct Memo<K, V>(DashMap<K, (V, Trace), FxBuildHasher>);
+pub struct Memo<K, V>(DashMap<K, (V, Trace), FxBuildHasher>);
 
 impl<K: Hash + Eq, V> Default for Memo<K, V> {
     fn default() -> Self {
@@ -26,7 +26,7 @@ impl<K: Hash + Eq, V> Default for Memo<K, V> {
 
 impl<K: Hash + Eq, V: Clone> Memo<K, V> {
     /// No lock is held while `compute` runs, so it may ask for more, and two threads may both run it.
-    fn get(&self, key: K, compute: impl FnOnce() -> V) -> V {
+    pub fn get(&self, key: K, compute: impl FnOnce() -> V) -> V {
         if let Some(known) = self.0.get(&key) {
             known.1.repeat();
             return known.0.clone();
@@ -41,7 +41,8 @@ impl<K: Hash + Eq, V: Clone> Memo<K, V> {
 pub struct Facts<'p> {
     pub program: &'p Program,
     codes: Memo<MethodRef, Option<Arc<Code<'p>>>>,
-    images: Memo<(Name, u8), Option<Arc<Image>>>,
+    /// The interpreter fills these in.
+    pub images: Memo<(Name, u8), Option<Arc<Image>>>,
     footprints: Memo<footprint::Question, Option<Arc<Footprint>>>,
     stores: Memo<FieldRef, Arc<fields::Stores>>,
     implementations: Memo<Name, Option<Name>>,

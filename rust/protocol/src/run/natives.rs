@@ -7,6 +7,7 @@ use crate::predicate::compare;
 use crate::throws::is_throwable;
 use heapspec_classes::{FieldRef, MethodRef, Name, Type, name};
 use heapspec_ir::{BinaryOp, Comparison, Const};
+use heapspec_jdk::{Access, Behaviour, Intrinsic, Reflection};
 
 impl Interpreter<'_> {
     /// Methods with code that is better not run: it leads deep into the JVM for a result that is plain.
@@ -18,32 +19,26 @@ impl Interpreter<'_> {
             Val::Const(Const::Class(class)) => Some(class),
             _ => None,
         };
-        let val = match (method.owner.as_str(), method.name.as_str()) {
-            ("java/lang/Class", "desiredAssertionStatus") => Val::int(0),
-            ("java/lang/Class", "getComponentType") => {
+        let val = match heapspec_jdk::intrinsic(method)? {
+            Intrinsic::Reflection(Reflection::AssertionStatus) => Val::int(0),
+            Intrinsic::Reflection(Reflection::ComponentType) => {
                 Val::Const(Const::Class(Type::Ref(class(0)?).element()?.class()?))
             }
-            ("java/lang/reflect/Array", "newArray") => {
-                self.new_array(Type::Ref(class(0)?).array_class(), arguments.get(1)?.val)
-            }
-            ("java/lang/invoke/MethodHandles", "lookup") | ("jdk/internal/misc/Unsafe", "getUnsafe") => {
-                self.allocate(Object::new(method.signature().result?.class()?, Kind::Opaque))
-            }
-            (_, "findVarHandle" | "objectFieldOffset") if self.program.class(method.owner)?.is_jdk => {
+            Intrinsic::Reflection(_) => Val::Unknown,
+            Intrinsic::NewArray => self.new_array(Type::Ref(class(0)?).array_class(), arguments.get(1)?.val),
+            Intrinsic::Capability => self.allocate(Object::new(method.signature().result?.class()?, Kind::Opaque)),
+            Intrinsic::FieldHandle | Intrinsic::FieldOffset => {
                 Val::Handle(*arguments.iter().find_map(|slot| self.texts.get(&slot.val.object()?))?)
             }
-            ("java/lang/invoke/VarHandle", _) | ("jdk/internal/misc/Unsafe", _) => {
-                return self.atomic(method, arguments).map(Ok);
-            }
-            ("java/lang/Throwable", "initCause" | "addSuppressed" | "fillInStackTrace") => arguments.first()?.val,
-            ("java/lang/Class", _) => Val::Unknown,
+            Intrinsic::Access(access) => return self.atomic(access, arguments).map(Ok),
+            Intrinsic::InitCause | Intrinsic::AddSuppressed | Intrinsic::FillInStackTrace => arguments.first()?.val,
             _ => return None,
         };
         Some(Ok(val.into()))
     }
 
     /// A read or write of one field through a `VarHandle` or `Unsafe`, as atomic variables and locks do it.
-    fn atomic(&mut self, method: MethodRef, arguments: &[Slot]) -> Option<Slot> {
+    fn atomic(&mut self, access: Access, arguments: &[Slot]) -> Option<Slot> {
         let (name, object, values) = match arguments {
             [Slot { val: Val::Handle(name), .. }, object, values @ ..]
             | [_, object, Slot { val: Val::Handle(name), .. }, values @ ..] => (*name, *object, values),
@@ -51,15 +46,14 @@ impl Interpreter<'_> {
         };
         let field = self.field_named(object.val, name)?;
         let old = self.load(object, field);
-        let is = |prefix: &str| method.name.starts_with(prefix);
-        let (new, result) = match *values {
-            [] if is("get") => return Some(old),
-            [new] if is("set") || is("put") || is("getAndSet") => (new, old),
-            [step] if is("getAndAdd") => {
+        let (new, result) = match (access, values) {
+            (Access::Get, []) => return Some(old),
+            (Access::Set, &[new]) => (new, old),
+            (Access::Add, &[step]) => {
                 let sum = old.val.constant().zip(step.val.constant()).and_then(|(a, b)| BinaryOp::Add.apply(a, b));
                 (sum.map_or(Val::Unknown, Val::Const).into(), old)
             }
-            [expected, new] if is("compareAndSet") || is("weakCompareAndSet") => {
+            (Access::CompareAndSet, &[expected, new]) => {
                 let equal = compare(old.val, Comparison::Eq, expected.val)?;
                 let tests = self.tests(old, Comparison::Eq, Slot { source: Source::Literal, ..expected });
                 (if equal { new } else { old }, self.trace.decided(Val::int(equal.into()), tests))
@@ -80,9 +74,15 @@ impl Interpreter<'_> {
         if let Some(result) = target.and_then(|method| self.known_native(method, &values)) {
             return Ok(result.into());
         }
-        // With unknown arguments, the natives that are modelled still do nothing outside the heap.
-        let is_harmless =
-            |method: MethodRef| method.owner.package() == "java/lang" && !method.descriptor.contains("String");
+        // Where its arguments are unknown, an intrinsic still does nothing outside the heap, and nor does a function.
+        let is_harmless = |method: MethodRef| {
+            let facts = heapspec_jdk::facts(method);
+            facts.intrinsic.is_some_and(|it| !matches!(it, Intrinsic::Access(_) | Intrinsic::StartNativeThread))
+                || matches!(
+                    facts.behaviour,
+                    Some(Behaviour::Function | Behaviour::Partial | Behaviour::Varies | Behaviour::Observes)
+                )
+        };
         self.doubt(if target.is_none_or(is_harmless) { Doubt::Abstracted } else { Doubt::Unsafe });
         let arrays = values.iter().filter(|val| self.object(**val).is_some_and(|object| object.length > 0));
         for id in arrays.filter_map(|val| val.object()).filter(|id| self.heap.get(*id).is_some()).collect::<Vec<_>>() {
@@ -92,11 +92,11 @@ impl Interpreter<'_> {
     }
 
     fn known_native(&mut self, method: MethodRef, values: &[Val]) -> Option<Val> {
-        Some(match (method.owner.strip_prefix("java/lang/")?, method.name.as_str(), values) {
-            ("Object", "getClass", [this]) => Val::Const(Const::Class(self.object(*this)?.class)),
-            ("Object", "clone", [this]) => self.allocate(self.object(*this)?.clone()),
-            ("Object", "notify" | "notifyAll", _) | (_, "registerNatives", _) => Val::Unknown,
-            ("System", "arraycopy", &[from, start, to, at, count]) => {
+        Some(match (heapspec_jdk::intrinsic(method)?, values) {
+            (Intrinsic::GetClass, [this]) => Val::Const(Const::Class(self.object(*this)?.class)),
+            (Intrinsic::Clone, [this]) => self.allocate(self.object(*this)?.clone()),
+            (Intrinsic::Notify | Intrinsic::RegisterNatives, _) => Val::Unknown,
+            (Intrinsic::ArrayCopy, &[from, start, to, at, count]) => {
                 let (start, at, count) = (start.index()?, at.index()?, count.index()?);
                 let source = self.object(from).filter(|source| start + count <= source.length)?;
                 let copied: Vec<Val> = (start..start + count).map(|index| source.element(index)).collect();
@@ -108,19 +108,17 @@ impl Interpreter<'_> {
                 }
                 Val::Unknown
             }
-            ("Float", "floatToRawIntBits", [Val::Const(Const::Float(bits))]) => Val::int(*bits as i32),
-            ("Double", "doubleToRawLongBits", [Val::Const(Const::Double(bits))]) => {
-                Val::Const(Const::Long(*bits as i64))
-            }
-            ("Thread", "currentThread" | "currentCarrierThread", []) => {
+            (Intrinsic::RawBits, [Val::Const(Const::Float(bits))]) => Val::int(*bits as i32),
+            (Intrinsic::RawBits, [Val::Const(Const::Double(bits))]) => Val::Const(Const::Long(*bits as i64)),
+            (Intrinsic::CurrentThread | Intrinsic::CurrentCarrier, []) => {
                 let current =
                     FieldRef { owner: method.owner, name: name!("currentThread"), ty: Type::Ref(method.owner) };
                 let known = self.statics.get(&current).copied();
                 let thread = known.unwrap_or_else(|| self.share(Object::new(method.owner, Kind::Opaque)));
                 *self.statics.entry(current).or_insert(thread)
             }
-            // The one fallback by name: the JVM keeps a thread's status, which guards `start`.
-            ("Thread", "start0", [this]) => {
+            // The JVM keeps a thread's status, which guards `start`.
+            (Intrinsic::StartNativeThread, [this]) => {
                 let holder =
                     self.field_named(*this, name!("holder")).and_then(|field| Some(self.object(*this)?.get(field)));
                 let owner = holder.unwrap_or(*this);

@@ -5,8 +5,8 @@ use super::trace::{Doubt, Place, Slot, Source};
 use super::{Ending, Interpreter};
 use crate::heap::{Kind, NULL, Object, Val};
 use crate::predicate::Reading;
-use heapspec_classes::{Name, Type, name};
-use heapspec_ir::{BinaryOp, Body, Call, Check, Const, Inst, Op, Value};
+use heapspec_classes::{Name, Type};
+use heapspec_ir::{BinaryOp, Body, Call, Check, Const, Inst, Op, Raised, Value};
 
 /// A longer array is unknown.
 const MAX_LENGTH: usize = 1 << 16;
@@ -44,7 +44,7 @@ impl Interpreter<'_> {
                 computed(self.is_instance(val(value), *class).map(|is| Const::Int(is.into())))
             }
             Op::Cast(value, class) if val(value) != NULL && self.is_instance(val(value), *class) == Some(false) => {
-                return Err(self.raise(name!("java/lang/ClassCastException")));
+                return Err(self.raise(Raised::ClassCast.class()));
             }
             Op::Cast(value, _) => frame[*value],
             Op::Call(call) if frame.doomed && builds_message(call) => Val::Unknown.into(),
@@ -144,5 +144,5 @@ impl Interpreter<'_> {
 }
 
 fn builds_message(call: &Call) -> bool {
-    call.method.descriptor.ends_with(")Ljava/lang/String;") || call.method.owner.starts_with("java/lang/StringBu")
+    call.method.signature().result == Some(Type::string()) || heapspec_jdk::Trait::Builder.of(call.method.owner)
 }

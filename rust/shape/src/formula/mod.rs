@@ -86,7 +86,7 @@ impl Term {
 
     /// Whether it is a reference that is neither a box nor a string.
     pub fn is_plain(&self) -> bool {
-        *self == Term::Null || self.ty().class().is_some_and(|class| !class.starts_with("java/"))
+        *self == Term::Null || self.ty().class().is_some_and(|class| !heapspec_jdk::Trait::Reserved.of(class))
     }
 
     /// The reference itself, where this term stands for its contents.

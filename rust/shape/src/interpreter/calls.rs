@@ -4,8 +4,9 @@ use super::state::{Entry, Flow, Frame, State};
 use super::{Code, Exit, Interpreter};
 use crate::formula::slot;
 use crate::heap::{Age, Heap, Value};
-use heapspec_classes::{MethodRef, Name, Type, name};
+use heapspec_classes::{MethodRef, Name, Type};
 use heapspec_ir::{Call, CallKind, Const, Liveness, Terminator};
+use heapspec_jdk::{Behaviour, Intrinsic, Question, Trait};
 use heapspec_polyhedra::Domain;
 
 const MAX_DEPTH: usize = 14;
@@ -13,21 +14,11 @@ const MAX_DEPTH: usize = 14;
 const MAX_ENTRIES_OF_ONE_METHOD: usize = 5;
 const MAX_RECEIVER_CLASSES: usize = 12;
 
-/// The constructors of `Throwable` that call nothing but `fillInStackTrace`.
-const PLAIN_THROWABLES: [&str; 3] = ["()V", "(Ljava/lang/String;)V", "(Ljava/lang/String;Ljava/lang/Throwable;)V"];
-
-/// Methods whose overrides are trusted to change nothing, where they cannot all be followed.
-const OBSERVERS: [(&str, &str); 7] = [
-    ("java/io/PrintStream", "print"),
-    ("java/io/PrintStream", "println"),
-    ("java/lang/Object", "equals"),
-    ("java/lang/Object", "hashCode"),
-    ("java/lang/Object", "toString"),
-    ("java/lang/Comparable", "compareTo"),
-    ("java/util/Comparator", "compare"),
-];
-
-const TOTAL_TEXT_METHODS: [&str; 4] = ["equals", "hashCode", "isEmpty", "length"];
+/// Whether its overrides are trusted to change nothing, where they cannot all be followed.
+fn is_trusted_observer(method: MethodRef) -> bool {
+    Question::of(method).is_some_and(|question| question.method() == method)
+        || heapspec_jdk::intrinsic(method) == Some(Intrinsic::Print)
+}
 
 fn is_inert(ty: &Type) -> bool {
     !ty.is_ref() || *ty == Type::string()
@@ -51,7 +42,7 @@ fn build_text<D: Domain>(heap: &mut Heap<D>, method: MethodRef, arguments: &[Val
 fn is_pure_text_method(method: MethodRef) -> bool {
     method.owner == Name::string()
         && !method.is_constructor()
-        && (method.name == "equals" || method.signature().params.iter().all(is_inert))
+        && (Question::of(method) == Some(Question::Equals) || method.signature().params.iter().all(is_inert))
 }
 
 impl<'a, D: Domain> Interpreter<'a, D> {
@@ -82,18 +73,15 @@ impl<'a, D: Domain> Interpreter<'a, D> {
             return self.cx.give_up("a method is described by `assumed`");
         }
         if is_pure_text_method(call.method) {
-            return self.observe(
-                state,
-                call.method,
-                &arguments,
-                !TOTAL_TEXT_METHODS.contains(&call.method.name.as_str()),
-            );
+            let contract = heapspec_jdk::contracts::of_code(self.cx.program, call.method);
+            let may_throw = contract.is_none_or(|it| it.behaviour != Behaviour::Function);
+            return self.observe(state, call.method, &arguments, may_throw);
         }
         if call.kind != CallKind::Virtual {
             return self.enter(state, call.method, &arguments);
         }
         let Some(targets) = self.targets(&state.heap, call, arguments[0]) else {
-            if !OBSERVERS.iter().any(|&(owner, name)| call.method.owner == owner && call.method.name == name) {
+            if !is_trusted_observer(call.method) {
                 return self.cx.give_up("a virtual call may run unknown code");
             }
             self.run.trusted.insert(call.method);
@@ -159,22 +147,16 @@ impl<'a, D: Domain> Interpreter<'a, D> {
 
     /// The result of a JDK method whose code says less than its documentation.
     fn builtin(&self, heap: &mut Heap<'a, D>, method: MethodRef, arguments: &[Value]) -> Option<Value> {
-        if method.name == "valueOf" && Type::unboxed(method.owner).is_some_and(|ty| method.signature().params == [ty]) {
+        let intrinsic = heapspec_jdk::intrinsic(method);
+        if intrinsic == Some(Intrinsic::Box) {
             return Some(heap.foreign(method.owner));
         }
-        if method.owner == name!("java/lang/StringBuilder") {
+        if Trait::Builder.of(method.owner) {
             return build_text(heap, method, arguments);
         }
-        if method.owner == Name::throwable()
-            && method.is_constructor()
-            && PLAIN_THROWABLES.contains(&method.descriptor.as_str())
-        {
+        if intrinsic == Some(Intrinsic::NewThrowable) {
             let exception = heap.node(heap.find(arguments[0]).id()?);
-            let fill = MethodRef {
-                owner: method.owner,
-                name: name!("fillInStackTrace"),
-                descriptor: name!("()Ljava/lang/Throwable;"),
-            };
+            let fill = heapspec_jdk::fill_in_stack_trace();
             // The JDK's own overrides, such as that of `NullPointerException`, change only the exception.
             if exception.traits.exact && self.cx.is_jdk(self.cx.program.dispatch(exception.class, fill)?.id.owner) {
                 arguments.iter().for_each(|&argument| heap.expose(argument));

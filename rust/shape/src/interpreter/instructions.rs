@@ -5,7 +5,7 @@ use super::{Interpreter, MAX_PATHS};
 use crate::formula::slot;
 use crate::heap::{Age, Heap, Kind, Traits, Value, Width};
 use heapspec_classes::{FieldRef, Name, Type, name};
-use heapspec_ir::{self as ir, BinaryOp, Body, Check, Comparison, Const, Inst, Op, Terminator};
+use heapspec_ir::{self as ir, BinaryOp, Body, Check, Comparison, Const, Inst, Op, Raised, Terminator};
 use heapspec_logic::Location;
 use heapspec_polyhedra::Domain;
 
@@ -107,7 +107,7 @@ impl<'a, D: Domain> Interpreter<'a, D> {
             // The JVM reuses the object of a lambda that captures nothing.
             Op::New(class) if self.is_stateless_lambda(class) => heap.foreign(class),
             Op::New(class) => {
-                self.run.fails_assertion |= class == name!("java/lang/AssertionError");
+                self.run.fails_assertion |= class == Raised::Assertion.class();
                 Value::Node(heap.allocate(class, Traits::NEW))
             }
             Op::NewArray { class, ref lengths } if lengths.len() == 1 => {

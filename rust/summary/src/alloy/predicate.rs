@@ -65,7 +65,7 @@ fn name_tests(vocabulary: &mut Vocabulary<'_>, spec: &Spec) -> Vec<(Op, String)>
     formulas.for_each(|formula| count_parts(formula, &mut uses));
     for part in uses.keys().filter(|part| !part.free_vars().is_empty()) {
         if let Op::Apply(Function::Method(method, _)) = part.op()
-            && crate::contracts::is_consistent(method)
+            && crate::named::is_consistent(method)
             && tests.iter().all(|(op, _)| *op != part.op())
         {
             let name = format!("java_equals{}", vocabulary.tests.len() + 1);
@@ -212,7 +212,7 @@ impl Writer<'_, '_> {
             declared.push(format!("{name}: {}", self.printer.vocabulary.call(method)));
             let answer = match method.descriptor.rsplit(')').next().and_then(Type::parse) {
                 // The methods of handles answer to every descriptor.
-                _ if method.owner.starts_with("java/lang/invoke/") => "anyValue",
+                _ if heapspec_jdk::Trait::Polymorphic.of(method.owner) => "anyValue",
                 Some(ty) if !ty.is_ref() => "number",
                 _ => "object",
             };

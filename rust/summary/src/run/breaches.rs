@@ -1,24 +1,28 @@
 //! Calls at which a contract is not assumed, because the code that would run is in sight and breaks it.
 
+use std::collections::BTreeSet;
+
 use heapspec_classes::{MethodRef, Name};
 use heapspec_ir::{Body, CallKind, Op};
+use heapspec_jdk::{Mark, Question, Trait};
 use heapspec_logic::Location;
 
 use super::Analysis;
 use super::calls::Invocation;
 use crate::Reach;
-use crate::overrides::{CALLBACKS, HOOKS, Search, is_jdk};
+use crate::overrides::{Search, is_jdk};
 use crate::term::{self, Term};
 
 impl Analysis<'_> {
-    fn breaks_contract(&mut self, class: Name, allowed: Reach, is_wanted: impl Fn(&str) -> bool) -> bool {
-        Search { boundary: &self.setting.boundary, allowed, consulted: &mut self.consulted }.in_class(class, is_wanted)
+    fn breaks_contract(&mut self, class: Name, allowed: Reach, is_wanted: impl Fn(Name) -> bool) -> bool {
+        let (boundary, receivers) = (&self.setting.boundary, &BTreeSet::new());
+        Search { boundary, allowed, receivers, consulted: &mut self.consulted }.in_class(class, is_wanted)
     }
 
     /// A sorted collection keeps its comparator, so any later call may run it.
     pub(super) fn makes_writing_comparator(&mut self, body: &Body) -> bool {
         body.insts().any(|inst| {
-            matches!(inst.op, Op::New(class) if self.breaks_contract(class, Reach::Nothing, |name| name == "compare"))
+            matches!(inst.op, Op::New(class) if self.breaks_contract(class, Reach::Nothing, |name| name == Question::Compare.method().name))
         })
     }
 
@@ -33,15 +37,15 @@ impl Analysis<'_> {
     ) -> bool {
         let (program, params) = (self.terms.program, callee.signature().params);
         let receivers = usize::from(call.site.kind != CallKind::Static);
-        let is_run = |name: &str| HOOKS.contains(&name) || is_named && callee.name == name;
+        let is_run = |name: Name| Mark::Hook.may_be_on(name) || is_named && callee.name == name;
         self.has_writing_comparator
             || receivers == 1 && self.field_breaks_contract(call.arguments[0], callee, allowed, is_run)
             || self.argument_classes(call).into_iter().any(|(position, class)| {
                 match position.checked_sub(receivers).map(|position| params.get(position).and_then(|ty| ty.class())) {
                     None => self.breaks_contract(class, allowed, is_run),
                     Some(Some(declared)) if is_jdk(program, declared) => {
-                        let is_function = declared.starts_with("java/util/function/");
-                        self.breaks_contract(class, allowed, |name| is_function || CALLBACKS.contains(&name))
+                        let is_function = Trait::Active.of(declared);
+                        self.breaks_contract(class, allowed, |name| is_function || Mark::Callback.may_be_on(name))
                     }
                     Some(_) => false,
                 }
@@ -54,14 +58,17 @@ impl Analysis<'_> {
         receiver: Term,
         callee: MethodRef,
         allowed: Reach,
-        is_run: impl Fn(&str) -> bool,
+        is_run: impl Fn(Name) -> bool,
     ) -> bool {
         let (term::Op::Read, &[heap, ..]) = (self.terms.op(receiver), self.terms.args(receiver)) else { return false };
         let (Location::Field(field) | Location::Static(field)) = self.terms.location(heap) else { return false };
         let Some(stored) = self.setting.boundary.models.stored_in(field, &mut self.consulted) else { return false };
-        stored.has_access_order && allowed == Reach::Nothing && callee.name.starts_with("get")
+        stored.has_access_order && allowed == Reach::Nothing && Mark::Reorders.may_be_on(callee.name)
             || stored.classes.iter().any(|&class| self.breaks_contract(class, allowed, &is_run))
-            || stored.parts.iter().any(|&class| self.breaks_contract(class, allowed, |name| name == "compare"))
+            || stored
+                .parts
+                .iter()
+                .any(|&class| self.breaks_contract(class, allowed, |name| name == Question::Compare.method().name))
     }
 
     /// Whether it is a constructor of the JDK that runs an override of `fillInStackTrace` that writes.
@@ -70,7 +77,9 @@ impl Analysis<'_> {
             && call.caller.is_constructor()
             && is_jdk(self.terms.program, callee.owner)
             && self.terms.program.is_subtype(callee.owner, Name::throwable()) == Some(true)
-            && self.breaks_contract(call.caller.owner, Reach::Nothing, |name| name == "fillInStackTrace")
+            && self.breaks_contract(call.caller.owner, Reach::Nothing, |name| {
+                name == heapspec_jdk::fill_in_stack_trace().name
+            })
     }
 
     /// What the caller's code and the arguments' values say of their classes, by position.

@@ -125,7 +125,7 @@ impl Analysis<'_> {
     pub(super) fn call_unresolved(&mut self, mut state: State, call: Invocation<'_>, method: MethodRef) -> Outcomes {
         let program = self.terms.program;
         if call.site.kind == CallKind::Virtual
-            && let Some(contract) = self.setting.boundary.of_overrides(method)
+            && let Some(contract) = heapspec_jdk::contracts::of_overrides(self.setting.boundary.program, method)
         {
             return self.apply_contract(state, call, method, contract);
         }

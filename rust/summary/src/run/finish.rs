@@ -4,9 +4,9 @@ use heapspec_classes::Name;
 use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
-use super::blur::Blur;
 use super::garbage::Collector;
 use super::state::{Flow, State};
+use super::widening::Widening;
 use super::{Analysis, Outcome};
 use crate::summary::{Ending, Way, reach};
 use crate::term::{Op, Term};
@@ -140,11 +140,11 @@ impl Analysis<'_> {
             steps.push(self.terms.maybe(self.reason(Cause::Exception)));
             condition = self.terms.all(&steps);
         }
-        let mut blur = Blur::new(self.reason(Cause::Exception));
-        result = blur.term(&mut self.terms, result);
-        state.heaps.iter_mut().for_each(|(_, heap)| *heap = blur.term(&mut self.terms, *heap));
+        let mut widening = Widening::new(self.reason(Cause::Exception));
+        result = widening.term(&mut self.terms, result);
+        state.heaps.iter_mut().for_each(|(_, heap)| *heap = widening.term(&mut self.terms, *heap));
         condition =
-            blur.condition(&mut self.terms, condition, state.heaps.iter().map(|&(_, heap)| heap).chain([result]));
+            widening.condition(&mut self.terms, condition, state.heaps.iter().map(|&(_, heap)| heap).chain([result]));
         let is_exact = clobber.is_none() && !self.terms.is_vague(condition);
         condition = self.shortened(condition, if is_exact { self.setting.limits.size } else { room });
         state.path = smallvec![condition];

@@ -1,13 +1,13 @@
 //! What each instruction does to a state.
 
 use heapspec_classes::{FieldRef, Name, Type};
-use heapspec_ir::{ArrayKind, BinaryOp, Check, Inst, Op as Instruction, Value};
+use heapspec_ir::{ArrayKind, BinaryOp, Check, Inst, Op as Instruction, Raised, Value};
 use heapspec_logic::{Location, Narrow, Num};
 
 use super::state::State;
 use super::{Analysis, Frame, GaveUp, Outcomes};
 use crate::term::{Args, Op, Term};
-use crate::{Cause, Reach, contracts};
+use crate::{Cause, Reach, named};
 
 fn num(ty: Type) -> Num {
     Num::of(ty).unwrap_or(Num::Int)
@@ -30,74 +30,70 @@ impl Analysis<'_> {
             *state = after;
             Some(value)
         };
-        Ok(Some(match (&inst.op, &operands[..]) {
-            (Instruction::Call(site), arguments) => {
-                let outcomes = self.call(std::mem::take(state), frame, site, arguments)?;
+        Ok(Some(match inst.op {
+            Instruction::Call(ref site) => {
+                let outcomes = self.call(std::mem::take(state), frame, site, &operands)?;
                 return Ok(call(self, state, outcomes));
             }
-            (Instruction::Dynamic { bootstrap, .. }, _) => {
-                let clobber = Some((Reach::Anything, Cause::Native.at(*bootstrap)));
-                let outcomes = self.named_call(std::mem::take(state), *bootstrap, &operands, clobber, true);
+            Instruction::Dynamic { bootstrap, .. } => {
+                let clobber = Some((Reach::Anything, Cause::Native.at(bootstrap)));
+                let outcomes = self.named_call(std::mem::take(state), bootstrap, &operands, clobber, true);
                 return Ok(call(self, state, outcomes));
             }
-            (&Instruction::Check(check), _) => {
+            Instruction::Check(check) => {
                 let fails = self.check_fails(check, &operands);
                 return Ok(self.raise(state, fails, check.exception(), thrown).then_some(Term::UNIT));
             }
-            (&Instruction::Cast(_, class), &[value]) => {
-                let fails = self.is_other_than(value, class);
-                let exception = inst.op.implicit_exception().unwrap_or_else(Name::throwable);
-                return Ok(self.raise(state, fails, exception, thrown).then_some(value));
+            Instruction::Cast(_, class) => {
+                let fails = self.is_other_than(operands[0], class);
+                return Ok(self.raise(state, fails, Raised::ClassCast.class(), thrown).then_some(operands[0]));
             }
-            (&Instruction::Const(value), _) => self.terms.constant(value.into()),
-            (&Instruction::Binary(op, ..), &[a, b]) => self.terms.arith(op, num(result_type), a, b),
-            (Instruction::Negate(_), &[value]) => self.terms.negate(num(result_type), value),
-            (&Instruction::Convert(from), &[value]) => self.convert(value, ty(from), result_type),
-            (&Instruction::Compare { left, unordered, .. }, &[a, b]) => self.terms.cmp(num(ty(left)), unordered, a, b),
-            (&Instruction::New(class), _) => match self.terms.program.class(class) {
+            Instruction::Const(value) => self.terms.constant(value.into()),
+            Instruction::Binary(op, ..) => self.terms.arith(op, num(result_type), operands[0], operands[1]),
+            Instruction::Negate(_) => self.terms.negate(num(result_type), operands[0]),
+            Instruction::Convert(from) => self.convert(operands[0], ty(from), result_type),
+            Instruction::Compare { left, unordered, .. } => {
+                self.terms.cmp(num(ty(left)), unordered, operands[0], operands[1])
+            }
+            Instruction::New(class) => match self.terms.program.class(class) {
                 Some(lambda) if lambda.is_lambda() && lambda.fields.is_empty() => {
-                    self.terms.call(0, contracts::shared_lambda(class), &[])
+                    self.terms.call(0, named::shared_lambda(class), &[])
                 }
                 _ => self.terms.allocate(class, Term::UNIT),
             },
-            (&Instruction::NewArray { class, .. }, lengths) => self.new_array(state, class, lengths),
-            (&Instruction::GetField(_, field), &[object]) => self.get_field(state, field, object),
-            (&Instruction::GetStatic(field), _) => self.load(state, Location::Static(field), Term::UNIT, Term::UNIT),
-            (&Instruction::ArrayLoad { kind, .. }, &[array, index]) => {
-                self.load(state, Location::Elements(kind), array, index)
-            }
-            (Instruction::ArrayLength(_), &[array]) => self.terms.length(array),
-            (&Instruction::InstanceOf(_, class), &[value]) => {
-                let is = self.terms.is(value, class);
+            Instruction::NewArray { class, .. } => self.new_array(state, class, &operands),
+            Instruction::GetField(_, field) => self.get_field(state, field, operands[0]),
+            Instruction::GetStatic(field) => self.load(state, Location::Static(field), Term::UNIT, Term::UNIT),
+            Instruction::ArrayLoad { kind, .. } => self.load(state, Location::Elements(kind), operands[0], operands[1]),
+            Instruction::ArrayLength(_) => self.terms.length(operands[0]),
+            Instruction::InstanceOf(_, class) => {
+                let is = self.terms.is(operands[0], class);
                 self.terms.flag(is)
             }
-            (Instruction::Concat(_), parts) => {
+            Instruction::Concat(_) => {
                 let symbol = self.terms.symbol();
-                self.terms.call(symbol, contracts::concatenation(), parts)
+                self.terms.call(symbol, named::concatenation(), &operands)
             }
-            (Instruction::OpaqueConst, _) => self.terms.unknown(self.reason(Cause::Hidden), Term::ANY),
-            (other, _) => {
-                match (other, &operands[..]) {
-                    (&Instruction::PutField(_, field, _), &[object, value]) => {
-                        self.store(state, Location::Field(field), object, Term::UNIT, value)
-                    }
-                    (&Instruction::PutStatic(field, _), &[value]) => {
-                        self.store(state, Location::Static(field), Term::UNIT, Term::UNIT, value)
-                    }
-                    (&Instruction::ArrayStore { kind, .. }, &[array, index, value]) => {
-                        self.store(state, Location::Elements(kind), array, index, value)
-                    }
-                    (Instruction::Monitor { .. }, _) => {}
-                    _ => return Err(GaveUp),
-                }
+            Instruction::OpaqueConst => self.terms.unknown(self.reason(Cause::Hidden), Term::ANY),
+            Instruction::PutField(_, field, _) => {
+                self.store(state, Location::Field(field), operands[0], Term::UNIT, operands[1]);
                 Term::UNIT
             }
+            Instruction::PutStatic(field, _) => {
+                self.store(state, Location::Static(field), Term::UNIT, Term::UNIT, operands[0]);
+                Term::UNIT
+            }
+            Instruction::ArrayStore { kind, .. } => {
+                self.store(state, Location::Elements(kind), operands[0], operands[1], operands[2]);
+                Term::UNIT
+            }
+            Instruction::Monitor { .. } => Term::UNIT,
         }))
     }
 
     fn get_field(&mut self, state: &State, field: FieldRef, object: Term) -> Term {
         // A contract fills these fields in without saying how.
-        if contracts::is_undescribed(field) && (self.terms.newest(object) > 0 || field.owner == Name::throwable()) {
+        if heapspec_jdk::is_undescribed(field) && (self.terms.newest(object) > 0 || field.owner == Name::throwable()) {
             return self.terms.unknown(self.reason(Cause::Hidden), Term::ANY);
         }
         self.load(state, Location::Field(field), object, Term::UNIT)
@@ -161,7 +157,7 @@ impl Analysis<'_> {
         if let Some(class) = self.element_class(array) {
             return self.is_other_than(value, class);
         }
-        let accepts = self.terms.call(0, contracts::array_accepts(), &[array, value]);
+        let accepts = self.terms.call(0, named::array_accepts(), &[array, value]);
         self.terms.equal(accepts, Term::ZERO)
     }
 

@@ -1,6 +1,5 @@
 //! Symbolic execution of one method, with the states of its paths merged wherever they meet.
 
-mod blur;
 mod breaches;
 mod calls;
 mod context;
@@ -14,6 +13,7 @@ mod recursion;
 mod searches;
 mod state;
 mod steps;
+mod widening;
 
 use std::ops::Range;
 

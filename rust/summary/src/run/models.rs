@@ -1,7 +1,8 @@
 //! Calls to which a bundled model is applied, because the receiver's class is known.
 
-use heapspec_classes::{FieldRef, MethodRef, Name, Type, name};
+use heapspec_classes::{FieldRef, MethodRef, Name, Type};
 use heapspec_ir::CallKind;
+use heapspec_jdk::{Question, implied::calls_back};
 use heapspec_logic::{Expr, Location, Op as Formula};
 use heapspec_properties::{Allocation, Effect, Lookup};
 
@@ -10,7 +11,6 @@ use super::state::State;
 use super::steps::Steps;
 use super::{Analysis, GaveUp, Outcome, Outcomes};
 use crate::contents::{has_rows, is_contents};
-use crate::models::calls_back;
 use crate::term::{Args, Op, Term};
 use crate::{Assumption, Cause, Reach};
 
@@ -243,9 +243,8 @@ impl<'a> Analysis<'a> {
 
     /// A key's `equals` or `hashCode` may throw, and may do so when the change is half made.
     fn ask_keys(&mut self, state: State, call: Term, plan: &Plan) -> (Option<Outcome>, Option<State>) {
-        for (name, descriptor) in [(name!("equals"), name!("(Ljava/lang/Object;)Z")), (name!("hashCode"), name!("()I"))]
-        {
-            self.note(Assumption::Contract(MethodRef { owner: Name::object(), name, descriptor }));
+        for question in [Question::Equals, Question::HashCode] {
+            self.note(Assumption::Contract(question.method()));
         }
         let threw = self.terms.intern(Op::Threw, &[call]);
         let (failing, passing) = self.split(state, threw);

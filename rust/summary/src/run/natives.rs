@@ -1,25 +1,21 @@
 //! Calls that a contract or a model stands in for.
 
-use heapspec_classes::{FieldRef, MethodRef, Name, Type, name};
-use heapspec_ir::{ArrayKind, CallKind};
+use heapspec_classes::{MethodRef, Name, Type, name};
+use heapspec_ir::{ArrayKind, CallKind, Raised};
+use heapspec_jdk::{Behaviour, Contract, Intrinsic, Mark, Question, Role, Trait};
 use heapspec_logic::{Location, ModelField, Num};
 use smallvec::smallvec;
 
 use super::calls::Invocation;
 use super::state::State;
 use super::{Analysis, Outcome, Outcomes};
-use crate::contracts::{self, Contract, Kind};
+use crate::named;
 use crate::term::{Args, Op, Term};
 use crate::{Assumption, Cause, Reach};
 
 /// What a `StringBuilder` or `StringBuffer` holds.
 fn text() -> Location {
     Location::Model(ModelField { owner: name!("java/lang/AbstractStringBuilder"), name: name!("text"), arity: 2 })
-}
-
-/// Whether it is the constructor of `Throwable` that takes its message from the cause's `toString`.
-fn takes_only_cause(constructor: MethodRef) -> bool {
-    constructor.descriptor.starts_with("(Ljava/lang/Throwable;")
 }
 
 fn returning(state: State, value: Term) -> Outcomes {
@@ -39,8 +35,9 @@ impl Analysis<'_> {
         method: MethodRef,
         contract: Contract,
     ) -> Outcomes {
-        let allowed = if contract.kind == Kind::Mutates { Reach::Collections } else { Reach::Nothing };
-        if (contract.is_assumed || contract.kind == Kind::NewThrowable && takes_only_cause(method))
+        let intrinsic = heapspec_jdk::intrinsic(method).filter(|_| contract.behaviour == Behaviour::Exact);
+        let allowed = if contract.behaviour == Behaviour::Mutates { Reach::Collections } else { Reach::Nothing };
+        if (contract.is_assumed || intrinsic == Some(Intrinsic::WrapThrowable))
             && self.is_breached(call, method, allowed, call.site.kind == CallKind::Virtual)
         {
             return self.breached_call(state, call, method);
@@ -50,35 +47,49 @@ impl Analysis<'_> {
         }
         let arguments = call.arguments;
         let clobber = |reach, cause: Cause| Some((reach, cause.at(method)));
-        match contract.kind {
-            Kind::Function | Kind::Partial => self.function(state, call, method, contract.kind == Kind::Partial),
-            Kind::Varies => self.named_call(state, method, arguments, None, false),
-            Kind::Observes => self.named_call(state, method, arguments, None, true),
-            Kind::Mutates => {
+        match contract.behaviour {
+            Behaviour::Function | Behaviour::Partial => {
+                self.function(state, call, method, contract.behaviour == Behaviour::Partial)
+            }
+            Behaviour::Varies => self.named_call(state, method, arguments, None, false),
+            Behaviour::Observes => self.named_call(state, method, arguments, None, true),
+            Behaviour::Mutates => {
                 self.named_call(state, method, arguments, clobber(Reach::Collections, Cause::Collection), true)
             }
-            Kind::Open | Kind::Code => {
+            Behaviour::Open | Behaviour::Code => {
                 self.named_call(state, method, arguments, clobber(Reach::NonFinal, Cause::OpenCall), true)
             }
-            Kind::Anything => self.named_call(state, method, arguments, clobber(Reach::Anything, Cause::Native), true),
-            Kind::Builds | Kind::Edits => self.edit_text(state, method, arguments, contract.kind == Kind::Edits),
-            Kind::GetClass => returning(state, self.terms.class_of(arguments[0])),
-            Kind::Clone => self.shallow_copy(state, call),
-            Kind::ArrayCopy => self.array_copy(state, call),
-            Kind::NewThrowable => self.new_throwable(state, method, arguments),
+            Behaviour::Anything => {
+                self.named_call(state, method, arguments, clobber(Reach::Anything, Cause::Native), true)
+            }
+            Behaviour::Builds | Behaviour::Edits => {
+                self.edit_text(state, method, arguments, contract.behaviour == Behaviour::Edits)
+            }
+            Behaviour::Exact => match intrinsic {
+                Some(Intrinsic::GetClass) => returning(state, self.terms.class_of(arguments[0])),
+                Some(Intrinsic::Clone) => self.shallow_copy(state, call, method),
+                Some(Intrinsic::ArrayCopy) => self.array_copy(state, call),
+                Some(own @ (Intrinsic::NewThrowable | Intrinsic::WrapThrowable)) => {
+                    self.new_throwable(state, own, arguments)
+                }
+                _ => self.named_call(state, method, arguments, clobber(Reach::Anything, Cause::Native), true),
+            },
         }
     }
 
     fn function(&mut self, state: State, call: Invocation<'_>, method: MethodRef, throws: bool) -> Outcomes {
         let mut arguments = Args::from_slice(call.arguments);
-        if contracts::has_text(method.owner) {
+        if Trait::Builder.of(method.owner) {
             arguments[0] = self.load(&state, text(), arguments[0], Term::UNIT);
         }
         let returns_primitive = method.descriptor.as_bytes().iter().nth_back(1) == Some(&b')');
-        let on_values = call.classes.iter().flatten().all(|&class| contracts::is_value(Type::Ref(class)));
-        let is_final = call.site.kind != CallKind::Virtual || contracts::is_value(Type::Ref(method.owner));
-        let is_repeatable =
-            returns_primitive && on_values && is_final && !method.is_constructor() && !method.name.starts_with("get");
+        let on_values = call.classes.iter().flatten().all(|&class| heapspec_jdk::is_value(Type::Ref(class)));
+        let is_final = call.site.kind != CallKind::Virtual || heapspec_jdk::is_value(Type::Ref(method.owner));
+        let is_repeatable = returns_primitive
+            && on_values
+            && is_final
+            && !method.is_constructor()
+            && !heapspec_jdk::facts(method).is(Mark::Unsteady);
         let symbol = if is_repeatable { 0 } else { self.terms.symbol() };
         let value = self.terms.call(symbol, method, &arguments);
         self.outcomes_of(state, value, throws)
@@ -98,15 +109,11 @@ impl Analysis<'_> {
     }
 
     /// The stack trace is not described, so all that is left is the message and the cause.
-    fn new_throwable(&mut self, mut state: State, method: MethodRef, arguments: &[Term]) -> Outcomes {
+    fn new_throwable(&mut self, mut state: State, constructor: Intrinsic, arguments: &[Term]) -> Outcomes {
         let (this, mut thrown) = (arguments[0], Vec::new());
         let (message, cause) = match *arguments {
-            [_, cause] if takes_only_cause(method) => {
-                let to_string = MethodRef {
-                    owner: Name::object(),
-                    name: name!("toString"),
-                    descriptor: name!("()Ljava/lang/String;"),
-                };
+            [_, cause] if constructor == Intrinsic::WrapThrowable => {
+                let to_string = Question::ToString.method();
                 self.note(Assumption::Contract(to_string));
                 let symbol = self.terms.symbol();
                 let (text, null) = (self.terms.call(symbol, to_string, &[cause]), self.terms.is_null(cause));
@@ -122,16 +129,8 @@ impl Analysis<'_> {
             [_, message, cause, ..] => (message, cause),
             _ => (Term::NULL, this),
         };
-        for (name, ty, value) in
-            [(name!("detailMessage"), Type::string(), message), (name!("cause"), Type::Ref(Name::throwable()), cause)]
-        {
-            self.store(
-                &mut state,
-                Location::Field(FieldRef { owner: Name::throwable(), name, ty }),
-                this,
-                Term::UNIT,
-                value,
-            );
+        for (role, value) in [(Role::Message, message), (Role::Cause, cause)] {
+            self.store(&mut state, Location::Field(role.field()), this, Term::UNIT, value);
         }
         with_thrown(returning(state, Term::UNIT), thrown)
     }
@@ -142,9 +141,9 @@ impl Analysis<'_> {
         classes.into_iter().flatten().find_map(|class| Type::Ref(class).element())
     }
 
-    fn shallow_copy(&mut self, mut state: State, call: Invocation<'_>) -> Outcomes {
+    fn shallow_copy(&mut self, mut state: State, call: Invocation<'_>, method: MethodRef) -> Outcomes {
         let (original, symbol) = (call.arguments[0], self.terms.symbol());
-        let unnamed = self.terms.call(symbol, contracts::shallow_copy(), &[original]);
+        let unnamed = self.terms.call(symbol, named::shallow_copy(), &[original]);
         if let Some(element) = self.element_type(call, 0).or_else(|| Type::Ref(call.site.named_class).element()) {
             let exact = if element.is_ref() { self.element_class(original).map(Type::Ref) } else { Some(element) };
             let Some(element) = exact else { return returning(state, unnamed) };
@@ -157,7 +156,7 @@ impl Analysis<'_> {
         }
         let (is_cloneable, mut thrown) = (self.terms.is(original, name!("java/lang/Cloneable")), Vec::new());
         let fails = self.terms.not(is_cloneable);
-        if !self.raise(&mut state, fails, name!("java/lang/CloneNotSupportedException"), &mut thrown) {
+        if !self.raise(&mut state, fails, heapspec_jdk::refusal(method), &mut thrown) {
             return with_thrown(Outcomes::new(), thrown);
         }
         for field in self.terms.program.instance_fields(call.classes[0].unwrap_or_else(Name::object)) {
@@ -186,15 +185,15 @@ impl Analysis<'_> {
             faults.push(self.terms.less(room, count));
         }
         let outside = faults.into_iter().fold(Term::FALSE, |any, fault| self.terms.or(any, fault));
-        if !self.raise(&mut state, null, name!("java/lang/NullPointerException"), &mut thrown)
-            || !self.raise(&mut state, outside, name!("java/lang/ArrayIndexOutOfBoundsException"), &mut thrown)
+        if !self.raise(&mut state, null, Raised::NullPointer.class(), &mut thrown)
+            || !self.raise(&mut state, outside, Raised::ArrayIndex.class(), &mut thrown)
         {
             return with_thrown(Outcomes::new(), thrown);
         }
         let reason = Cause::Native.at(method);
         if kind == ArrayKind::Ref && source != target && self.element_class(target) != Some(Name::object()) {
             let fails = self.terms.maybe(reason);
-            self.raise(&mut state, fails, name!("java/lang/ArrayStoreException"), &mut thrown);
+            self.raise(&mut state, fails, Raised::ArrayStore.class(), &mut thrown);
             // The elements before the one that does not fit have been copied.
             if let Some((failing, _)) = thrown.last_mut() {
                 self.update(failing, Location::Elements(kind), |analysis, heap| {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::loops::Turn;
 use super::state::Flow;
 use super::{Analysis, Frame};
-use crate::contracts;
+use crate::named;
 use crate::term::{Op, Term};
 
 /// A larger test would crowd out all else, since every use of the node repeats it.
@@ -62,7 +62,7 @@ impl Analysis<'_> {
             let is_of_turn = self.terms.newest(part) >= turn.since;
             is_settled &= !is_of_turn
                 || match self.terms.op(part) {
-                    Op::Call(_, method) => contracts::is_consistent(method),
+                    Op::Call(_, method) => named::is_consistent(method),
                     op => part == node || op.symbol().is_none(),
                 };
             is_of_turn

@@ -18,7 +18,7 @@ impl Frozen {
     pub fn classes(&self) -> impl Iterator<Item = Name> {
         let named = |node: &Node| match node.op {
             Op::Is(class) | Op::This(class) | Op::New(_, class) | Op::Fresh(class) => [Some(class), None],
-            Op::Call(_, method) => [crate::contracts::result_class(method), None],
+            Op::Call(_, method) => [crate::named::result_class(method), None],
             Op::Initial(Location::Field(field) | Location::Static(field)) => [Some(field.owner), field.ty.class()],
             _ => [None, None],
         };

@@ -1,6 +1,6 @@
 //! Formulas, choices, and what is known of references.
 
-use heapspec_classes::{Name, Type, name};
+use heapspec_classes::{Name, Type};
 use heapspec_logic::{Const, Location, Op as Formula};
 use smallvec::SmallVec;
 
@@ -259,7 +259,7 @@ impl Terms<'_> {
             _ if self.allocation(a).is_some_and(|symbol| self.newest(b) < symbol) => true,
             (Op::New(_, class), _) if self.cannot_be(b, class) => true,
             (Op::This(_) | Op::ClassOf, Op::Const(Const::Null)) => true,
-            (Op::Call(_, method), Op::Const(Const::Null)) => crate::contracts::never_returns_null(method),
+            (Op::Call(_, method), Op::Const(Const::Null)) => crate::named::never_returns_null(method),
             (Op::Unknown(..), _) => self.is_outside(b, self.args(a)[0]),
             _ => false,
         }
@@ -289,8 +289,8 @@ impl Terms<'_> {
         match self.op(value) {
             Op::New(_, class) | Op::Fresh(class) => Some(class),
             Op::Const(Const::String(_)) => Some(Name::string()),
-            Op::Const(Const::Class(_)) | Op::ClassOf => Some(name!("java/lang/Class")),
-            Op::Call(0, method) if method == crate::contracts::shared_lambda(method.owner) => Some(method.owner),
+            Op::Const(Const::Class(_)) | Op::ClassOf => Some(Name::class()),
+            Op::Call(0, method) if method == crate::named::shared_lambda(method.owner) => Some(method.owner),
             Op::Unknown(..) => self.exact_class(self.args(value)[0]),
             Op::Ite => self
                 .exact_class(self.args(value)[1])
@@ -303,7 +303,7 @@ impl Terms<'_> {
     pub fn declared_class(&self, value: Term) -> Option<Name> {
         match self.op(value) {
             Op::This(class) | Op::Param(_, Type::Ref(class)) => Some(class),
-            Op::Call(_, method) => self.exact_class(value).or_else(|| crate::contracts::result_class(method)),
+            Op::Call(_, method) => self.exact_class(value).or_else(|| crate::named::result_class(method)),
             Op::Read => match self.location(self.args(value)[0]) {
                 Location::Field(field) | Location::Static(field) => field.ty.class(),
                 Location::Elements(_) => Type::Ref(self.declared_class(self.args(value)[1])?).element()?.class(),

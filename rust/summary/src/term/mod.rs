@@ -164,7 +164,7 @@ impl Op {
 
     fn allocates(self) -> bool {
         match self {
-            Self::Call(_, method) => crate::contracts::returns_new_object(method),
+            Self::Call(_, method) => crate::named::returns_new_object(method),
             _ => matches!(self, Self::New(..)),
         }
     }
@@ -354,7 +354,7 @@ impl<'a> Terms<'a> {
         if let &[boxed] = args
             && let (Op::Call(_, maker), &[value]) = (self.op(boxed), self.args(boxed))
             && maker.owner == method.owner
-            && crate::contracts::unboxes(maker, method)
+            && crate::named::unboxes(maker, method)
         {
             return value;
         }

@@ -67,31 +67,3 @@ fn each_limit_widens() {
     }";
     assert_comments_hold("Examples", source, Limits { size: 14, allocations: 1, unions: 1, contexts: 0 });
 }
-
-#[test]
-fn every_contract_names_a_public_method_of_the_jdk() {
-    let program = Case::named("first/jdk-specs").compile().program();
-    let mut unknown = Vec::new();
-    for line in
-        include_str!("../../src/contracts.txt").lines().filter(|line| !line.is_empty() && !line.starts_with('#'))
-    {
-        let mut words = line.split_whitespace().skip(1);
-        let class = program.find_class(words.next().unwrap()).unwrap_or_else(|| panic!("no such class: {line}"));
-        let is_declared =
-            |name: &str| class.methods.iter().any(|method| method.id.name == name && method.access.is_public());
-        unknown.extend(
-            words
-                .filter(|&name| name != "*" && !is_declared(name))
-                .map(|name| format!("{}.{name}", class.name.simple_name())),
-        );
-    }
-    let since_jdk_21 = [
-        "StringBuilder.repeat",
-        "StringBuffer.repeat",
-        "ArraysSupport.vectorizedHashCode",
-        "List.getFirst",
-        "List.getLast",
-    ];
-    unknown.retain(|name| !since_jdk_21.contains(&name.as_str()));
-    assert_eq!(unknown, [""; 0]);
-}

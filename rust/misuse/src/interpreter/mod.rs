@@ -115,7 +115,7 @@ pub struct Path<'p> {
     pub trusts_missing_code: bool,
 }
 
-pub struct Machine<'m, 'p> {
+pub struct Interpreter<'m, 'p> {
     facts: &'m Facts<'p>,
     program: &'p Program,
 
@@ -147,10 +147,10 @@ pub enum Chosen {
     Constant(FieldRef),
 }
 
-impl<'m, 'p> Machine<'m, 'p> {
+impl<'m, 'p> Interpreter<'m, 'p> {
     /// Without `arguments`, they are unknown.
     pub fn new(facts: &'m Facts<'p>, root: Arc<Code<'p>>, mode: Mode, arguments: Option<&Arguments>) -> Self {
-        let mut machine = Self {
+        let mut interpreter = Self {
             facts,
             program: facts.program,
             mode,
@@ -163,16 +163,16 @@ impl<'m, 'p> Machine<'m, 'p> {
             schedule: Schedule::new(&root, mode),
         };
         let types = root.method.argument_types().enumerate();
-        let values: Vec<Slot> = types.map(|(position, ty)| machine.parameter(position, ty, arguments)).collect();
-        machine.push_frame(Arc::clone(&root), &values, None);
+        let values: Vec<Slot> = types.map(|(position, ty)| interpreter.parameter(position, ty, arguments)).collect();
+        interpreter.push_frame(Arc::clone(&root), &values, None);
         if let Some((position, chosen)) = arguments.and_then(|given| given.chosen) {
             let val = match chosen {
-                Chosen::Text(text) => Some(machine.intern(Interned::String(text))),
-                Chosen::Constant(field) => machine.frozen_static(field).ok().flatten(),
+                Chosen::Text(text) => Some(interpreter.intern(Interned::String(text))),
+                Chosen::Constant(field) => interpreter.frozen_static(field).ok().flatten(),
             };
-            machine.path.registers[root.body.params()[position].index()] = val.map_or(values[position], Slot::from);
+            interpreter.path.registers[root.body.params()[position].index()] = val.map_or(values[position], Slot::from);
         }
-        machine
+        interpreter
     }
 
     /// The object of the parameter at `position` has that number as its id.

@@ -4,12 +4,11 @@ use heapspec_classes::{MethodRef, Type, name};
 use heapspec_ir::{Call, CallKind};
 use smallvec::SmallVec;
 
-use super::{End, Machine, Step, Stop};
-use crate::facts::ends_the_vm;
+use super::{End, Interpreter, Step, Stop};
 use crate::heap::Source;
 use crate::value::{Id, Slot, Val};
 
-impl<'p> Machine<'_, 'p> {
+impl<'p> Interpreter<'_, 'p> {
     pub(super) fn call(&mut self, call: &'p Call, result: Option<Type>) -> Step<Option<Slot>> {
         if self.depth() == 0 {
             self.path.call_started = self.path.clock;
@@ -25,7 +24,7 @@ impl<'p> Machine<'_, 'p> {
         };
         let method = target.unwrap_or(call.method);
         if method.owner.starts_with("j") {
-            if ends_the_vm(method) {
+            if heapspec_jdk::halts(self.program, method) {
                 return Err(Stop::End(End::Dropped));
             }
             if let Some(outcome) = self.model(method, &arguments, result) {

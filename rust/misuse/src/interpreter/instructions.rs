@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
-use heapspec_classes::{Name, Type, name};
-use heapspec_ir::{BinaryOp, Check, Comparison, Const, Inst, Op, Value};
+use heapspec_classes::{Name, Type};
+use heapspec_ir::{BinaryOp, Check, Comparison, Const, Inst, Op, Raised, Value};
 use smallvec::smallvec;
 
-use super::{End, Machine, Step, Stop};
+use super::{End, Interpreter, Step, Stop};
 use crate::heap::{Identity, Interned, Object, Source};
 use crate::history::{Origin, OriginKind};
 use crate::terms::{Condition, Definition};
@@ -15,7 +15,7 @@ use crate::value::{Id, Slot, Val};
 /// The most inner arrays that one instruction makes one by one.
 const MOST_ROWS: i32 = 32;
 
-impl<'p> Machine<'_, 'p> {
+impl<'p> Interpreter<'_, 'p> {
     pub(super) fn evaluate(&mut self, inst: &'p Inst) -> Step<Option<Slot>> {
         let body = self.frame().code.body;
         let ty = || inst.result.map_or(Type::Int, |result| body.ty(result));
@@ -147,7 +147,7 @@ impl<'p> Machine<'_, 'p> {
                     self.write_element(array, Val::Int(row), Val::Ref(inner));
                 }
             }
-            (_, Some(_)) => self.path.heap[array].scrambled = self.path.clock,
+            (_, Some(_)) => self.path.heap[array].havocked = self.path.clock,
             _ => {}
         }
         self.path.heap[array].built = true;
@@ -176,7 +176,7 @@ impl<'p> Machine<'_, 'p> {
         let is_settled = object.exact && object.identity != Identity::MaybeNull;
         match self.is_instance(id, class) {
             Some(true) => {}
-            Some(false) if is_settled => return Err(self.raise(name!("java/lang/ClassCastException"), None)),
+            Some(false) if is_settled => return Err(self.raise(Raised::ClassCast.class(), None)),
             _ => {
                 self.may_throw();
                 if !is_settled {
@@ -206,7 +206,7 @@ impl<'p> Machine<'_, 'p> {
             Check::NonNegative(value) => &[(self.get(value).val, Comparison::Ge, zero)],
             Check::Storable { array, value } => {
                 let array = &self.path.heap[self.object(array)?];
-                let (Val::Ref(stored), true) = (self.get(value).val, array.class != name!("[Ljava/lang/Object;"))
+                let (Val::Ref(stored), true) = (self.get(value).val, array.class != Type::object().array_class())
                 else {
                     return Ok(());
                 };
@@ -243,7 +243,7 @@ impl<'p> Machine<'_, 'p> {
                 Ok(())
             }
             Val::Ref(_) => Ok(()),
-            _ => Err(self.raise(name!("java/lang/NullPointerException"), Some((value, slot)))),
+            _ => Err(self.raise(Raised::NullPointer.class(), Some((value, slot)))),
         }
     }
 

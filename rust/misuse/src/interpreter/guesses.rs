@@ -2,25 +2,25 @@
 
 use heapspec_classes::{MethodRef, Name, Type, name};
 use heapspec_ir::{Call, Op};
+use heapspec_jdk::{Mark, Question};
 
-use super::{Machine, Step, Stop};
+use super::{Interpreter, Step, Stop};
 use crate::heap::Source;
 use crate::value::{Id, Slot, Val};
 
 /// How many elements an unknown set or map is given.
 const SAMPLES: usize = 2;
 
-impl Machine<'_, '_> {
+impl Interpreter<'_, '_> {
     /// `None` where the receiver's class is not known.
     pub(super) fn dispatch(&mut self, receiver: Id, call: &Call) -> Step<Option<MethodRef>> {
         let object = &self.path.heap[receiver];
         let class = if object.exact {
             Some(object.class)
-        } else if !self.is_searching() || object.source == Source::Internal || super::unseen::has_contract(call.method)
-        {
+        } else if !self.is_searching() || object.source == Source::Internal || Question::of(call.method).is_some() {
             None
         } else {
-            let is_spoilt = object.is_sample && object.scrambled > 0;
+            let is_spoilt = object.is_sample && object.havocked > 0;
             let guess = if object.guess.is_some() { object.guess } else { self.guess_class(receiver, call)? };
             guess.filter(|_| !is_spoilt).inspect(|_| self.assume_something())
         };
@@ -40,8 +40,11 @@ impl Machine<'_, '_> {
         if !declared.is_concrete() && !self.in_client_code() && object.source != Source::Parameter {
             return Ok(None);
         }
-        let is_collection = is_a(ty, name!("java/lang/Iterable")) || is_a(ty, name!("java/util/Map"));
-        if is_collection && declared.is_jdk && self.in_client_code() && !self.walks_a_collection() {
+        if declared.is_jdk
+            && Mark::Traverses.methods_of(self.program, ty).next().is_some()
+            && self.in_client_code()
+            && !self.walks_a_collection()
+        {
             return Ok(None);
         }
         let Some(class) = self.facts.likely_class(ty, object.holder) else { return Ok(None) };
@@ -51,31 +54,22 @@ impl Machine<'_, '_> {
 
     /// A collection from elsewhere can be misused only through an iterator or another view of it.
     fn walks_a_collection(&self) -> bool {
-        self.root.body.insts().any(|inst| {
-            let Op::Call(call) = &inst.op else { return false };
-            let name = call.method.name;
-            name.ends_with("terator") || matches!(name.as_str(), "forEach" | "subList" | "stream" | "computeIfAbsent")
-        })
+        let traverses = |call: &Call| Mark::Traverses.inherited_by(self.program, call.method);
+        self.root.body.insts().any(|inst| matches!(&inst.op, Op::Call(call) if traverses(call)))
     }
 
     /// A set or map finds its keys by their hashes or their order, and unknown buckets would not agree with those.
     /// So its own code builds it from a few unknown keys, after which the current instruction runs again.
     fn fill_with_samples(&mut self, id: Id, class: Name) -> bool {
-        let is_a = |ancestor: Name| self.program.is_subtype(class, ancestor) == Some(true);
-        let (add, values) = if is_a(name!("java/util/Map")) {
-            (MethodRef::new("java/util/Map", "put", "(Ljava/lang/Object;Ljava/lang/Object;)Ljava/lang/Object;"), 2)
-        } else if is_a(name!("java/util/Set")) {
-            (MethodRef::new("java/util/Set", "add", "(Ljava/lang/Object;)Z"), 1)
-        } else {
-            return false;
-        };
+        let Some(add) = Mark::Inserts.methods_of(self.program, class).next() else { return false };
+        let values = add.signature().params.len();
         let constructor = MethodRef { owner: class, name: name!("<init>"), descriptor: name!("()V") };
         let add = self.program.dispatch(class, add).and_then(|add| self.facts.code(add.id));
         let (Some(add), Some(constructor)) = (add.filter(|add| add.is_jdk), self.facts.code(constructor)) else {
             return false;
         };
         let object = &mut self.path.heap[id];
-        (object.is_sample, object.scrambled, object.born) = (true, 0, self.path.clock);
+        (object.is_sample, object.havocked, object.born) = (true, 0, self.path.clock);
         object.fields.clear();
         let site = self.frame().site;
         for _ in 0..SAMPLES {
@@ -99,11 +93,11 @@ impl Machine<'_, '_> {
     }
 
     /// Samples differ from each other, and are ordered by their ids.
-    pub(super) fn answer_of_samples(&self, question: Name, arguments: &[Slot]) -> Option<Val> {
+    pub(super) fn answer_of_samples(&self, question: Option<Question>, arguments: &[Slot]) -> Option<Val> {
         let number = |slot: &Slot| slot.val.id().filter(|&id| self.path.heap[id].is_sample).map(|id| id.0 as i32);
-        Some(Val::Int(match (question.as_str(), arguments) {
-            ("equals", [a, b]) => (number(a)? == number(b)?).into(),
-            ("compareTo", [a, b]) => number(a)? - number(b)?,
+        Some(Val::Int(match (question?, arguments) {
+            (Question::Equals, [a, b]) => (number(a)? == number(b)?).into(),
+            (Question::CompareTo, [a, b]) => number(a)? - number(b)?,
             _ => return None,
         }))
     }

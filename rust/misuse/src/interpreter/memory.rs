@@ -4,9 +4,10 @@ use std::rc::Rc;
 
 use heapspec_classes::{FieldRef, MethodRef, Name, Type, name};
 use heapspec_ir::{Const, Value};
+use heapspec_jdk::Trait;
 
-use super::{FaultKind, Machine, Mode, Step};
-use crate::heap::{Cell, Identity, Object, Source, Writer, is_value_class};
+use super::{FaultKind, Interpreter, Mode, Step};
+use crate::heap::{Cell, Identity, Object, Source, Writer};
 use crate::history::{Origin, OriginKind};
 use crate::value::{Id, Slot, Time, Val};
 
@@ -15,7 +16,7 @@ pub(super) const MOST_ELEMENTS: usize = 1024;
 /// The search spreads unknown indices over this many elements of an array of unknown length.
 const GUESSED_LENGTH: i32 = 8;
 
-impl Machine<'_, '_> {
+impl Interpreter<'_, '_> {
     pub(super) fn is_final(&self, class: Name) -> bool {
         match class.strip_prefix('[') {
             Some(element) => element.len() == 1,
@@ -75,7 +76,7 @@ impl Machine<'_, '_> {
 
     fn is_current(&mut self, id: Id, written: Time) -> bool {
         let object = &self.path.heap[id];
-        written > object.scrambled && (!object.exposed || self.outlasts_interference(written))
+        written > object.havocked && (!object.exposed || self.outlasts_interference(written))
     }
 
     /// What a new object holds where nothing has been written, if it still does.
@@ -88,7 +89,7 @@ impl Machine<'_, '_> {
             writer: Writer::Constructor,
         };
         ((object.source == Source::New || object.is_sample && object.born > 0)
-            && object.scrambled == 0
+            && object.havocked == 0
             && self.is_current(id, cell.written))
         .then_some(cell)
     }
@@ -173,7 +174,7 @@ impl Machine<'_, '_> {
 
     fn is_latched(&mut self, id: Id, field: FieldRef, cell: Cell) -> bool {
         let object = &self.path.heap[id];
-        let is_threatened = cell.written <= object.scrambled || object.exposed && cell.written < self.path.interference;
+        let is_threatened = cell.written <= object.havocked || object.exposed && cell.written < self.path.interference;
         is_threatened
             && cell.writer == Writer::Method
             && cell.val.constant().is_some_and(|value| self.facts.is_latched(field, value))
@@ -182,7 +183,8 @@ impl Machine<'_, '_> {
     /// A field of a string, a box or a class that has not been read yet.
     fn field_of_value(&mut self, id: Id, field: FieldRef) -> Val {
         let object = &self.path.heap[id];
-        let (text, is_new) = (object.text.clone(), object.source == Source::New && object.class != "java/lang/Class");
+        let (text, is_new) =
+            (object.text.clone(), object.source == Source::New && Type::Ref(object.class) != Type::class_object());
         let is_latin = text.as_ref().is_some_and(|text| text.iter().all(|&unit| unit < 256));
         let val = match (text, field.name.as_str()) {
             (Some(text), "value") if is_latin && field.ty == Type::Ref(name!("[B")) => {
@@ -193,7 +195,7 @@ impl Machine<'_, '_> {
             }
             (Some(_), "value") => self.unknown_present(field.ty),
             (Some(_), "coder") => Val::Int((!is_latin).into()),
-            _ if is_new && self.path.heap[id].scrambled == 0 => Val::default_of(field.ty),
+            _ if is_new && self.path.heap[id].havocked == 0 => Val::default_of(field.ty),
             _ => self.unknown(field.ty, Source::Internal, None),
         };
         self.path.heap[id].set_field((field.owner, field.name), Self::fixed(val));
@@ -209,7 +211,7 @@ impl Machine<'_, '_> {
         let bytes = &self.path.heap[string.field((string.class, name!("value")))?.val.id()?];
         let is_latin = string.field((string.class, name!("coder")))?.val == Val::Int(0);
         let length = bytes.length?.integer().filter(|&length| is_latin && length as usize == bytes.elements.len());
-        length.filter(|_| bytes.scrambled == 0)?;
+        length.filter(|_| bytes.havocked == 0)?;
         bytes.elements.iter().map(|cell| Some(u16::from(cell.as_ref()?.val.integer()? as u8))).collect()
     }
 
@@ -235,7 +237,7 @@ impl Machine<'_, '_> {
 
     pub(super) fn write_field(&mut self, id: Id, field: FieldRef, val: Val) {
         let key = (field.owner, field.name);
-        if is_value_class(field.owner) {
+        if Trait::Value.of(field.owner) {
             return self.path.heap[id].set_field(key, Self::fixed(val));
         }
         if let Val::Ref(array) = val
@@ -362,7 +364,7 @@ impl Machine<'_, '_> {
     }
 
     pub(super) fn forget_elements(&mut self, array: Id) {
-        self.path.heap[array].scrambled = self.path.clock;
+        self.path.heap[array].havocked = self.path.clock;
         for cell in std::mem::take(&mut self.path.heap[array].elements).into_iter().flatten() {
             self.path.heap.expose(cell.val);
         }

@@ -1,10 +1,12 @@
 //! The JDK's methods that are modelled rather than run: natives, and those whose work never bears on a protocol.
 
 use heapspec_classes::{FieldRef, MethodRef, Name, Type, name};
+use heapspec_ir::Raised;
+use heapspec_jdk::{self as jdk, Intrinsic, Mark, Reflection, Trait};
 
 use super::memory::MOST_ELEMENTS;
-use super::{Machine, Step, Stop};
-use crate::heap::{Interned, Object, Source, is_value_class};
+use super::{Interpreter, Step, Stop};
+use crate::heap::{Interned, Object, Source};
 use crate::value::{Id, Slot, Val};
 
 /// `None` if the method has no model for these arguments.
@@ -19,12 +21,12 @@ pub(super) const NOTHING: Modelled = Some(Ok(None));
 /// The most elements that are copied one by one from an array whose contents are unknown.
 const FEW_ELEMENTS: i64 = 16;
 
-impl Machine<'_, '_> {
+impl Interpreter<'_, '_> {
     pub(super) fn model(&mut self, method: MethodRef, arguments: &[Slot], result: Option<Type>) -> Modelled {
         let first = arguments.first().map_or(Val::Null, |slot| slot.val);
-        match (method.owner.as_str(), method.name.as_str()) {
-            ("java/lang/Object", "<init>" | "notify" | "notifyAll") => self.built(method, arguments),
-            ("java/lang/Object", "getClass") => {
+        match jdk::intrinsic(method) {
+            Some(Intrinsic::NewObject | Intrinsic::Notify) => self.built(method, arguments),
+            Some(Intrinsic::GetClass) => {
                 let object = &self.path.heap[first.id()?];
                 gives(if object.exact {
                     self.intern(Interned::Class(object.class))
@@ -32,70 +34,66 @@ impl Machine<'_, '_> {
                     self.unknown_present(result?)
                 })
             }
-            ("java/lang/Object", "hashCode") | ("java/lang/System", "identityHashCode") => {
+            Some(Intrinsic::IdentityHash) => {
                 // Any identity hash can occur, so choosing one chooses a run that exists.
                 let id = first.id().filter(|&id| !self.path.heap[id].is_unknown() && self.path.heap[id].exact)?;
                 self.path.touches_the_world = true;
                 gives(Val::Int(id.0 as i32))
             }
             // The JDK runs with its default settings.
-            ("java/lang/Boolean", "getBoolean") if !self.in_client_code() => gives(Val::Int(0)),
-            ("java/lang/System", "getSecurityManager") if !self.in_client_code() => gives(Val::Null),
-            ("java/lang/Object", "clone") => self.copy(first.id()?),
-            ("java/lang/Object", "toString") | ("java/lang/System", "nanoTime" | "currentTimeMillis") => {
+            Some(Intrinsic::SystemFlag) if !self.in_client_code() => gives(Val::Int(0)),
+            Some(Intrinsic::SecurityManager) if !self.in_client_code() => gives(Val::Null),
+            Some(Intrinsic::Clone) => self.copy(first.id()?),
+            Some(Intrinsic::ObjectText | Intrinsic::Clock | Intrinsic::CollectionAccess) => {
                 gives(self.unknown_present(result?))
             }
-            ("java/lang/System", "arraycopy") => self.copy_elements(arguments),
-            ("java/lang/reflect/Array", "newArray") => {
+            Some(Intrinsic::ArrayCopy) => self.copy_elements(arguments),
+            Some(Intrinsic::NewArray) => {
                 let class = Type::Ref(self.class_of(first)?).array_class();
                 gives(Val::Ref(self.allocate_array(class, &[arguments[1].val])))
             }
-            ("java/lang/Class", _) => self.reflect(method, arguments, result),
-            ("java/lang/Throwable", "printStackTrace") if arguments.len() > 1 => {
-                Some(Ok(self.run_unseen(&arguments[1..], None)))
+            Some(Intrinsic::Reflection(question)) => self.reflect(question, arguments, result),
+            Some(Intrinsic::Forward(owner)) => {
+                self.enter(MethodRef { owner, ..method }, method, &arguments[1..]).then_some(Err(Stop::Moved))
             }
-            ("java/lang/String", "join") if self.is_of_client_class(arguments[1].val) => {
+            Some(Intrinsic::PrintTrace) if arguments.len() > 1 => Some(Ok(self.run_unseen(&arguments[1..], None))),
+            Some(Intrinsic::AddSuppressed | Intrinsic::PrintTrace | Intrinsic::SetTrace | Intrinsic::Fence) => NOTHING,
+            Some(Intrinsic::InitCause | Intrinsic::FillInStackTrace) => gives(first),
+            Some(Intrinsic::CurrentThread) => gives(self.intern(Interned::CurrentThread(method.owner))),
+            Some(Intrinsic::NewThread) => self.construct_opaque(method, arguments),
+            Some(Intrinsic::StartThread) => self.start_thread(method, arguments),
+            Some(Intrinsic::Print) => self.print(method, arguments, result),
+            Some(Intrinsic::Join) if self.is_of_client_class(arguments[1].val) => {
                 Some(Ok(self.run_unseen(arguments, result)))
             }
-            ("jdk/internal/access/SharedSecrets", "getJavaUtilCollectionAccess") => {
-                gives(self.unknown_present(result?))
-            }
-            ("jdk/internal/access/JavaUtilCollectionAccess", _) => {
-                let target = MethodRef { owner: name!("java/util/ImmutableCollections"), ..method };
-                self.enter(target, method, &arguments[1..]).then_some(Err(Stop::Moved))
-            }
-            ("java/lang/Throwable", "addSuppressed" | "printStackTrace" | "setStackTrace") => NOTHING,
-            ("java/lang/Throwable", "initCause" | "fillInStackTrace") => gives(first),
-            ("java/lang/Thread", _) => self.thread(method, arguments),
-            ("java/lang/StringBuilder" | "java/lang/StringBuffer" | "java/lang/AbstractStringBuilder", _) => {
-                self.build_text(method, arguments, result)
-            }
-            ("java/io/PrintStream", "print" | "println" | "printf" | "format" | "flush") => {
-                self.print(method, arguments, result)
-            }
-            ("jdk/internal/access/JavaLangAccess", "getEnumConstantsShared") => {
+            Some(Intrinsic::EnumConstants) => {
                 let class = self.class_of(arguments[1].val)?;
                 let descriptor = Name::new(&format!("()[L{class};"));
                 let values = MethodRef { owner: class, name: name!("values"), descriptor };
                 self.enter(values, method, &[]).then_some(Err(Stop::Moved))
             }
-            (
-                "jdk/internal/misc/Unsafe" | "java/lang/invoke/VarHandle" | "java/lang/invoke/MethodHandles$Lookup",
-                _,
-            ) => self.atomic(method, arguments, result),
-            ("java/lang/Math" | "java/lang/StrictMath", _) => self.compute(method, arguments, result),
-            _ if is_value_class(method.owner) => self.compute(method, arguments, result),
-            (owner, "<init>")
-                if owner.ends_with("Exception") || owner.ends_with("Error") || owner.ends_with("Throwable") =>
-            {
-                self.program.is_subtype(method.owner, Name::throwable()).filter(|&is_throwable| is_throwable)?;
+            Some(Intrinsic::Lookup) => Some(Ok(self.answer(method, &[], result))),
+            Some(Intrinsic::Access(access)) => self.access_through(method, access, arguments, result),
+            Some(
+                aim @ (Intrinsic::FieldHandle | Intrinsic::FieldOffset | Intrinsic::ArrayBase | Intrinsic::ArrayScale),
+            ) => self.aim(aim, arguments, result),
+            _ if Trait::Builder.of(method.owner) => self.build_text(method, arguments, result),
+            _ if Trait::Value.of(method.owner) || Trait::Arithmetic.of(method.owner) => {
+                self.compute(method, arguments, result)
+            }
+            _ if method.is_constructor() && self.program.is_subtype(method.owner, Name::throwable()) == Some(true) => {
                 self.construct_exception(first.id()?, &arguments[1..]);
-                self.path.heap[first.id()?].scrambled = self.path.clock;
-                arguments[1..].iter().for_each(|argument| self.path.heap.expose(argument.val));
-                self.built(method, arguments)
+                self.construct_opaque(method, arguments)
             }
             _ => None,
         }
+    }
+
+    /// A constructor that keeps its arguments in fields that are not followed.
+    fn construct_opaque(&mut self, method: MethodRef, arguments: &[Slot]) -> Modelled {
+        self.path.heap[arguments.first()?.val.id()?].havocked = self.path.clock;
+        arguments[1..].iter().for_each(|argument| self.path.heap.expose(argument.val));
+        self.built(method, arguments)
     }
 
     fn is_of_client_class(&self, val: Val) -> bool {
@@ -117,16 +115,16 @@ impl Machine<'_, '_> {
         }
     }
 
-    fn reflect(&mut self, method: MethodRef, arguments: &[Slot], result: Option<Type>) -> Modelled {
+    fn reflect(&mut self, question: Reflection, arguments: &[Slot], result: Option<Type>) -> Modelled {
         let class = arguments.first().and_then(|receiver| self.class_of(receiver.val));
-        match (method.name.as_str(), class) {
-            ("desiredAssertionStatus", _) => gives(Val::Int(0)),
-            ("isInstance", Some(class)) => gives(self.instance_of(arguments[1].val, class)),
-            ("getComponentType", Some(class)) if class.starts_with("[L") => {
+        match (question, class) {
+            (Reflection::AssertionStatus, _) => gives(Val::Int(0)),
+            (Reflection::IsInstance, Some(class)) => gives(self.instance_of(arguments[1].val, class)),
+            (Reflection::ComponentType, Some(class)) if class.starts_with("[L") => {
                 gives(self.intern(Interned::Class(Type::Ref(class).element()?.class()?)))
             }
-            ("cast", _) => None,
-            ("newInstance" | "forName", _) => Some(Ok(self.run_unseen(&[], result))),
+            (Reflection::Cast, _) => None,
+            (Reflection::Load, _) => Some(Ok(self.run_unseen(&[], result))),
             _ => {
                 self.may_throw();
                 Some(Ok(result.map(|ty| self.unknown(ty, self.source_here(), None).into())))
@@ -135,33 +133,21 @@ impl Machine<'_, '_> {
     }
 
     /// The JVM itself records that a thread has started, so this one protocol is written here.
-    fn thread(&mut self, method: MethodRef, arguments: &[Slot]) -> Modelled {
+    fn start_thread(&mut self, method: MethodRef, arguments: &[Slot]) -> Modelled {
         let started = FieldRef { owner: method.owner, name: name!("started"), ty: Type::Boolean };
-        match (method.name.as_str(), arguments) {
-            ("currentThread", _) => gives(self.intern(Interned::CurrentThread)),
-            ("<init>", [thread, rest @ ..]) => {
-                self.path.heap[thread.val.id()?].scrambled = self.path.clock;
-                rest.iter().for_each(|argument| self.path.heap.expose(argument.val));
-                self.built(method, arguments)
-            }
-            ("start", [thread]) => {
-                let id = thread.val.id()?;
-                if let Some(state) = self.read_model_field(id, started) {
-                    return Some(Err(self.refuse(name!("java/lang/IllegalThreadStateException"), state, method)));
-                }
-                self.run_unseen(arguments, None);
-                self.write_model_field(id, started, method);
-                NOTHING
-            }
-            _ => None,
+        let id = arguments.first()?.val.id()?;
+        if let Some(state) = self.read_model_field(id, started) {
+            return Some(Err(self.refuse(jdk::refusal(method), state, method)));
         }
+        self.run_unseen(arguments, None);
+        self.write_model_field(id, started, method);
+        NOTHING
     }
 
-    pub(super) fn forget_primitive_arrays(&mut self, arguments: &[Slot]) {
-        for id in arguments.iter().filter_map(|argument| argument.val.id()) {
-            if self.path.heap[id].class.len() == 2 && self.path.heap[id].class.is_array() {
-                self.forget_elements(id);
-            }
+    /// Forgets the elements of the array that a method of a string or a box fills.
+    pub(super) fn forget_written_array(&mut self, method: MethodRef, arguments: &[Slot]) {
+        if let Some(id) = jdk::facts(method).writes.flatten().and_then(|position| arguments.get(position)?.val.id()) {
+            self.forget_elements(id);
         }
     }
 
@@ -180,14 +166,16 @@ impl Machine<'_, '_> {
                 return gives(self.derived(are_equal.into(), arguments));
             }
             ("equals", [a, b], _) if a.val == b.val => return gives(Val::Int(1)),
-            ("valueOf", [number], _) if !is_string && !matches!(number.val, Val::Ref(_) | Val::Null) => {
-                return self.boxed(method.owner, number.val);
-            }
-            ("doubleToRawLongBits", [Slot { val: Val::Double(bits), .. }], _) => return gives(Val::Long(*bits as i64)),
-            ("longBitsToDouble", [Slot { val: Val::Long(bits), .. }], _) => return gives(Val::Double(*bits as u64)),
-            ("floatToRawIntBits", [Slot { val: Val::Float(bits), .. }], _) => return gives(Val::Int(*bits as i32)),
-            ("intBitsToFloat", [Slot { val: Val::Int(bits), .. }], _) => return gives(Val::Float(*bits as u32)),
-            ("transform" | "chars" | "codePoints" | "lines" | "getInteger" | "getLong", ..) => return None,
+            _ => {}
+        }
+        let facts = jdk::facts(method);
+        match (facts.intrinsic, arguments.first().map(|slot| slot.val)) {
+            (Some(Intrinsic::Box), Some(number)) => return self.boxed(method.owner, number),
+            (Some(Intrinsic::RawBits), Some(Val::Double(bits))) => return gives(Val::Long(bits as i64)),
+            (Some(Intrinsic::RawBits), Some(Val::Float(bits))) => return gives(Val::Int(bits as i32)),
+            (Some(Intrinsic::FromBits), Some(Val::Long(bits))) => return gives(Val::Double(bits as u64)),
+            (Some(Intrinsic::FromBits), Some(Val::Int(bits))) => return gives(Val::Float(bits as u32)),
+            _ if facts.is(Mark::Lazy) => return None,
             _ => {}
         }
         let gives_text = is_string || result.is_some_and(Type::is_ref);
@@ -197,14 +185,13 @@ impl Machine<'_, '_> {
                 let object = &self.path.heap[id];
                 let is_text = object.class == Name::string();
                 !object.is_unknown()
-                    && object.scrambled == 0
+                    && object.havocked == 0
                     && (!is_text || !object.built || self.text_of(slot.val).is_some())
             }
             _ => true,
         };
-        let is_costly = matches!(method.name.as_str(), "format" | "formatted" | "random" | "intern" | "valueOf" if is_string || arguments.is_empty());
         let has_code = self.program.method(method).is_some_and(|method| method.has_code());
-        if !is_costly && has_code && arguments.iter().all(is_known) {
+        if !facts.is(Mark::Costly) && has_code && arguments.iter().all(is_known) {
             return None;
         }
         if let ("valueOf", [only]) = (method.name.as_str(), arguments)
@@ -215,16 +202,14 @@ impl Machine<'_, '_> {
         }
         if method.is_constructor() {
             let id = arguments[0].val.id()?;
-            self.path.heap[id].scrambled = self.path.clock;
+            self.path.heap[id].havocked = self.path.clock;
             return self.built(method, arguments);
         }
         arguments.iter().for_each(|argument| self.show(argument.val));
-        if method.name.starts_with("get") || method.name == "toChars" {
-            self.forget_primitive_arrays(arguments);
-        }
+        self.forget_written_array(method, arguments);
         self.may_throw();
         self.path.touches_the_world |= result.is_some_and(|ty| !ty.is_ref()) || arguments.len() > 1;
-        Some(Ok(self.answer(method.name, arguments, result)))
+        Some(Ok(self.answer(method, arguments, result)))
     }
 
     /// A client may keep its state in a string, so what it computes from one depends on that state.
@@ -235,7 +220,7 @@ impl Machine<'_, '_> {
 
     fn boxed(&mut self, class: Name, number: Val) -> Modelled {
         let is_cached = |number: &i64| (-128..128).contains(number);
-        if class == "java/lang/Boolean" && number.constant().is_some() {
+        if Type::unboxed(class) == Some(Type::Boolean) && number.constant().is_some() {
             return None;
         }
         if let Some(small) = number.integer().filter(is_cached) {
@@ -256,7 +241,7 @@ impl Machine<'_, '_> {
             return gives(copy);
         }
         let is_plain = original.source == Source::New && !original.exposed && original.exact;
-        let may_be_copied = self.program.is_subtype(original.class, name!("java/lang/Cloneable")) == Some(true);
+        let may_be_copied = Trait::Copyable.inherited_by(self.program, original.class) || original.class.is_array();
         let copy = match is_plain && may_be_copied {
             true => Object { born: self.path.clock, ..original.clone() },
             false => Object {
@@ -274,7 +259,7 @@ impl Machine<'_, '_> {
     fn copy_elements(&mut self, arguments: &[Slot]) -> Modelled {
         let [source, from, target, to, count] = arguments else { return None };
         let (Val::Ref(source), Val::Ref(target)) = (source.val, target.val) else {
-            return Some(Err(self.raise(name!("java/lang/NullPointerException"), None)));
+            return Some(Err(self.raise(Raised::NullPointer.class(), None)));
         };
         let numbers = from.val.integer().zip(to.val.integer()).zip(count.val.integer());
         let mut fits = |array: Id, start: i64, count: i64| {
@@ -283,16 +268,16 @@ impl Machine<'_, '_> {
         if let Some(((from, to), count)) = numbers
             && !(fits(source, from, count) && fits(target, to, count))
         {
-            return Some(Err(self.raise(name!("java/lang/ArrayIndexOutOfBoundsException"), None)));
+            return Some(Err(self.raise(Raised::ArrayIndex.class(), None)));
         }
         if numbers.is_none()
             || self.path.heap[source].class != self.path.heap[target].class
-                && self.path.heap[target].class != "[Ljava/lang/Object;"
+                && self.path.heap[target].class != Type::object().array_class()
         {
             self.may_throw();
         }
         let object = &self.path.heap[source];
-        let most = if object.is_unknown() || object.scrambled > 0 { FEW_ELEMENTS } else { MOST_ELEMENTS as i64 };
+        let most = if object.is_unknown() || object.havocked > 0 { FEW_ELEMENTS } else { MOST_ELEMENTS as i64 };
         match (numbers, Type::Ref(object.class).element()) {
             (Some(((from, to), count)), Some(element)) if count <= most => {
                 let kind = if element.is_ref() { Type::object() } else { element };

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use heapspec_ir::Op;
 use rustc_hash::FxHashMap;
 
-use super::{End, Machine, Mode, Path, Step, Stop};
+use super::{End, Interpreter, Mode, Path, Step, Stop};
 use crate::facts::Code;
 
 /// Steps on paths that have assumed nothing.
@@ -96,7 +96,7 @@ impl<'p> Schedule<'p> {
         }
     }
 
-    /// `Some(None)` is the first path, which the machine already holds.
+    /// `Some(None)` is the first path, which the interpreter already holds.
     pub fn next(&mut self) -> Option<Option<Path<'p>>> {
         if !std::mem::replace(&mut self.started, true) {
             return Some(None);
@@ -117,7 +117,7 @@ impl<'p> Schedule<'p> {
     }
 }
 
-impl Machine<'_, '_> {
+impl Interpreter<'_, '_> {
     /// Counts one step, and skips the rest of a call that has had its share.
     pub(super) fn spend(&mut self) -> Step {
         let path = &self.path;

@@ -8,15 +8,15 @@ use crate::term::{Args, Op, Term, Terms};
 /// A term with an unknown part is kept only if it is this small.
 const MAX_KEPT: u32 = 48;
 
-pub(super) struct Blur {
+pub(super) struct Widening {
     /// For the symbols that stand for no unknown part.
     reason: Reason,
     done: FxHashMap<Term, Term>,
-    /// While a condition is blurred: the unknowns and calls that the result and the heaps depend on.
+    /// While a condition is widened: the unknowns and calls that the result and the heaps depend on.
     wanted: Option<FxHashSet<Term>>,
 }
 
-impl Blur {
+impl Widening {
     pub fn new(reason: Reason) -> Self {
         Self { reason, done: FxHashMap::default(), wanted: None }
     }
@@ -47,9 +47,9 @@ impl Blur {
         if let Some(&done) = self.done.get(&term) {
             return done;
         }
-        let blurred = if terms.is_formula(term) { self.formula(terms, term) } else { self.value(terms, term) };
-        self.done.insert(term, blurred);
-        blurred
+        let widened = if terms.is_formula(term) { self.formula(terms, term) } else { self.value(terms, term) };
+        self.done.insert(term, widened);
+        widened
     }
 
     fn cause(&self, terms: &Terms<'_>, mut term: Term) -> Reason {

@@ -2,15 +2,16 @@
 
 use std::rc::Rc;
 
-use heapspec_classes::{MethodRef, Name, Type, name};
+use heapspec_classes::{MethodRef, Name, Type};
 use heapspec_ir::Op;
+use heapspec_jdk::{Question, Trait};
 
-use super::Machine;
+use super::Interpreter;
 use super::memory::MOST_ELEMENTS;
 use super::natives::{Modelled, gives};
 use crate::value::{Slot, Val};
 
-impl Machine<'_, '_> {
+impl Interpreter<'_, '_> {
     /// `text` followed by what Java shows for `part`, if both are known.
     pub(super) fn appended(&self, text: &[u16], part: Val, ty: Type) -> Option<Rc<[u16]>> {
         let shown: Vec<u16> = match (part, ty) {
@@ -46,7 +47,7 @@ impl Machine<'_, '_> {
                 }
                 // Its real fields are unknown to any code that reads them.
                 let object = &mut self.path.heap[builder];
-                (object.text, object.scrambled) = (text, self.path.clock);
+                (object.text, object.havocked) = (text, self.path.clock);
                 self.built(method, arguments)
             }
             ("append", [part], text) => {
@@ -59,9 +60,7 @@ impl Machine<'_, '_> {
             ("length", [], Some(text)) => gives(Val::Int(text.len() as i32)),
             (name, ..) => {
                 self.path.heap[builder].text = None;
-                if name == "getChars" {
-                    self.forget_primitive_arrays(operands);
-                }
+                self.forget_written_array(method, arguments);
                 operands.iter().for_each(|operand| self.show(operand.val));
                 self.may_throw();
                 let is_chained = result
@@ -78,12 +77,12 @@ impl Machine<'_, '_> {
 
     pub(super) fn print(&mut self, method: MethodRef, arguments: &[Slot], result: Option<Type>) -> Modelled {
         let stream = self.path.heap[arguments[0].val.id()?].holder;
-        stream.filter(|field| field.owner == "java/lang/System")?;
+        stream.filter(|field| Trait::SetByVm.of(field.owner))?;
         arguments[1..].iter().for_each(|argument| self.show(argument.val));
         if result.is_some() {
             self.may_throw();
         }
-        Some(Ok(self.answer(method.name, &[], result)))
+        Some(Ok(self.answer(method, &[], result)))
     }
 
     /// Unseen code may call `toString`, `equals` or `hashCode` on all that `val` reaches. The JDK's change nothing.
@@ -93,17 +92,12 @@ impl Machine<'_, '_> {
         }
         for id in self.path.heap.reachable(val) {
             let object = &self.path.heap[id];
-            let questions = [
-                (name!("toString"), name!("()Ljava/lang/String;")),
-                (name!("hashCode"), name!("()I")),
-                (name!("equals"), name!("(Ljava/lang/Object;)Z")),
-            ];
-            let acts = |(name, descriptor): (Name, Name)| {
-                let own = self.program.dispatch(object.class, MethodRef { owner: Name::object(), name, descriptor });
+            let acts = |question: Question| {
+                let own = self.program.dispatch(object.class, question.method());
                 own.is_some_and(|own| !self.only_reads(own.id, 2))
             };
-            if !object.is_value() && object.exact && questions.into_iter().any(acts) {
-                self.scramble(Val::Ref(id));
+            if !object.is_value() && object.exact && Question::OF_EVERY_OBJECT.into_iter().any(acts) {
+                self.havoc(Val::Ref(id));
                 self.interfere();
             }
         }
@@ -118,13 +112,11 @@ impl Machine<'_, '_> {
             Op::ArrayStore { array, .. } => {
                 matches!(code.body.inst_of(*array).map(|inst| &inst.op), Some(Op::NewArray { .. }))
             }
-            Op::Call(call)
-                if super::unseen::has_contract(call.method) || call.method.owner.starts_with("java/lang/") =>
-            {
-                true
-            }
-            Op::Call(call) if call.method.owner.starts_with("java/") => {
-                call.method.owner == "java/util/Objects" || matches!(call.method.name.as_str(), "size" | "isEmpty")
+            Op::Call(call) if Question::of(call.method).is_some() => true,
+            Op::Call(call) if self.program.try_class(call.method.owner).is_some_and(|class| class.is_jdk) => {
+                // A builder that such a method edits is one that it has made.
+                let is_own = call.method.is_constructor() || Trait::Builder.of(call.method.owner);
+                is_own || (0..call.arguments.len()).all(|at| !heapspec_jdk::may_write(self.program, call.method, at))
             }
             Op::Call(call) => depth > 0 && self.only_reads(call.method, depth - 1),
             _ => true,

@@ -2,9 +2,10 @@
 
 use heapspec_classes::{FieldRef, MethodRef, Name, Type};
 use heapspec_ir::BinaryOp;
+use heapspec_jdk::{Access, Intrinsic, Trait};
 
-use super::Machine;
-use super::natives::{Modelled, NOTHING, gives};
+use super::Interpreter;
+use super::natives::{Modelled, gives};
 use crate::heap::Interned;
 use crate::value::{Id, Slot, Val};
 
@@ -22,32 +23,38 @@ fn offset_of(field: Name) -> i64 {
     (1 << 40) + i64::from(field.stable_hash() as u32)
 }
 
-impl Machine<'_, '_> {
-    pub(super) fn atomic(&mut self, method: MethodRef, arguments: &[Slot], result: Option<Type>) -> Modelled {
+impl Interpreter<'_, '_> {
+    /// What later aims an access at a field or an element.
+    pub(super) fn aim(&mut self, intrinsic: Intrinsic, arguments: &[Slot], result: Option<Type>) -> Modelled {
         let name_at = |position: usize| Some(Name::from_utf16(&self.text_of(arguments.get(position)?.val)?));
         let holds_references = || self.class_of(arguments[1].val).filter(|class| class.starts_with("[L"));
         let number = |value: i64| if result == Some(Type::Long) { Val::Long(value) } else { Val::Int(value as i32) };
-        match method.name.as_str() {
-            "objectFieldOffset" => gives(Val::Long(offset_of(name_at(2)?))),
-            "findVarHandle" => gives(self.intern(Interned::Handle(name_at(2)?))),
-            "arrayBaseOffset" => holds_references().and_then(|_| gives(number(ARRAY_BASE))),
-            "arrayIndexScale" => holds_references().and_then(|_| gives(number(REFERENCE_SIZE))),
-            fence if fence.ends_with("Fence") => NOTHING,
-            _ if method.owner.ends_with("Lookup") => Some(Ok(self.answer(method.name, &[], result))),
-            operation => match self.place(method, arguments) {
-                Some((place, operands)) => self.access(operation, place, operands, result),
-                None => None,
-            }
-            .or_else(|| method.owner.ends_with("VarHandle").then(|| Ok(self.run_unseen(arguments, result)))),
+        match intrinsic {
+            Intrinsic::FieldOffset => gives(Val::Long(offset_of(name_at(2)?))),
+            Intrinsic::FieldHandle => gives(self.intern(Interned::Handle(result?.class()?, name_at(2)?))),
+            Intrinsic::ArrayBase => holds_references().and_then(|_| gives(number(ARRAY_BASE))),
+            _ => holds_references().and_then(|_| gives(number(REFERENCE_SIZE))),
         }
+    }
+
+    pub(super) fn access_through(
+        &mut self,
+        method: MethodRef,
+        access: Access,
+        arguments: &[Slot],
+        result: Option<Type>,
+    ) -> Modelled {
+        let known =
+            self.place(method, arguments).and_then(|(place, operands)| self.access(access, place, operands, result));
+        known.or_else(|| Trait::Handle.of(method.owner).then(|| Ok(self.run_unseen(arguments, result))))
     }
 
     fn place<'a>(&self, method: MethodRef, arguments: &'a [Slot]) -> Option<(Place, &'a [Slot])> {
         let id = arguments.get(1)?.val.id()?;
         let object = &self.path.heap[id];
         let (offset, operands) = match self.path.heap[arguments[0].val.id()?].interned {
-            Some(Interned::Handle(field)) => (offset_of(field), &arguments[2..]),
-            _ if method.owner.ends_with("Unsafe") => (arguments.get(2)?.val.integer()?, &arguments[3..]),
+            Some(Interned::Handle(_, field)) => (offset_of(field), &arguments[2..]),
+            _ if !Trait::Handle.of(method.owner) => (arguments.get(2)?.val.integer()?, &arguments[3..]),
             _ => return None,
         };
         if object.class.starts_with("[L") {
@@ -59,7 +66,7 @@ impl Machine<'_, '_> {
         fields.all(|other| other.id.name != field.id.name).then_some((Place::Field(id, field.id), operands))
     }
 
-    fn access(&mut self, operation: &str, place: Place, operands: &[Slot], result: Option<Type>) -> Modelled {
+    fn access(&mut self, access: Access, place: Place, operands: &[Slot], result: Option<Type>) -> Modelled {
         let ty = match place {
             Place::Field(_, field) => field.ty,
             Place::Element(..) => Type::object(),
@@ -72,21 +79,20 @@ impl Machine<'_, '_> {
             Place::Field(id, field) => self.read_field(id, field),
             Place::Element(id, index) => self.read_element(id, Val::Int(index), ty),
         };
-        let starts = |prefix: &str| operation.starts_with(prefix);
-        let (new, answer) = match operands {
-            [expected, new] if starts("compareAnd") || starts("weakCompareAnd") => {
+        let (new, answer) = match (access, operands) {
+            (Access::CompareAndSet | Access::CompareAndExchange, [expected, new]) => {
                 let matches = self.holds_expected(old.val, expected.val)?;
-                let is_exchange = starts("compareAndExchange");
+                let is_exchange = access == Access::CompareAndExchange;
                 (
                     matches.then_some(new.val),
                     if is_exchange { old } else { Slot { val: Val::Int(matches.into()), ..old } },
                 )
             }
-            [new] if starts("getAndSet") || starts("set") || starts("put") => (Some(new.val), old),
-            [step] if starts("getAndAdd") && matches!(ty, Type::Int | Type::Long) => {
+            (Access::Set, [new]) => (Some(new.val), old),
+            (Access::Add, [step]) if matches!(ty, Type::Int | Type::Long) => {
                 (Some(self.terms.binary(BinaryOp::Add, old.val, step.val, ty)), old)
             }
-            [] if starts("get") && result?.is_ref() == ty.is_ref() => (None, old),
+            (Access::Get, []) if result?.is_ref() == ty.is_ref() => (None, old),
             _ => return None,
         };
         match (new, place) {

@@ -2,36 +2,25 @@
 
 use heapspec_classes::{MethodRef, Name, Type};
 use heapspec_ir::{BlockId, Terminator};
+use heapspec_jdk::{Mark, Question};
 
-use super::{End, Machine, Stop};
+use super::{End, Interpreter, Stop};
 use crate::heap::Source;
 use crate::intent::is_named_like_a_check;
 use crate::terms::Definition;
 use crate::value::{Id, Slot, Val};
 
-/// Methods that are documented to change nothing, whoever implements them.
-pub(super) fn has_contract(method: MethodRef) -> bool {
-    match method.name.as_str() {
-        "equals" => method.descriptor == "(Ljava/lang/Object;)Z",
-        "hashCode" => method.descriptor == "()I",
-        "toString" => method.descriptor == "()Ljava/lang/String;",
-        "compareTo" => method.owner == "java/lang/Comparable",
-        "compare" => method.owner == "java/util/Comparator",
-        _ => false,
-    }
-}
-
-impl Machine<'_, '_> {
+impl Interpreter<'_, '_> {
     pub(super) fn call_unseen(&mut self, method: MethodRef, arguments: &[Slot], result: Option<Type>) -> Option<Slot> {
         // The search also takes a question such as `isReady()` to change nothing.
         let is_question = self.is_searching() && method.descriptor == "()Z" && method.name.starts_with("is");
-        if has_contract(method) || is_question {
+        if Question::of(method).is_some() || is_question {
             arguments.iter().for_each(|argument| self.show(argument.val));
             self.may_throw();
             self.path.touches_the_world = true;
-            return match (method.name.as_str(), arguments) {
-                ("equals", [a, b]) if a.val == b.val => Some(Val::Int(1).into()),
-                _ => self.answer(method.name, arguments, result),
+            return match (Question::of(method), arguments) {
+                (Some(Question::Equals), [a, b]) if a.val == b.val => Some(Val::Int(1).into()),
+                _ => self.answer(method, arguments, result),
             };
         }
         self.path.trusts_missing_code |=
@@ -51,12 +40,13 @@ impl Machine<'_, '_> {
     }
 
     /// The result of a call that changes nothing.
-    pub(super) fn answer(&mut self, question: Name, arguments: &[Slot], result: Option<Type>) -> Option<Slot> {
+    pub(super) fn answer(&mut self, method: MethodRef, arguments: &[Slot], result: Option<Type>) -> Option<Slot> {
+        let question = Question::of(method);
         if let Some(known) = self.answer_of_samples(question, arguments) {
             return Some(known.into());
         }
-        if let ("hashCode", [Slot { val: Val::Ref(id), .. }], true) =
-            (question.as_str(), arguments, self.is_searching() && !self.is_switching())
+        if let (Some(Question::HashCode), [Slot { val: Val::Ref(id), .. }], true) =
+            (question, arguments, self.is_searching() && !self.is_switching())
         {
             // Unknown keys are taken to differ, so that a table's buckets agree with them.
             self.assume_something();
@@ -66,8 +56,8 @@ impl Machine<'_, '_> {
         let is_repeatable = self.is_searching() || arguments.iter().all(is_fixed);
         let val = match result? {
             ty @ Type::Ref(_) => self.unknown_present(ty),
-            ty if is_repeatable && question != "random" => {
-                self.terms.define(Definition::Answer(question, arguments.iter().map(|slot| slot.val).collect()), ty)
+            ty if is_repeatable && !heapspec_jdk::facts(method).is(Mark::Unsteady) => {
+                self.terms.define(Definition::Answer(method.name, arguments.iter().map(|slot| slot.val).collect()), ty)
             }
             ty => self.terms.unknown(ty),
         };
@@ -84,15 +74,15 @@ impl Machine<'_, '_> {
     /// A call that may do anything to what it can reach.
     pub(super) fn run_unseen(&mut self, arguments: &[Slot], result: Option<Type>) -> Option<Slot> {
         for argument in arguments {
-            self.scramble(argument.val);
+            self.havoc(argument.val);
         }
         self.interfere();
         self.may_throw();
         result.map(|ty| self.unknown(ty, self.source_here(), None).into())
     }
 
-    pub(super) fn scramble(&mut self, val: Val) {
-        self.path.heap.scramble(val, self.path.clock);
+    pub(super) fn havoc(&mut self, val: Val) {
+        self.path.heap.havoc(val, self.path.clock);
     }
 
     pub(super) fn interfere(&mut self) {
@@ -171,7 +161,7 @@ impl Machine<'_, '_> {
         for &(position, id) in &arguments {
             let object = &self.path.heap[id];
             if object.is_value() {
-                self.path.heap[id].scrambled = if object.built { object.scrambled } else { self.path.clock };
+                self.path.heap[id].havocked = if object.built { object.havocked } else { self.path.clock };
                 continue;
             }
             let Some(footprint) = self.facts.footprint(method.id, position, object.exact.then_some(object.class))
@@ -186,7 +176,7 @@ impl Machine<'_, '_> {
                 self.path.heap.expose(Val::Ref(id));
             }
         }
-        doomed.into_iter().for_each(|val| self.scramble(val));
+        doomed.into_iter().for_each(|val| self.havoc(val));
         written.into_iter().for_each(|(id, field)| self.forget_field(id, field));
         self.interfere();
         let source = if self.is_client(depth - 1) { Source::Unknown } else { Source::Internal };

@@ -1,9 +1,10 @@
 //! Exceptions: where each was raised, which state made it so, and whose code is to blame.
 
-use heapspec_classes::{MethodRef, Name, name};
+use heapspec_classes::{MethodRef, Name};
 use heapspec_ir::{BlockId, CallKind, Op, Terminator, Value};
+use heapspec_jdk::Trait;
 
-use super::{End, Machine, Stop};
+use super::{End, Interpreter, Stop};
 use crate::history::{LineId, Origin, OriginId, OriginKind, SiteId};
 use crate::value::{Id, Slot, Time, Val};
 
@@ -56,7 +57,7 @@ pub enum Subject {
     ResultOf(MethodRef),
 }
 
-impl Machine<'_, '_> {
+impl Interpreter<'_, '_> {
     /// Unwinds to the nearest handler.
     pub(super) fn throw(&mut self, exception: Id) -> Stop {
         loop {
@@ -144,9 +145,7 @@ impl Machine<'_, '_> {
             (0..=decider).rev().find(|&depth| !only_forwards(depth)).filter(|&depth| frames[depth].guard.is_some());
         let tester = tester.unwrap_or(decider);
         let site = frames[tester].site;
-        let is_unsupported =
-            self.program.is_subtype(self.path.heap[exception].class, name!("java/lang/UnsupportedOperationException"))
-                == Some(true);
+        let is_unsupported = Trait::Unsupported.inherited_by(self.program, self.path.heap[exception].class);
         let refusal = (is_unsupported && decider < thrower).then(|| self.blame_class(decider + 1)).flatten();
         match refusal {
             Some(blame) => self.record(exception, Some(blame), frames[decider + 1].site, thrower),

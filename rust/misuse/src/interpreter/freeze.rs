@@ -4,24 +4,26 @@ use std::sync::Arc;
 
 use heapspec_classes::{FieldRef, Name, Type, name};
 use heapspec_ir::Const;
+use heapspec_jdk::Trait;
 use rustc_hash::FxHashMap;
 
-use super::{End, Machine, Mode, Step, Stop};
+use super::{End, Interpreter, Mode, Step, Stop};
 use crate::facts::{Code, Facts, Frozen, FrozenObject, Image, TOP_TIER};
 use crate::heap::{Cell, Interned, Object, Source, Writer};
 use crate::value::{Id, Val};
 
-impl<'m, 'p> Machine<'m, 'p> {
+impl<'m, 'p> Interpreter<'m, 'p> {
     /// `None` below the top tier if the initialiser needs a class that is not closed.
     pub fn initialise(facts: &'m Facts<'p>, code: Arc<Code<'p>>, tier: u8) -> Option<Image> {
         let (class, is_jdk) = (code.method.id.owner, code.is_jdk);
-        let mut machine = Self::new(facts, code, Mode::Initialise { tier }, None);
-        let end = machine.next_path()?;
+        let mut interpreter = Self::new(facts, code, Mode::Initialise { tier }, None);
+        let end = interpreter.next_path()?;
         if end == End::Dropped && tier < TOP_TIER {
             return None;
         }
-        let mut freezer = Freezer { machine: &machine, class, image: Image::default(), numbers: FxHashMap::default() };
-        for &(field, cell) in &machine.path.statics {
+        let mut freezer =
+            Freezer { interpreter: &interpreter, class, image: Image::default(), numbers: FxHashMap::default() };
+        for &(field, cell) in &interpreter.path.statics {
             let Some(declared) = facts.program.field(field).filter(|_| field.owner == class) else { continue };
             // A table is whole only when the initialiser has ended. Compilers never write their own tables again.
             let has_tables = end == End::Returned && (is_jdk || declared.access.is_synthetic());
@@ -93,15 +95,15 @@ impl<'m, 'p> Machine<'m, 'p> {
         let object = match key {
             Interned::String(text) => Object { text: Some(text.utf16().into()), ..plain(Name::string()) },
             Interned::Lambda(class) => plain(class),
-            Interned::Class(_) => plain(name!("java/lang/Class")),
+            Interned::Class(_) => plain(Name::class()),
             Interned::Boxed(class, number) => {
-                let val = if class == "java/lang/Long" { Val::Long(number) } else { Val::Int(number as i32) };
+                let val =
+                    if Type::unboxed(class) == Some(Type::Long) { Val::Long(number) } else { Val::Int(number as i32) };
                 let mut boxed = plain(class);
                 boxed.set_field((class, name!("value")), Self::fixed(val));
                 boxed
             }
-            Interned::Handle(_) => Object::new(name!("java/lang/invoke/VarHandle"), Source::Internal, 0),
-            Interned::CurrentThread => Object::new(name!("java/lang/Thread"), Source::Internal, 0),
+            Interned::Handle(class, _) | Interned::CurrentThread(class) => Object::new(class, Source::Internal, 0),
             Interned::Shared(owner, number) => match self.image(owner) {
                 Some(image) => {
                     let frozen = &image.objects[number as usize];
@@ -121,7 +123,7 @@ impl<'m, 'p> Machine<'m, 'p> {
 }
 
 struct Freezer<'f, 'm, 'p> {
-    machine: &'f Machine<'m, 'p>,
+    interpreter: &'f Interpreter<'m, 'p>,
     class: Name,
     image: Image,
     numbers: FxHashMap<Id, u32>,
@@ -130,10 +132,10 @@ struct Freezer<'f, 'm, 'p> {
 impl Freezer<'_, '_, '_> {
     fn freeze(&mut self, val: Val, has_tables: bool) -> Option<Frozen> {
         let Val::Ref(id) = val else { return val.constant().map(Frozen::Constant) };
-        let machine = self.machine;
-        let object = &machine.path.heap[id];
+        let interpreter = self.interpreter;
+        let object = &interpreter.path.heap[id];
         if let Some(key) = object.interned {
-            return (key != Interned::CurrentThread).then_some(Frozen::Interned(key));
+            return (!matches!(key, Interned::CurrentThread(_))).then_some(Frozen::Interned(key));
         }
         if object.source != Source::New || object.class == Name::string() {
             return None;
@@ -149,7 +151,7 @@ impl Freezer<'_, '_, '_> {
                 elements: Vec::new(),
             });
             for &(key, cell) in &object.fields {
-                let declared = machine.program.class(key.0).and_then(|class| class.field(key.1));
+                let declared = interpreter.program.class(key.0).and_then(|class| class.field(key.1));
                 if declared.is_some_and(|field| field.access.is_final())
                     && let Some(frozen) = self.freeze(cell.val, false)
                 {
@@ -166,7 +168,7 @@ impl Freezer<'_, '_, '_> {
     /// An array that starts empty or has nulls is a cache, and no table.
     fn table(&mut self, array: &Object) -> Option<Vec<Frozen>> {
         let length = array.length?.integer().filter(|&length| length as usize <= super::memory::MOST_ELEMENTS)?;
-        if array.exposed || array.scrambled > 0 || array.elements.is_empty() {
+        if array.exposed || array.havocked > 0 || array.elements.is_empty() {
             return None;
         }
         let default = Val::default_of(Type::Ref(array.class).element()?);
@@ -174,5 +176,19 @@ impl Freezer<'_, '_, '_> {
             |position: usize| array.elements.get(position).copied().flatten().map_or(default, |cell| cell.val);
         let frozen = (0..length as usize).map(|position| self.freeze(element(position), true));
         frozen.map(|frozen| frozen.filter(|frozen| !matches!(frozen, Frozen::Constant(Const::Null)))).collect()
+    }
+}
+
+impl Facts<'_> {
+    /// Below the top tier, `None` unless the image is closed.
+    pub fn image(&self, class: Name, tier: u8) -> Option<Arc<Image>> {
+        self.images.get((class, tier), || {
+            if let Some(closed) = tier.checked_sub(1).and_then(|lower| self.image(class, lower)) {
+                return Some(closed);
+            }
+            let declared = self.program.class(class).filter(|_| !Trait::SetByVm.of(class));
+            let code = declared.and_then(|class| self.code(class.initialiser()?.id));
+            code.map_or(Some(Image::default()), |code| Interpreter::initialise(self, code, tier)).map(Arc::new)
+        })
     }
 }

@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
 use super::schedule::Choice;
-use super::{End, Machine, Mode, Step, Stop};
+use super::{End, Interpreter, Mode, Step, Stop};
 use crate::heap::{Identity, Source};
 use crate::history::{Origin, OriginId, OriginKind};
 use crate::terms::Condition;
@@ -35,7 +35,7 @@ struct Arm<'p> {
     assumption: Assumption,
 }
 
-impl<'p> Machine<'_, 'p> {
+impl<'p> Interpreter<'_, 'p> {
     pub(super) fn branch(&mut self, comparison: Comparison, operands: [Value; 2], edges: [&'p Edge; 2]) -> Step {
         let [left, right] = operands.map(|operand| self.get(operand));
         let wants_equal = comparison == Comparison::Eq;
@@ -195,7 +195,7 @@ impl<'p> Machine<'_, 'p> {
         let choices: SmallVec<[Option<Choice>; 2]> =
             (0..arms.len()).map(|index| self.choice(index, is_on_input)).collect();
         let times_taken =
-            |machine: &Self, index: usize| choices[index].map_or(0, |own| machine.schedule.times_taken(own));
+            |interpreter: &Self, index: usize| choices[index].map_or(0, |own| interpreter.schedule.times_taken(own));
         let mut open: SmallVec<[usize; 2]> = (0..arms.len())
             .filter(|&index| {
                 survivor == Some(index) || choices[index].is_none_or(|own| times_taken(self, index) < own.limit)
