@@ -1,67 +1,30 @@
-//! Checks written properties on every execution within bounds.
+//! Bounded checking, after Taghdiri, "Automating Modular Program Verification by Refining Specifications", MIT, 2008,
+//! chapters 2, 3, 5 and 6. The modules cite its sections.
 //!
-//! `universe` builds the heaps that a call may start from, `machine` runs the method on all of them at once, `formula`
-//! translates the properties, and `check` asks the solver for an execution that breaks one. `refinement` decides how
-//! much of each call the solver sees.
+//! The *bounds* limit the objects of each class and the turns of each loop (section 3.3). A *violation* is an execution
+//! within them of which a property is false. `universe` builds the heaps that a call may start from, `executor` runs
+//! the method on all of them at once, `formula` translates the properties, and `check` asks the solver for a violation.
+//! `refinement` decides how much of each call the solver sees.
 
 mod check;
+mod context;
+mod executor;
 mod formula;
-mod machine;
+mod options;
 mod refinement;
+mod strings;
 mod symbolic;
+mod task;
 mod universe;
 
-use heapspec_classes::{MethodRef, Program};
-use heapspec_properties::{Bounds, Contract, Library, Properties};
-use heapspec_summary::Summaries;
+use heapspec_classes::MethodRef;
+use heapspec_properties::{Bounds, Contract};
+
 use heapspec_verdict::{Kind, Outcome};
-use serde::{Deserialize, Serialize};
 
+pub use options::{Budget, Options, Strategy};
 pub use refinement::Audit;
-
-/// How the solver sees calls. The verdicts do not depend on it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Strategy {
-    /// Inlines the light calls, and refines the heavy ones for as long as that keeps a question much smaller.
-    #[default]
-    Auto,
-    /// Starts from each call's summary, and adds a call's code when a false counterexample needs it.
-    Refine,
-    /// Every call's code, from the start.
-    Inline,
-}
-
-/// Limits on the work for one method. Past one, the verdict is `unknown`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Budget {
-    /// Instructions run and subformulas translated.
-    pub steps: u64,
-    pub gates: usize,
-    /// Literals that the solver propagates.
-    pub propagations: u64,
-}
-
-impl Default for Budget {
-    fn default() -> Budget {
-        Budget { steps: 20_000_000, gates: 2_000_000, propagations: 250_000_000 }
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Options {
-    pub strategy: Strategy,
-    pub budget: Budget,
-}
-
-#[derive(Clone, Copy)]
-pub struct Checker<'a> {
-    pub program: &'a Program,
-    pub properties: &'a Properties,
-    pub library: &'a Library,
-    /// Of the methods that are checked and of what they call. A call with none starts as its frame.
-    pub summaries: &'a Summaries<'a>,
-    pub options: Options,
-}
+pub use task::Checker;
 
 impl Checker<'_> {
     /// One outcome for each property of the method, within the contract's bounds, other than those in `decided`.
@@ -94,7 +57,7 @@ impl Checker<'_> {
         let library = self.library.without(self.program, contract.method.owner);
         let checker =
             Checker { library: &library, options: Options { strategy: Strategy::Refine, ..self.options }, ..*self };
-        refinement::audit(&mut check::run_in_scope(&checker, contract, false, &[]).0)
+        refinement::audit(&mut check::run_in_scope(task::Task::new(&checker, contract, false), &[]).0)
     }
 
     fn check_from(&self, contract: &Contract, is_entry: bool, decided: &[Kind]) -> Vec<Outcome> {

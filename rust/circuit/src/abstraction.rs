@@ -1,4 +1,7 @@
 //! A weaker copy of a solver, to which some gates are free until a wrong answer shows that they matter.
+//!
+//! It validates and refines as in sections 6.1.2 and 6.2 of Taghdiri, "Automating Modular Program Verification by
+//! Refining Specifications", MIT, 2008, but on gates.
 
 use std::collections::BTreeMap;
 use std::ops::Range;

@@ -2,7 +2,7 @@
 
 use heapspec_circuit::{Answer, Lit, Model};
 
-use crate::machine::Machine;
+use crate::executor::Executor;
 use crate::refinement::Search;
 use crate::symbolic::{Atom, Kind, Value};
 
@@ -11,7 +11,7 @@ const STEP_WORK: u64 = 2_000_000;
 const TOTAL_WORK: u64 = 10_000_000;
 
 struct Shrinker<'s, 'a> {
-    machine: &'s mut Machine<'a>,
+    executor: &'s mut Executor<'a>,
     search: &'s mut Search,
     /// What has been won so far.
     kept: Vec<Lit>,
@@ -19,23 +19,20 @@ struct Shrinker<'s, 'a> {
     last_work: u64,
 }
 
-pub fn minimise(machine: &mut Machine, search: &mut Search, broken: Lit, model: Model) -> Model {
-    let last_work = search.work(machine) + TOTAL_WORK;
-    let mut shrinker = Shrinker { machine, search, kept: vec![broken], model, last_work };
-    let machine = &mut *shrinker.machine;
-    let stand_ins =
-        machine.pools.objects().filter(|&it| machine.is_stand_in(machine.class_of(it))).map(|it| machine.existed(it));
-    let stand_ins: Vec<Lit> = stand_ins.collect();
-    let obstacles =
-        [machine.record.unreplayable.iter().map(|entry| entry.0).collect(), stand_ins, machine.record.rarities.clone()]
-            .map(|lits| machine.algebra.circuit.any(lits));
+pub fn minimise(executor: &mut Executor, search: &mut Search, violated: Lit, model: Model) -> Model {
+    let last_work = search.work(executor) + TOTAL_WORK;
+    let Executor { task, universe, cx, record, .. } = executor;
+    let (objects, stand_ins) = (universe.presences(|_| true), universe.presences(|class| task.is_stand_in(class)));
+    let obstacles = [record.unreplayable.iter().map(|entry| entry.0).collect(), stand_ins, cx.rarities.clone()];
+    let obstacles = obstacles.map(|lits| cx.circuit.any(lits));
+    let mut shrinker = Shrinker { executor, search, kept: vec![violated], model, last_work };
     for obstacle in obstacles {
         shrinker.try_for(!obstacle);
     }
-    let objects: Vec<Lit> = shrinker.machine.pools.objects().map(|object| shrinker.machine.existed(object)).collect();
+
     shrinker.fewest(&objects);
-    shrinker.fewest(&shrinker.machine.record.sizes.clone());
-    for number in shrinker.machine.record.numbers.clone() {
+    shrinker.fewest(&shrinker.executor.cx.sizes.clone());
+    for number in shrinker.executor.cx.numbers.clone() {
         shrinker.smallest(&number);
     }
     shrinker.model
@@ -43,7 +40,7 @@ pub fn minimise(machine: &mut Machine, search: &mut Search, broken: Lit, model: 
 
 impl Shrinker<'_, '_> {
     fn holds(&mut self, lit: Lit) -> bool {
-        self.model.value(&self.machine.algebra.circuit, lit)
+        self.model.value(&self.executor.cx.circuit, lit)
     }
 
     /// Keeps `wish` if some counterexample has it along with all that was kept before.
@@ -52,9 +49,9 @@ impl Shrinker<'_, '_> {
         if self.holds(wish) {
             return true;
         }
-        let work = self.search.work(self.machine);
+        let work = self.search.work(self.executor);
         if work < self.last_work
-            && let Answer::Sat(model) = self.search.solve(self.machine, &self.kept, work + STEP_WORK)
+            && let Answer::Sat(model) = self.search.solve(self.executor, &self.kept, work + STEP_WORK)
         {
             self.model = model;
             return true;
@@ -65,20 +62,20 @@ impl Shrinker<'_, '_> {
 
     fn fewest(&mut self, lits: &[Lit]) {
         let count = lits.iter().filter(|&&lit| self.holds(lit)).count();
-        let more = self.machine.algebra.circuit.more_than(lits.iter().copied(), count + 1);
+        let more = self.executor.cx.circuit.more_than(lits.iter().copied(), count + 1);
         more.into_iter().rev().all(|too_many| self.try_for(!too_many));
     }
 
     fn smallest(&mut self, number: &Value) {
-        let algebra = &mut self.machine.algebra;
-        let bits = algebra.bits(number, algebra.width(number));
+        let algebra = &mut self.executor.cx.algebra;
+        let bits = algebra.all_bits(number);
         let is_zero = !algebra.circuit.any(bits.0.iter().copied());
         let is_integer = matches!(number.only(), Some(Atom::Number(Kind::Integer, _)));
         if self.try_for(is_zero) {
             return;
         }
         // -1 has the inverse 0, so the order is 0, -1, 1, -2, with the sign settled last.
-        let circuit = &mut self.machine.algebra.circuit;
+        let circuit = &mut self.executor.cx.circuit;
         let magnitude: Vec<Lit> =
             bits.0.iter().map(|&bit| if is_integer { circuit.xor(bit, bits.sign()) } else { bit }).collect();
         let is_one = circuit.equal(&bits, &heapspec_circuit::Bits::constant(1, bits.width()));
@@ -87,7 +84,7 @@ impl Shrinker<'_, '_> {
         }
         let mut width = magnitude.len();
         for fewer in [2, 4, 8, 16] {
-            let high = self.machine.algebra.circuit.any(magnitude[fewer..].iter().copied());
+            let high = self.executor.cx.circuit.any(magnitude[fewer..].iter().copied());
             if self.try_for(!high) {
                 width = fewer;
                 break;

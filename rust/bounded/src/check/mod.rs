@@ -1,4 +1,4 @@
-//! From a contract to its outcomes.
+//! From a contract to its outcomes: solves for the code and the negation of each property (section 2.6).
 
 mod goals;
 mod minimal;
@@ -10,9 +10,10 @@ use heapspec_classes::{Name, name};
 use heapspec_properties::Contract;
 use heapspec_verdict::{Approximation, Bounds, Contents, Heap, Kind, Location, Object, Outcome, Statement, Verdict};
 
-use crate::Checker;
-use crate::machine::Machine;
+use crate::executor::Executor;
 use crate::refinement::Search;
+use crate::task::Checker;
+use crate::task::Task;
 use crate::universe::Scope;
 use goals::{Goal, Run};
 
@@ -63,53 +64,44 @@ pub fn check(checker: &Checker, contract: &Contract, is_entry: bool, decided: &[
 }
 
 /// The partly modelled classes that the run made objects of, if some model fell short.
-fn worth_running(machine: &Machine) -> Vec<Name> {
+fn worth_running(executor: &Executor) -> Vec<Name> {
     let is_made = |&class: &Name| {
-        let mut new = machine.objects.ids().filter(|&object| machine.existed(object) == Lit::FALSE);
-        new.any(|object| machine.is_subtype(machine.class_of(object), class))
+        let mut new = executor.universe.ids().filter(|&object| executor.universe.is_new(object));
+        new.any(|object| executor.universe.is_a(object, class))
     };
-    let applies = machine.record.outran_model && !machine.is_jdk(machine.contract.method.owner);
+    let applies = executor.record.outran_model && !executor.task.is_jdk(executor.task.contract.method.owner);
     PARTLY_MODELLED.into_iter().map(Name::new).filter(|class| applies && is_made(class)).collect()
 }
 
 fn attempt(checker: &Checker, contract: &Contract, is_entry: bool, decided: &[Kind]) -> (Vec<Outcome>, Vec<Name>) {
-    let (machine, run) = run_in_scope(checker, contract, is_entry, decided);
-    let made = worth_running(&machine);
-    let judge = Judge { search: Search::new(&machine), machine, run: &run, undecided: None, last_work: 0 };
+    let (executor, run) = run_in_scope(Task::new(checker, contract, is_entry), decided);
+    let made = worth_running(&executor);
+    let judge = Judge { search: Search::new(&executor), executor, run: &run, undecided: None, last_work: 0 };
     (judge.outcomes(), made)
 }
 
 /// Runs the method until the starting heap has all that it reads.
-pub fn run_in_scope<'a>(
-    checker: &'a Checker<'a>,
-    contract: &'a Contract,
-    is_entry: bool,
-    decided: &[Kind],
-) -> (Machine<'a>, Run) {
-    let (mut scope, mut runs) = (Scope::first_guess(checker, contract), 0);
+pub fn run_in_scope<'a>(task: Task<'a>, decided: &[Kind]) -> (Executor<'a>, Run) {
+    let (mut scope, mut runs) = (Scope::first_guess(task.checker, task.contract), 0);
     loop {
-        let mut machine = Machine::new(checker, contract, is_entry, scope);
-        let run = machine.run_contract(decided);
+        let mut executor = Executor::new(task, scope);
+        let run = executor.run_contract(decided);
         runs += 1;
-        log::debug!(
-            "{}: run {runs}, {} gates, {} propagations",
-            contract.method,
-            machine.algebra.circuit.size(),
-            machine.solver.work()
-        );
-        if !machine.has_outgrown_scope() {
-            return (machine, run);
+        let (gates, work) = (executor.cx.circuit.size(), executor.cx.solver.work());
+        log::debug!("{}: run {runs}, {gates} gates, {work} propagations", task.contract.method);
+        if !executor.universe.has_outgrown_scope() {
+            return (executor, run);
         }
         if runs == MAX_RUNS {
-            machine.doubt(Lit::TRUE, "the method reaches too many kinds of object".to_owned());
-            return (machine, run);
+            executor.cx.doubt(Lit::TRUE, "the method reaches too many kinds of object".to_owned());
+            return (executor, run);
         }
-        scope = machine.scope;
+        scope = executor.universe.scope;
     }
 }
 
 struct Judge<'a, 'r> {
-    machine: Machine<'a>,
+    executor: Executor<'a>,
     search: Search,
     run: &'r Run,
     /// Why a property with no counterexample does not hold, if it does not.
@@ -120,9 +112,9 @@ struct Judge<'a, 'r> {
 
 impl Judge<'_, '_> {
     fn outcomes(mut self) -> Vec<Outcome> {
-        let mut budget = self.machine.budget().propagations;
-        self.last_work = self.search.work(&self.machine) + budget / 2;
-        let doubts = self.machine.record.doubts.clone();
+        let mut budget = self.executor.cx.budget.propagations;
+        self.last_work = self.search.work(&self.executor) + budget / 2;
+        let doubts = self.executor.cx.doubts.clone();
         self.undecided = self.first_possible(&doubts).or_else(|| self.vacuity());
         if self.undecided.is_some() {
             budget /= SHARE_IN_DOUBT;
@@ -132,10 +124,10 @@ impl Judge<'_, '_> {
         let mut outcomes = Vec::new();
         for (position, goal) in self.run.goals.iter().enumerate() {
             // A hard property leaves some of the budget to those after it.
-            let (before, is_last) = (self.search.work(&self.machine), position + 1 == self.run.goals.len());
+            let (before, is_last) = (self.search.work(&self.executor), position + 1 == self.run.goals.len());
             self.last_work = before + if is_last { budget } else { budget / 2 };
             outcomes.push(self.decide(goal));
-            budget = budget.saturating_sub(self.search.work(&self.machine) - before);
+            budget = budget.saturating_sub(self.search.work(&self.executor) - before);
         }
         let has_pass = outcomes.iter().any(|it| it.verdict == Verdict::Holds);
         let warnings = if has_pass { self.unreached() } else { Vec::new() };
@@ -146,13 +138,13 @@ impl Judge<'_, '_> {
     }
 
     fn solve(&mut self, lit: Lit) -> Answer {
-        self.search.solve(&mut self.machine, &[lit], self.last_work)
+        self.search.solve(&mut self.executor, &[lit], self.last_work)
     }
 
     /// Asks again with floating point worked out, if the first answer may rest on that. Past the budget it stands.
     fn solve_exactly(&mut self, lit: Lit) -> Answer {
         let first = self.solve(lit);
-        if !matches!(first, Answer::Sat(_)) || !self.machine.settle_reals(lit) {
+        if !matches!(first, Answer::Sat(_)) || !self.executor.cx.settle_reals(lit) {
             return first;
         }
         match self.solve(lit) {
@@ -162,7 +154,7 @@ impl Judge<'_, '_> {
     }
 
     fn decide(&mut self, goal: &Goal) -> Outcome {
-        let (program, contract) = (self.machine.program, self.machine.contract);
+        let (program, contract) = (self.executor.program, self.executor.task.contract);
         let bounds = Bounds {
             objects: contract.bounds.objects(),
             unroll: contract.bounds.unroll(),
@@ -170,29 +162,24 @@ impl Judge<'_, '_> {
             classes: contract.bounds.classes.iter().filter_map(|&(ty, count)| Some((ty.class()?, count))).collect(),
         };
         let message = format!("true of every execution within the bounds ({bounds})");
-        let mut outcome = Outcome::new(
-            contract.method,
-            goal.kind,
-            Verdict::Holds,
-            Location::of_method(program, contract.method),
-            message,
-        );
+        let location = Location::of_method(program, contract.method);
+        let mut outcome = Outcome::new(contract.method, goal.kind, Verdict::Holds, location, message);
         outcome.bounds = Some(bounds);
         outcome.statement =
             goal.source.as_ref().map(|it| Statement { text: it.text.clone(), file: it.file.clone(), line: it.line });
-        outcome.assumptions = self.machine.record.assumptions.iter().cloned().collect();
+        outcome.assumptions = self.executor.cx.assumptions.iter().cloned().collect();
         let refinements = self.search.refinements;
-        let doubts: Vec<Lit> = self.machine.record.doubts.iter().chain(&goal.doubts).map(|doubt| doubt.0).collect();
-        let circuit = &mut self.machine.algebra.circuit;
-        let (broken, doubtful) = (circuit.any(goal.breaches.iter().map(|breach| breach.lit)), circuit.any(doubts));
-        let surely_broken = circuit.and(broken, !doubtful);
-        let other = match self.solve_exactly(surely_broken) {
+        let doubts: Vec<Lit> = self.executor.cx.doubts.iter().chain(&goal.doubts).map(|doubt| doubt.0).collect();
+        let circuit = &mut self.executor.cx.circuit;
+        let (violated, doubtful) = (circuit.any(goal.violations.iter().map(|it| it.lit)), circuit.any(doubts));
+        let surely_violated = circuit.and(violated, !doubtful);
+        let other = match self.solve_exactly(surely_violated) {
             Answer::Sat(model) => {
-                self.describe_violation(&mut outcome, goal, surely_broken, model);
+                self.describe_violation(&mut outcome, goal, surely_violated, model);
                 None
             }
             Answer::Unsat(_) => {
-                self.machine.solver.assert_later(&self.machine.algebra.circuit, !surely_broken);
+                self.executor.cx.solver.assert_later(&self.executor.cx.algebra.circuit, !surely_violated);
                 self.undecided.clone().or_else(|| self.first_possible(&goal.doubts))
             }
             Answer::Unknown => self.undecided.clone().or_else(|| Some(out_of_budget())),
@@ -201,21 +188,16 @@ impl Judge<'_, '_> {
             (outcome.verdict, outcome.message) = other;
         }
         outcome.refinements = self.search.refinements - refinements;
-        log::debug!(
-            "{} {}: {} after {} propagations",
-            contract.method,
-            goal.kind,
-            outcome.verdict,
-            self.search.work(&self.machine)
-        );
+        let work = self.search.work(&self.executor);
+        log::debug!("{} {}: {} after {work} propagations", contract.method, goal.kind, outcome.verdict);
         outcome
     }
 
     fn first_possible(&mut self, doubts: &[(Lit, String)]) -> Option<(Verdict, String)> {
-        let any = self.machine.algebra.circuit.any(doubts.iter().map(|doubt| doubt.0));
+        let any = self.executor.cx.circuit.any(doubts.iter().map(|doubt| doubt.0));
         match self.solve_exactly(any) {
             Answer::Sat(mut model) => {
-                let met = doubts.iter().find(|doubt| model.value(&self.machine.algebra.circuit, doubt.0));
+                let met = doubts.iter().find(|doubt| model.value(&self.executor.cx.circuit, doubt.0));
                 met.map(|doubt| (Verdict::Unknown, doubt.1.clone()))
             }
             // An assumption that was not translated to its end may be what leaves no starting state.
@@ -236,19 +218,18 @@ impl Judge<'_, '_> {
         Some((Verdict::Vacuous, format!("nothing was checked: {reason}")))
     }
 
-    fn describe_violation(&mut self, outcome: &mut Outcome, goal: &Goal, broken: Lit, model: Model) {
-        let mut model = minimal::minimise(&mut self.machine, &mut self.search, broken, model);
-        let Some(breach) = goal.breaches.iter().find(|breach| model.value(&self.machine.algebra.circuit, breach.lit))
-        else {
+    fn describe_violation(&mut self, outcome: &mut Outcome, goal: &Goal, violated: Lit, model: Model) {
+        let mut model = minimal::minimise(&mut self.executor, &mut self.search, violated, model);
+        let Some(violation) = goal.violations.iter().find(|it| model.value(&self.executor.cx.circuit, it.lit)) else {
             return;
         };
-        let approximation = self.approximation_behind(breach.lit, &mut model);
-        let counterexample = witness::counterexample(&mut self.machine, model, &self.run.arguments, breach);
+        let approximation = self.approximation_behind(violation.lit, &mut model);
+        let counterexample = witness::counterexample(&mut self.executor, model, &self.run.arguments, violation);
         // Free fields allow a negative ordinal, or no name.
         let is_made_up = |it: &Object| it.class == "java/lang/Enum" && !it.fields.is_empty();
         let made_up = counterexample.before.objects.iter().any(is_made_up);
         let approximation = approximation.or(made_up.then_some("the constants of an enum that is not known"));
-        let is_priority_queue = |it: &Object| self.machine.is_subtype(it.class, name!("java/util/PriorityQueue"));
+        let is_priority_queue = |it: &Object| self.executor.task.is_subtype(it.class, name!("java/util/PriorityQueue"));
         let flaw = match (approximation, &counterexample.unreplayable) {
             (Some(what), Some(why)) => Some(format!("depends on {what}, and no JVM can confirm it, as {why}")),
             // A replay would put it in natural order, and the program's may have a comparator.
@@ -262,34 +243,34 @@ impl Judge<'_, '_> {
             return;
         }
         outcome.verdict = Verdict::Violated;
-        outcome.message = breach.describe(&counterexample.exit);
+        outcome.message = violation.describe(&counterexample.exit);
         let own_step = counterexample.trace.iter().rfind(|step| step.depth == 0).map(|step| step.location.clone());
-        let place = breach.place().map(|(method, line)| Location::in_class(self.machine.program, method.owner, line));
+        let place =
+            violation.place().map(|(method, line)| Location::in_class(self.executor.program, method.owner, line));
         outcome.location = place.or(own_step).unwrap_or(outcome.location.clone());
         outcome.needs_replay = approximation.map(|what| Approximation(what.to_owned()));
         outcome.counterexample = Some(Box::new(counterexample));
     }
 
-    /// What is not worked out, if the model's inputs make `broken` true for only some values of it.
-    fn approximation_behind(&mut self, broken: Lit, model: &mut Model) -> Option<&'static str> {
-        let algebra = &self.machine.algebra;
-        let inputs = algebra.circuit.inputs_under(&[&[broken][..], &self.machine.record.text_operands].concat());
-        let what = algebra.circuit.inputs_under(&[broken]).into_iter().find_map(|it| algebra.approximated_by(it))?;
+    /// What is not worked out, if the model's inputs make `violated` true for only some values of it.
+    fn approximation_behind(&mut self, violated: Lit, model: &mut Model) -> Option<&'static str> {
+        let algebra = &self.executor.cx.algebra;
+        let inputs = algebra.circuit.inputs_under(&[&[violated][..], &self.executor.cx.operands].concat());
+        let what = algebra.circuit.inputs_under(&[violated]).into_iter().find_map(|it| algebra.approximated_by(it))?;
         let exact = inputs.into_iter().filter(|&input| algebra.approximated_by(input).is_none());
         let fixed = exact.map(|input| input.negated_if(!model.value(&algebra.circuit, input)));
-        let question: Vec<Lit> = fixed.chain([!broken]).collect();
-        (!matches!(self.machine.solve(&question, APPROXIMATION_CONFLICTS), Answer::Unsat(_))).then_some(what)
+        let question: Vec<Lit> = fixed.chain([!violated]).collect();
+        (!matches!(self.executor.cx.solve(&question, APPROXIMATION_CONFLICTS), Answer::Unsat(_))).then_some(what)
     }
 
     /// Free fields make a `LocalDate` of the thirteenth month, which a replay would build and no program can.
     fn forged_object(&self, before: &Heap) -> Option<String> {
-        let machine = &self.machine;
+        let task = self.executor.task;
         let is_forged = |object: &&Object| {
-            let is_guarded = machine.is_jdk(object.class) && !UNGUARDED.iter().any(|it| object.class.starts_with(it));
+            let is_guarded = task.is_jdk(object.class) && !UNGUARDED.iter().any(|it| object.class.starts_with(it));
             is_guarded && object.contents == Contents::Plain && !object.fields.is_empty()
         };
-        let class =
-            before.objects.iter().find(is_forged).filter(|_| !machine.is_jdk(machine.contract.method.owner))?.class;
+        let class = before.objects.iter().find(is_forged).filter(|_| !task.is_jdk(task.contract.method.owner))?.class;
         Some(format!("starts from a {} whose fields may be such as no real one has", class.java_name()))
     }
 }

@@ -8,8 +8,10 @@ use heapspec_ir::{self as ir, CallKind, Op};
 use indexmap::IndexSet;
 
 use super::Judge;
-use crate::machine::{Machine, asserting_blocks};
-use crate::{Budget, Checker, Options, Strategy};
+use crate::executor::{Executor, asserting_blocks, reads_assertion_switch};
+use crate::options::{Budget, Options, Strategy};
+use crate::task::Checker;
+use crate::task::Task;
 
 /// The most methods that are searched for an `assert`, and the most of those that a warning names.
 const MAX_CALLEES: usize = 200;
@@ -27,19 +29,19 @@ impl Judge<'_, '_> {
     }
 
     fn is_impossible(&mut self, lit: Lit) -> bool {
-        self.last_work = self.search.work(&self.machine) + LINE_WORK;
+        self.last_work = self.search.work(&self.executor) + LINE_WORK;
         matches!(self.solve(lit), Answer::Unsat(_))
     }
 
     fn is_unreached(&mut self, method: MethodRef, line: u32) -> bool {
-        let steps = self.machine.record.steps.iter().filter(|step| step.line == line && step.method == method);
-        let reached = self.machine.algebra.circuit.any(steps.map(|step| step.taken));
+        let steps = self.executor.record.steps.iter().filter(|step| step.line == line && step.method == method);
+        let reached = self.executor.cx.circuit.any(steps.map(|step| step.taken));
         line != 0 && self.is_impossible(reached)
     }
 
     fn unreached_lines(&mut self) -> Option<String> {
-        let method = self.machine.contract.method;
-        let blocks = &ir::body(self.machine.program, method).ok()?.blocks;
+        let method = self.executor.task.contract.method;
+        let blocks = &ir::body(self.executor.program, method).ok()?.blocks;
         let lines = blocks.iter().flat_map(|block| block.insts.iter().map(|inst| inst.line).chain([block.line]));
         let lines = lines.collect::<BTreeSet<u32>>().into_iter().filter(|&line| self.is_unreached(method, line));
         let unreached: Vec<String> = lines.map(|line| line.to_string()).collect();
@@ -50,7 +52,7 @@ impl Judge<'_, '_> {
 
     /// Those in other methods, and only if `unroll` may be why.
     fn unreached_asserts(&mut self) -> Option<String> {
-        let asserts = if self.machine.cuts.paths.is_empty() { Vec::new() } else { self.asserts_in_callees() };
+        let asserts = if self.executor.cuts.paths.is_empty() { Vec::new() } else { self.asserts_in_callees() };
         let unreached = asserts.into_iter().filter(|&(method, line)| self.is_unreached(method, line)).take(MAX_NAMED);
         let places: Vec<String> = unreached.map(|(method, line)| format!("{method}, line {line}")).collect();
         let cut = if places.is_empty() { None } else { self.first_cut() }?;
@@ -58,26 +60,21 @@ impl Judge<'_, '_> {
     }
 
     fn asserts_in_callees(&self) -> Vec<(MethodRef, u32)> {
-        let ran = self.machine.record.steps.iter().map(|step| step.method);
-        let mut methods: IndexSet<MethodRef> = std::iter::once(self.machine.contract.method).chain(ran).collect();
-        let mut asserts = Vec::new();
+        let ran = self.executor.record.steps.iter().map(|step| step.method);
+        let mut methods: IndexSet<MethodRef> = std::iter::once(self.executor.task.contract.method).chain(ran).collect();
+        let (program, mut asserts) = (self.executor.program, Vec::new());
         for next in 0..MAX_CALLEES {
             let Some(&method) = methods.get_index(next) else { break };
-            let is_assumed = self.machine.checker.properties.assumed().any(|it| it.method == method);
-            let Some(body) = ir::body(self.machine.program, method).ok().filter(|_| !is_assumed) else { continue };
+            let is_assumed = self.executor.task.properties.assumed().any(|it| it.method == method);
+            let Some(body) = ir::body(program, method).ok().filter(|_| !is_assumed) else { continue };
             for (block, is_asserting) in body.blocks.iter().zip(asserting_blocks(body)) {
                 for inst in &block.insts {
                     match &inst.op {
-                        Op::Call(call) if !self.machine.is_jdk(call.method.owner) => {
+                        Op::Call(call) if !self.executor.task.is_jdk(call.method.owner) => {
                             let is_virtual = call.kind == CallKind::Virtual;
-                            let heirs = self
-                                .machine
-                                .objects
-                                .ids()
-                                .filter(|_| is_virtual)
-                                .map(|object| self.machine.class_of(object));
-                            let heirs = heirs.filter(|&class| self.machine.is_subtype(class, call.method.owner));
-                            let targets = heirs.filter_map(|class| self.machine.program.dispatch(class, call.method));
+                            let universe = &self.executor.universe;
+                            let heirs = universe.ids().filter(|&it| is_virtual && universe.is_a(it, call.method.owner));
+                            let targets = heirs.filter_map(|it| program.dispatch(universe.class_of(it), call.method));
                             methods.extend(targets.map(|it| it.id).chain([call.method]));
                         }
                         Op::New(class) if is_asserting && next > 0 && *class == name!("java/lang/AssertionError") => {
@@ -92,7 +89,7 @@ impl Judge<'_, '_> {
     }
 
     fn first_cut(&mut self) -> Option<String> {
-        let cuts = self.machine.cuts.paths.clone();
+        let cuts = self.executor.cuts.paths.clone();
         let is_possible = |(path, _): &(Lit, String)| !self.is_impossible(*path);
         cuts.into_iter().find(is_possible).map(|cut| cut.1)
     }
@@ -105,20 +102,18 @@ impl Judge<'_, '_> {
 
     /// An `unroll` with which some execution ends, if the turns that were cut off do not depend on the inputs.
     fn turns_needed(&self) -> Option<u32> {
-        let checker =
-            Checker { options: Options { strategy: Strategy::Inline, budget: MEASURING }, ..*self.machine.checker };
-        let mut machine =
-            Machine::new(&checker, self.machine.contract, self.machine.is_entry, self.machine.scope.clone());
-        machine.cuts.most_turns = Some(0);
-        let ends = machine.run_contract(&[]).ends;
-        let turns = machine.cuts.most_turns.filter(|&turns| turns > self.machine.bounds.unroll())?;
-        (machine.is_satisfiable(ends, MEASURING_CONFLICTS) == Some(true)).then_some(turns)
+        let (task, options) = (self.executor.task, Options { strategy: Strategy::Inline, budget: MEASURING });
+        let checker = &Checker { options, ..*task.checker };
+        let mut executor = Executor::new(Task { checker, ..task }, self.executor.universe.scope.clone());
+        executor.cuts.most_turns = Some(0);
+        let ends = executor.run_contract(&[]).ends;
+        let turns = executor.cuts.most_turns.filter(|&turns| turns > self.executor.task.bounds.unroll())?;
+        (executor.cx.is_satisfiable(ends, MEASURING_CONFLICTS) == Some(true)).then_some(turns)
     }
 }
 
 /// The error of an `assert` that spans lines is made on its last, which no passing execution need reach.
 fn first_line_of_assert(body: &ir::Body, last_line: u32) -> u32 {
-    let is_switch = |op: &Op| matches!(op, Op::GetStatic(field) if field.name == "$assertionsDisabled");
-    let starts = body.insts().filter(|inst| is_switch(&inst.op)).map(|inst| inst.line);
+    let starts = body.insts().filter(|inst| reads_assertion_switch(&inst.op)).map(|inst| inst.line);
     starts.filter(|&line| line <= last_line).max().unwrap_or(last_line)
 }

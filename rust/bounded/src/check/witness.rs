@@ -1,56 +1,57 @@
-//! Reads one execution out of a model.
+//! Reads one execution out of a *model*, the solver's satisfying assignment (section 6.1.1).
 
 use heapspec_circuit::{Lit, Model};
-use heapspec_classes::{Name, Type, name};
+use heapspec_classes::{FieldRef, Name, Type, name};
 use heapspec_ir as ir;
-use heapspec_properties::Shape;
+use heapspec_properties::{ModelDecl, Shape};
 use heapspec_verdict::{self as concrete, AssumedCall, Contents, Counterexample, Exit, Given, Location, Object, Step};
 use indexmap::IndexSet;
 
-use super::goals::{Breach, Ending};
-use crate::machine::{LONGEST_KNOWN_RUN, Machine, Note, Origin, STATICS};
-use crate::symbolic::{Atom, Heap, Key, Kind, ObjectId, Relation, Value};
+use super::goals::{Ending, Violation};
+use crate::executor::{Executor, Failure, Note, record};
+use crate::symbolic::{Atom, Heap, Key, Kind, ObjectId, Tuple, Value};
+use crate::universe::{LONGEST_KNOWN_RUN, Origin, STATICS, box_key};
 
-struct Reader<'r, 'a> {
-    machine: &'r mut Machine<'a>,
+struct Decoder<'r, 'a> {
+    executor: &'r mut Executor<'a>,
     model: Model,
     /// The objects met so far, in the order of their concrete ids.
     met: IndexSet<ObjectId>,
 }
 
-pub fn counterexample(machine: &mut Machine, model: Model, arguments: &[Value], breach: &Breach) -> Counterexample {
-    let contract = machine.contract;
-    let mut reader = Reader { machine, model, met: IndexSet::new() };
+pub fn counterexample(executor: &mut Executor, model: Model, arguments: &[Value], end: &Violation) -> Counterexample {
+    let contract = executor.task.contract;
+    let mut decoder = Decoder { executor, model, met: IndexSet::new() };
     let (this, parameters) = arguments.split_at(usize::from(!contract.is_static));
-    let receiver = this.first().filter(|_| !contract.is_constructor).map(|this| reader.value(this, Type::object()));
+    let receiver = this.first().filter(|_| !contract.is_constructor).map(|this| decoder.value(this, Type::object()));
     let mut names = contract.parameter_names.clone();
     if names.len() != parameters.len() {
-        let own = ir::body(reader.machine.program, contract.method).map(ir::Body::param_names).unwrap_or_default();
+        let own = ir::body(decoder.executor.program, contract.method).map(ir::Body::param_names).unwrap_or_default();
         names = own.iter().skip(this.len()).map(Name::to_string).collect();
     }
-    let values = parameters.iter().zip(contract.method.signature().params).map(|(value, ty)| reader.value(value, ty));
+    let values = parameters.iter().zip(contract.method.signature().params).map(|(value, ty)| decoder.value(value, ty));
     let arguments = names.into_iter().zip(values).collect();
-    let before = reader.heap(&Heap::default());
-    let trace = reader.trace();
+    let before = decoder.heap(&Heap::default());
+    let trace = decoder.trace();
     let last_throw = trace.iter().rfind(|step| step.note.as_ref().is_some_and(|note| note.starts_with("throws")));
-    let exit = match &breach.ending {
+    let exit = match &end.ending {
         Ending::Returned(value) if value.0.is_empty() => Exit::Returned(None),
         Ending::Returned(value) => {
-            Exit::Returned(Some(reader.value(value, contract.method.signature().result.unwrap_or(Type::object()))))
+            Exit::Returned(Some(decoder.value(value, contract.method.signature().result.unwrap_or(Type::object()))))
         }
         Ending::Threw(exception) => Exit::Threw {
-            class: reader.class_of(exception),
-            object: reader.value(exception, Type::object()).object(),
+            class: decoder.class_of(exception),
+            object: decoder.value(exception, Type::object()).object(),
             at: last_throw.map(|step| (step.method, step.location.line)),
         },
-        Ending::Failed { method, line, .. } => {
+        Ending::Failed(Failure { method, line, .. }) => {
             Exit::Threw { class: name!("java/lang/AssertionError"), object: None, at: Some((*method, *line)) }
         }
     };
-    let after = reader.heap(&breach.heap);
-    let obstacles = reader.machine.record.unreplayable.clone();
-    let unreplayable = obstacles.into_iter().find(|obstacle| reader.holds(obstacle.0)).map(|obstacle| obstacle.1);
-    let assumed_calls = if unreplayable.is_none() { reader.assumed_calls() } else { Vec::new() };
+    let after = decoder.heap(&end.heap);
+    let obstacles = decoder.executor.record.unreplayable.clone();
+    let unreplayable = obstacles.into_iter().find(|obstacle| decoder.holds(obstacle.0)).map(|obstacle| obstacle.1);
+    let assumed_calls = if unreplayable.is_none() { decoder.assumed_calls() } else { Vec::new() };
     Counterexample {
         method: contract.method,
         before,
@@ -64,27 +65,23 @@ pub fn counterexample(machine: &mut Machine, model: Model, arguments: &[Value], 
     }
 }
 
-impl Reader<'_, '_> {
+impl Decoder<'_, '_> {
     fn holds(&mut self, lit: Lit) -> bool {
-        self.model.value(&self.machine.algebra.circuit, lit)
+        self.model.value(&self.executor.cx.circuit, lit)
     }
 
     fn atom(&mut self, value: &Value) -> Atom {
         value.cases().find(|case| self.holds(case.1)).map_or(Atom::Null, |case| case.0)
     }
 
-    fn number(&mut self, atom: Atom) -> i64 {
-        let bits = self.machine.algebra.bits(&atom.into(), 64);
-        self.model.number(&self.machine.algebra.circuit, &bits)
-    }
-
-    fn number_in(&mut self, value: &Value) -> i64 {
+    fn number(&mut self, value: &Value) -> i64 {
         let atom = self.atom(value);
-        self.number(atom)
+        let bits = self.executor.cx.bits(&atom.into(), 64);
+        self.model.number(&self.executor.cx.circuit, &bits)
     }
 
     fn class_of(&mut self, value: &Value) -> Name {
-        self.atom(value).object().map_or(Name::object(), |object| self.machine.class_of(object))
+        self.atom(value).object().map_or(Name::object(), |object| self.executor.class_of(object))
     }
 
     fn value(&mut self, value: &Value, ty: Type) -> concrete::Value {
@@ -96,7 +93,7 @@ impl Reader<'_, '_> {
         match atom {
             Atom::Null => concrete::Value::default_of(ty),
             Atom::Object(object) => concrete::Value::Ref(concrete::ObjectId(self.met.insert_full(object).0 as u32)),
-            Atom::Number(kind, _) => match (kind, ty, self.number(atom)) {
+            Atom::Number(kind, _) => match (kind, ty, self.number(&atom.into())) {
                 (Kind::Float, _, bits) => concrete::Value::Float(bits as u32),
                 (Kind::Double, _, bits) => concrete::Value::Double(bits as u64),
                 (_, Type::Boolean, number) => concrete::Value::Boolean(number != 0),
@@ -111,15 +108,14 @@ impl Reader<'_, '_> {
         let mut result = concrete::Heap::default();
         let mut fetched = Vec::new();
         for (field, value) in self.fields(heap, STATICS) {
-            let is_final = self.machine.program.field(field).is_some_and(|field| field.access.is_final());
+            let is_final = self.executor.task.is_final(field);
             if is_final { &mut fetched } else { &mut result.statics }.push((field, value));
         }
         while let Some(&object) = self.met.get_index(result.objects.len()) {
             let described = self.object(heap, object);
             let id = concrete::Value::Ref(result.add(described));
-            for model in self.machine.checker.properties.models.iter() {
-                let types: Vec<Type> = model.columns.iter().map(|column| column.ty).collect();
-                let tuples = self.tuples(&self.machine.contents(heap, object).model(model.field), &types);
+            for model in self.executor.task.properties.models.iter() {
+                let tuples = self.tuples(heap, object, model);
                 let (key, rows) =
                     ((model.field.owner, model.field.name), tuples.into_iter().map(|row| [vec![id], row].concat()));
                 match result.models.iter_mut().find(|entry| entry.0 == key) {
@@ -137,49 +133,37 @@ impl Reader<'_, '_> {
         result
     }
 
-    fn fields(&mut self, heap: &Heap, object: ObjectId) -> Vec<(heapspec_classes::FieldRef, concrete::Value)> {
-        let (first, latest) = (self.machine.contents(&Heap::default(), object), self.machine.contents(heap, object));
-        let mut keys: Vec<_> = first
-            .values
-            .iter()
-            .chain(&latest.values)
-            .filter_map(|entry| if let Key::Field(field) = entry.0 { Some(field) } else { None })
-            .collect();
-        keys.retain(|&field| {
-            !self.machine.is_behind_model(object, field) && (object != STATICS || !field.name.starts_with('$'))
-        });
-        let position = |field: &heapspec_classes::FieldRef| {
-            self.machine.program.class(field.owner).and_then(|class| class.fields.iter().position(|it| it.id == *field))
-        };
+    fn fields(&mut self, heap: &Heap, object: ObjectId) -> Vec<(FieldRef, concrete::Value)> {
+        let (first, latest) = (self.executor.contents(&Heap::default(), object), self.executor.contents(heap, object));
+        let field_of = |entry: &(Key, Value)| if let Key::Field(field) = entry.0 { Some(field) } else { None };
+        let mut keys: Vec<_> = first.values.iter().chain(&latest.values).filter_map(field_of).collect();
+        let Executor { program, universe, .. } = &self.executor;
+        keys.retain(|&it| !universe.is_behind_model(object, it) && (object != STATICS || !it.name.starts_with('$')));
+        let position = |field: &FieldRef| program.class(field.owner)?.fields.iter().position(|it| it.id == *field);
         keys.sort_by_key(|field| (field.owner, position(field)));
         keys.dedup();
         let values = keys.into_iter().map(|field| {
-            let value = self.machine.get(heap, object, Key::Field(field));
+            let value = self.executor.get(heap, object, Key::Field(field));
             (field, self.value(&value, field.ty))
         });
         values.collect()
     }
 
     fn object(&mut self, heap: &Heap, object: ObjectId) -> Object {
-        let own = &self.machine.objects[object];
+        let own = &self.executor.universe[object];
         let (class, held_in, reflects) =
             (own.class, own.held_in.filter(|_| own.origin == Origin::Constant), own.reflects);
-        if let Some(key) = self.machine.value_key(object) {
-            let value = self.machine.get(heap, object, key);
-            return match Type::unboxed(class) {
-                Some(ty) => Object::new(class, Contents::Boxed(self.value(&value, ty))),
-                None => {
-                    let code = self.atom(&value);
-                    Object::string(self.text(code))
-                }
-            };
+        if let Some((key, ty)) = box_key(class).zip(Type::unboxed(class)) {
+            let value = self.executor.get(heap, object, key);
+            return Object::new(class, Contents::Boxed(self.value(&value, ty)));
         }
-        if held_in.is_none() && (class == "java/lang/StringBuilder" || class == "java/lang/StringBuffer") {
-            let text = self.machine.get(heap, object, Key::Text);
-            let code = self.atom(&text);
-            return Object::new(class, Contents::String(self.text(code)));
+        let is_builder = class == "java/lang/StringBuilder" || class == "java/lang/StringBuffer";
+        if class == Name::string() || is_builder && held_in.is_none() {
+            let text = self.executor.get(heap, object, Key::Text);
+
+            return Object::new(class, Contents::String(self.text(&text)));
         }
-        let contents = match (held_in, reflects, self.machine.element_type(object)) {
+        let contents = match (held_in, reflects, self.executor.universe.element_type(object)) {
             (Some(field), ..) if heap.get(object).is_none() => return Object::new(class, Contents::Constant(field)),
             (Some(field), _, None) => Contents::Constant(field),
             (_, Some(ty), _) => Contents::Class(ty.class().unwrap_or_else(|| Name::new(&ty.to_string()))),
@@ -190,11 +174,11 @@ impl Reader<'_, '_> {
     }
 
     fn elements(&mut self, heap: &Heap, array: ObjectId, element: Type) -> Vec<concrete::Value> {
-        let length = self.machine.get(heap, array, Key::Length);
-        let mut elements =
-            vec![concrete::Value::default_of(element); self.number_in(&length).clamp(0, LONGEST_KNOWN_RUN) as usize];
-        for (&index, value) in &self.machine.contents(heap, array).cells {
-            let index = self.number(Atom::Number(Kind::Integer, index)) as usize;
+        let length = self.executor.get(heap, array, Key::Length);
+        let length = self.number(&length).clamp(0, LONGEST_KNOWN_RUN);
+        let mut elements = vec![concrete::Value::default_of(element); length as usize];
+        for (&index, value) in &self.executor.contents(heap, array).cells {
+            let index = self.number(&Atom::Number(Kind::Integer, index).into()) as usize;
             if index < elements.len() {
                 elements[index] = self.value(value, element);
             }
@@ -202,27 +186,22 @@ impl Reader<'_, '_> {
         elements
     }
 
-    fn tuples(&mut self, relation: &Relation, types: &[Type]) -> Vec<Vec<concrete::Value>> {
-        let present: Vec<_> = relation.tuples.iter().filter(|tuple| self.holds(tuple.1)).collect();
-        let mut rows: Vec<Vec<_>> = present
-            .into_iter()
-            .map(|(tuple, _)| tuple.iter().zip(types).map(|(&atom, &ty)| self.concrete(atom, ty)).collect())
-            .collect();
+    fn tuples(&mut self, heap: &Heap, object: ObjectId, model: &ModelDecl) -> Vec<Vec<concrete::Value>> {
+        let mut tuples = self.executor.contents(heap, object).model(model.field).tuples.clone();
+        tuples.retain(|tuple| self.holds(tuple.1));
+        let row = |it: &(Tuple, Lit)| it.0.iter().zip(&model.columns).map(|(&a, of)| self.concrete(a, of.ty)).collect();
+        let mut rows: Vec<Vec<_>> = tuples.iter().map(row).collect();
         rows.sort();
         rows.dedup();
         rows
     }
 
     fn collection(&mut self, heap: &Heap, object: ObjectId) -> Contents {
-        let Some(model) = self.machine.checker.library.class(self.machine.program, self.machine.class_of(object))
-        else {
+        let mut fields = self.executor.universe.model_of(object).into_iter().flat_map(|model| &model.fields);
+        let Some(held) = fields.find(|field| !field.hidden && field.shape != Shape::One) else {
             return Contents::Plain;
         };
-        let Some(held) = model.fields.iter().find(|field| !field.hidden && field.shape != Shape::One) else {
-            return Contents::Plain;
-        };
-        let types: Vec<Type> = held.columns.iter().map(|column| column.ty).collect();
-        let rows = self.tuples(&self.machine.contents(heap, object).model(held.field), &types).into_iter();
+        let rows = self.tuples(heap, object, held).into_iter();
         match held.shape {
             Shape::Map => Contents::Map(rows.map(|row| (row[0], row[1])).collect()),
             _ => Contents::Collection(rows.filter_map(|row| row.last().copied()).collect()),
@@ -231,18 +210,18 @@ impl Reader<'_, '_> {
 
     fn given(&mut self, value: &Value, ty: Type) -> Given {
         match self.atom(value) {
-            code @ Atom::Number(Kind::Text, _) => Given::Text(self.text(code)),
+            Atom::Number(Kind::Text, _) => Given::Text(self.text(value)),
             atom => Given::Plain(self.concrete(atom, ty)),
         }
     }
 
-    fn text(&mut self, code: Atom) -> String {
+    fn text(&mut self, code: &Value) -> String {
         let code = self.number(code);
-        self.machine.texts.example(&self.machine.algebra.circuit, &mut self.model, code)
+        self.executor.texts.example(&self.executor.cx.circuit, &mut self.model, code)
     }
 
     fn assumed_calls(&mut self) -> Vec<AssumedCall> {
-        let mut answers = self.machine.record.answers.clone();
+        let mut answers = self.executor.record.answers.clone();
         answers.retain(|answer| self.holds(answer.taken));
         let calls = answers.into_iter().map(|answer| {
             let signature = answer.method.signature();
@@ -258,10 +237,8 @@ impl Reader<'_, '_> {
 
     fn trace(&mut self) -> Vec<Step> {
         let mut trace: Vec<Step> = Vec::new();
-        for index in 0..self.machine.record.steps.len() {
-            let step = &self.machine.record.steps[index];
-            let (taken, method, line, depth, note) =
-                (step.taken, step.method, step.line, step.depth, step.note.clone());
+        for index in 0..self.executor.record.steps.len() {
+            let record::Step { taken, method, line, depth, note } = self.executor.record.steps[index].clone();
             if !self.holds(taken) {
                 continue;
             }
@@ -269,12 +246,10 @@ impl Reader<'_, '_> {
             match trace.last_mut().filter(|last| (last.method, last.location.line, last.depth) == (method, line, depth))
             {
                 Some(last) if last.note.is_none() || note.is_none() => last.note = note.or(last.note.take()),
-                _ => trace.push(Step {
-                    method,
-                    location: Location::in_class(self.machine.program, method.owner, line),
-                    depth,
-                    note,
-                }),
+                _ => {
+                    let location = Location::in_class(self.executor.program, method.owner, line);
+                    trace.push(Step { method, location, depth, note });
+                }
             }
         }
         trace

@@ -6,48 +6,48 @@ use heapspec_logic::{ArrayKind, Location, Op, State};
 use rustc_hash::FxHashMap;
 
 use super::Translator;
-use crate::machine::STATICS;
 use crate::symbolic::{Atom, Heap, Key, ObjectId, Relation, Term, Tuple, Value};
+use crate::universe::{STATICS, constants_of};
 
 impl Translator<'_, '_> {
     fn heap(&self, state: State) -> Heap {
-        if state == State::Pre { self.scene.before.clone() } else { self.scene.after.clone() }
+        if state == State::Pre { self.env.before.clone() } else { self.env.after.clone() }
     }
 
     /// Whether a reference that leads to the object can exist.
     pub(super) fn exists_when_followed(&self, object: ObjectId) -> Lit {
-        let existed = self.machine.existed(object);
+        let existed = self.executor.existed(object);
         if existed == Lit::FALSE { Lit::TRUE } else { existed }
     }
 
     /// Whether the object is one of `univ`.
     fn exists(&mut self, object: ObjectId, state: State) -> Lit {
-        if self.machine.existed(object) != Lit::FALSE
-            || self.scene.before.get(object).is_some() && !self.is_under_construction(object)
+        if self.executor.existed(object) != Lit::FALSE
+            || self.env.before.get(object).is_some() && !self.is_under_construction(object)
         {
             return self.exists_when_followed(object);
         }
         if state == State::Pre {
             return Lit::FALSE;
         }
-        if self.scene.reachable.is_none() {
-            self.scene.reachable = Some(self.reachable_new_objects());
+        if self.env.reachable.is_none() {
+            self.env.reachable = Some(self.reachable_new_objects());
         }
-        self.scene.reachable.as_ref().and_then(|reachable| reachable.get(&object).copied()).unwrap_or(Lit::FALSE)
+        self.env.reachable.as_ref().and_then(|reachable| reachable.get(&object).copied()).unwrap_or(Lit::FALSE)
     }
 
     fn is_under_construction(&self, object: ObjectId) -> bool {
-        self.machine.contract.is_constructor && self.scene.this.only() == Some(Atom::Object(object))
+        self.executor.task.contract.is_constructor && self.env.this.only() == Some(Atom::Object(object))
     }
 
     fn reachable_new_objects(&mut self) -> FxHashMap<ObjectId, Lit> {
         let heap = self.heap(State::Post);
-        let roots = self.scene.this.objects().chain(self.scene.result.objects()).collect();
-        self.machine.reach_new_objects(&heap, &self.scene.before, roots)
+        let roots = self.env.this.objects().chain(self.env.result.objects()).collect();
+        self.executor.universe.reach_new_objects(&mut self.executor.cx, &heap, &self.env.before, roots)
     }
 
     pub(super) fn in_extent(&mut self, atom: Atom, ty: Type, state: State) -> Lit {
-        let is_instance = ty.class().is_some_and(|class| self.machine.is_instance(self.scene.path.lit(), atom, class));
+        let is_instance = self.is_instance(atom, ty);
         atom.object().filter(|_| is_instance).map_or(Lit::FALSE, |object| self.exists(object, state))
     }
 
@@ -61,20 +61,20 @@ impl Translator<'_, '_> {
             _ => (Name::object(), State::Post),
         };
         if !is_followed {
-            self.machine.constants_of(class);
-            self.machine.range_over(class);
+            constants_of(self.executor, class);
+            self.executor.universe.range_over(class);
         }
-        let instances = self.machine.instances(&self.heap(state), class).into_iter();
+        let instances = self.executor.universe.instances(&self.heap(state), class).into_iter();
         let owners: Vec<_> =
             instances.map(|it| (it, if is_followed { Lit::TRUE } else { self.exists(it, state) })).collect();
         self.read_at(op, &owners, true)
     }
 
     fn read_static(&mut self, field: FieldRef, state: State) -> Relation {
-        if let Err(reason) = self.machine.prepare_static(&mut Heap::default(), field) {
+        if let Err(reason) = self.executor.prepare_static(&mut Heap::default(), field) {
             self.doubt(Lit::TRUE, reason);
         }
-        Relation::from(&self.machine.get(&self.heap(state), STATICS, Key::Field(field)))
+        Relation::from(&self.executor.get(&self.heap(state), STATICS, Key::Field(field)))
     }
 
     /// The tuples that start with one of `owners`. Their guards are part of the tuples' only with `is_guarded`.
@@ -83,47 +83,45 @@ impl Translator<'_, '_> {
         for &(owner, guard) in owners {
             let row = self.under(guard, |this| this.row(op, owner));
             functional &= row.functional;
-            for (rest, present) in row.tuples {
-                let tuple: Tuple = std::iter::once(Atom::Object(owner)).chain(rest).collect();
-                tuples.push((tuple, self.machine.and(present, if is_guarded { guard } else { Lit::TRUE })));
-            }
+            tuples.extend(
+                self.executor.cx.only_if(if is_guarded { guard } else { Lit::TRUE }, row.after(Atom::Object(owner))),
+            );
         }
-        self.machine.algebra.relation(tuples, functional)
+        self.executor.cx.relation(tuples, functional)
     }
 
     /// What follows one object in a leaf's tuples.
     pub(super) fn row(&mut self, op: Op, owner: ObjectId) -> Relation {
-        let class = self.machine.class_of(owner);
+        let class = self.executor.class_of(owner);
         let heap = self.heap(if let Op::Read(_, state) = op { state } else { State::Post });
-        let is_present = self.machine.existed(owner) != Lit::FALSE || heap.get(owner).is_some();
+        let is_present = self.executor.existed(owner) != Lit::FALSE || heap.get(owner).is_some();
         match op {
             _ if !is_present => Relation::default(),
             Op::Extent(..) => Relation { tuples: vec![(Tuple::new(), Lit::TRUE)], functional: false },
             Op::Iden(_) => Relation::from(&Value::from(owner)),
-            Op::Length if class.is_array() => Relation::from(&self.machine.get(&heap, owner, Key::Length)),
-            Op::Read(Location::Field(field), _)
-                if self.machine.is_instance(self.scene.path.lit(), Atom::Object(owner), field.owner) =>
-            {
-                if self.machine.is_behind_model(owner, field) {
+            Op::Length if class.is_array() => Relation::from(&self.executor.get(&heap, owner, Key::Length)),
+            Op::Read(Location::Field(field), _) if self.is_instance(Atom::Object(owner), Type::Ref(field.owner)) => {
+                if self.executor.universe.is_behind_model(owner, field) {
                     self.doubt(Lit::TRUE, format!("{field} is read, but a model stands in for {}", class.java_name()));
                 }
-                Relation::from(&self.machine.get(&heap, owner, Key::Field(field)))
+                Relation::from(&self.executor.get(&heap, owner, Key::Field(field)))
             }
             Op::Read(Location::Model(field), _) => {
-                let is_declared = self.machine.model_fields(class).iter().any(|model| model.field.owner == field.owner);
-                let is_instance = self.machine.is_instance(self.scene.path.lit(), Atom::Object(owner), field.owner);
-                if is_instance && !is_declared && !self.machine.is_hidden(field) {
+                let is_declared =
+                    self.executor.task.model_fields(class).iter().any(|model| model.field.owner == field.owner);
+                let is_instance = self.is_instance(Atom::Object(owner), Type::Ref(field.owner));
+                if is_instance && !is_declared && !self.executor.task.is_hidden(field) {
                     if let Some(shown) = self.shown_by_view(op, field, &heap, owner) {
                         return shown;
                     }
-                    self.doubt(
-                        Lit::TRUE,
-                        format!("a formula reads the contents of a {}, which has no model", class.java_name()),
-                    );
+                    let name = class.java_name();
+                    self.doubt(Lit::TRUE, format!("a formula reads the contents of a {name}, which has no model"));
                 }
-                Relation::clone(&self.machine.contents(&heap, owner).model(field))
+                Relation::clone(&self.executor.contents(&heap, owner).model(field))
             }
-            Op::Read(Location::Elements(kind), _) if class.is_array() && self.machine.element_kind(owner) == kind => {
+            Op::Read(Location::Elements(kind), _)
+                if class.is_array() && self.executor.universe.element_kind(owner) == kind =>
+            {
                 self.elements(&heap, owner)
             }
             _ => Relation::default(),
@@ -131,23 +129,17 @@ impl Translator<'_, '_> {
     }
 
     pub(super) fn elements(&mut self, heap: &Heap, array: ObjectId) -> Relation {
-        let (length, contents) = (self.machine.get(heap, array, Key::Length), self.machine.contents(heap, array));
-        let (most, within) = self.machine.greatest(&length);
-        self.doubt(
-            !within,
-            format!("a formula lists an array that may have over {most} elements; limit it with `requires`"),
-        );
+        let (length, contents) = (self.executor.get(heap, array, Key::Length), self.executor.contents(heap, array));
+        let (most, within) = self.executor.greatest(&length);
+        let reason = format!("a formula lists an array that may have over {most} elements; limit it with `requires`");
+        self.doubt(!within, reason);
         let mut tuples = Vec::new();
         for index in 0..most {
-            let is_inside = self.machine.algebra.less(&Value::integer(index), &length);
-            let element = self.machine.cell(&contents, array, Term::constant(index));
-            tuples.extend(
-                element.cases().map(|(atom, guard)| {
-                    (Tuple::from([Atom::integer(index), atom]), self.machine.and(is_inside, guard))
-                }),
-            );
+            let is_inside = self.executor.cx.less(&Value::integer(index), &length);
+            let element = self.executor.cell(&contents, array, Term::constant(index));
+            tuples.extend(self.executor.cx.only_if(is_inside, Relation::from(&element).after(Atom::integer(index))));
         }
-        self.machine.algebra.relation(tuples, true)
+        self.executor.cx.relation(tuples, true)
     }
 
     /// `arrays[indices]`, whatever their lengths.
@@ -160,16 +152,16 @@ impl Translator<'_, '_> {
     ) -> Relation {
         let (heap, mut elements) = (self.heap(state), Vec::new());
         for (array, is_array) in arrays.atoms().filter_map(|(atom, guard)| Some((atom.object()?, guard))) {
-            if !self.machine.class_of(array).is_array() || self.machine.element_kind(array) != kind {
+            if !self.executor.class_of(array).is_array() || self.executor.universe.element_kind(array) != kind {
                 continue;
             }
             for (index, is_index) in indices.atoms().filter(|case| case.0.term().is_some()) {
-                let is_inside = self.machine.in_bounds(&heap, &array.into(), &index.into());
-                let is_read = self.machine.algebra.circuit.all([is_array, is_index, is_inside]);
-                let element = self.machine.load_element(&heap, &array.into(), &index.into());
-                elements.extend(element.cases().map(|(atom, guard)| (atom, self.machine.and(is_read, guard))));
+                let is_inside = self.executor.in_bounds(&heap, &array.into(), &index.into());
+                let is_read = self.executor.cx.circuit.all([is_array, is_index, is_inside]);
+                let element = self.executor.load_element(&heap, &array.into(), &index.into());
+                elements.extend(self.executor.cx.only_if(is_read, element.cases()));
             }
         }
-        self.machine.algebra.set(elements, arrays.functional && indices.functional)
+        self.executor.cx.set(elements, arrays.functional && indices.functional)
     }
 }

@@ -1,4 +1,4 @@
-//! Translates formulas into circuits over a heap before and a heap after.
+//! Translates relational formulas (section 3.2) into circuits (section 5.4), over a heap before and a heap after.
 
 mod heap;
 mod numbers;
@@ -8,15 +8,14 @@ mod views;
 use std::rc::Rc;
 
 use heapspec_circuit::Lit;
+use heapspec_classes::{Type, name};
 use heapspec_logic::{Expr, Multiplicity, Op, Var};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::machine::{Machine, State};
+use crate::context::Doubts;
+use crate::executor::{Executor, State};
 use crate::symbolic::{Atom, Heap, Kind, ObjectId, Path, Relation, Tuple, Value};
-
-/// Conditions under which a translation may be wrong, each with the reason.
-pub type Doubts = Vec<(Lit, String)>;
 
 #[derive(Clone)]
 enum Meaning {
@@ -29,7 +28,7 @@ type Question = (Expr, bool, SmallVec<[Rc<Relation>; 2]>);
 
 /// What the leaves of a formula stand for.
 #[derive(Clone, Default)]
-pub struct Scene {
+pub struct Env {
     pub path: Path,
     before: Heap,
     after: Heap,
@@ -43,16 +42,16 @@ pub struct Scene {
     reachable: Option<FxHashMap<ObjectId, Lit>>,
 }
 
-impl Scene {
-    pub fn before(state: &State, arguments: &[Value], is_static: bool) -> Scene {
+impl Env {
+    pub fn before(state: &State, arguments: &[Value], is_static: bool) -> Env {
         let (this, parameters) = arguments.split_at(usize::from(!is_static).min(arguments.len()));
-        Scene {
+        Env {
             path: state.path.clone(),
             before: state.heap.clone(),
             after: state.heap.clone(),
             this: this.first().cloned().unwrap_or_default(),
             parameters: parameters.to_vec(),
-            ..Scene::default()
+            ..Env::default()
         }
     }
 
@@ -76,8 +75,8 @@ impl Scene {
 }
 
 pub struct Translator<'t, 'a> {
-    machine: &'t mut Machine<'a>,
-    scene: &'t mut Scene,
+    executor: &'t mut Executor<'a>,
+    env: &'t mut Env,
     doubts: Doubts,
     /// Those whose contents are being read.
     views: Vec<ObjectId>,
@@ -85,11 +84,11 @@ pub struct Translator<'t, 'a> {
 
 impl<'t, 'a> Translator<'t, 'a> {
     pub fn run<T>(
-        machine: &'t mut Machine<'a>,
-        scene: &'t mut Scene,
+        executor: &'t mut Executor<'a>,
+        env: &'t mut Env,
         translate: impl FnOnce(&mut Translator) -> T,
     ) -> (T, Doubts) {
-        let mut translator = Translator { machine, scene, doubts: Vec::new(), views: Vec::new() };
+        let mut translator = Translator { executor, env, doubts: Vec::new(), views: Vec::new() };
         (translate(&mut translator), translator.doubts)
     }
 
@@ -114,17 +113,16 @@ impl<'t, 'a> Translator<'t, 'a> {
 
     fn meaning(&mut self, expr: &Expr, is_followed: bool) -> Meaning {
         if let Op::Var(variable) = expr.op() {
-            return Meaning::Tuples(self.scene.variable(variable));
+            return Meaning::Tuples(self.env.variable(variable));
         }
-        let question =
-            (expr.clone(), is_followed, expr.free_vars().iter().map(|&it| self.scene.variable(it)).collect());
-        if let Some((meaning, doubts)) = self.scene.known.get(&question) {
+        let question = (expr.clone(), is_followed, expr.free_vars().iter().map(|&it| self.env.variable(it)).collect());
+        if let Some((meaning, doubts)) = self.env.known.get(&question) {
             self.doubts.extend_from_slice(doubts);
             return meaning.clone();
         }
         let first_doubt = self.doubts.len();
-        let meaning = if !self.machine.spend(1) {
-            self.doubt(Lit::TRUE, crate::machine::TOO_LARGE.to_owned());
+        let meaning = if !self.executor.spend(1) {
+            self.doubt(Lit::TRUE, crate::executor::TOO_LARGE.to_owned());
             if expr.is_formula() { Meaning::Truth(Lit::FALSE) } else { Meaning::Tuples(Rc::default()) }
         } else if let (Op::Let(variable), [value, body]) = (expr.op(), expr.args()) {
             let value = self.relation(value);
@@ -134,9 +132,9 @@ impl<'t, 'a> Translator<'t, 'a> {
         } else {
             Meaning::Tuples(Rc::new(self.translate_relation(expr, is_followed)))
         };
-        let doubts = self.machine.algebra.joined(self.doubts.drain(first_doubt..).map(|(lit, reason)| (reason, lit)));
+        let doubts = self.executor.cx.joined(self.doubts.drain(first_doubt..).map(|(lit, reason)| (reason, lit)));
         self.doubts.extend(doubts.into_iter().map(|(reason, lit)| (lit, reason)));
-        self.scene.known.insert(question, (meaning.clone(), self.doubts[first_doubt..].to_vec()));
+        self.env.known.insert(question, (meaning.clone(), self.doubts[first_doubt..].to_vec()));
         meaning
     }
 
@@ -151,28 +149,23 @@ impl<'t, 'a> Translator<'t, 'a> {
         let first_doubt = self.doubts.len();
         let meaning = translate(self);
         for (lit, _) in &mut self.doubts[first_doubt..] {
-            *lit = self.machine.and(guard, *lit);
+            *lit = self.executor.cx.and(guard, *lit);
         }
         meaning
     }
 
     fn with<T>(&mut self, variable: Var, value: Rc<Relation>, translate: impl FnOnce(&mut Self) -> T) -> T {
-        self.scene.variables.push((variable, value));
+        self.env.variables.push((variable, value));
         let meaning = translate(self);
-        self.scene.variables.pop();
+        self.env.variables.pop();
         meaning
     }
 
     /// Translates `body` for each member of `domain`, and gives it with that member and its guard.
-    fn for_each<T>(
-        &mut self,
-        variable: Var,
-        domain: &Relation,
-        mut body: impl FnMut(&mut Self) -> T,
-    ) -> Vec<(Atom, Lit, T)> {
+    fn for_each<T>(&mut self, variable: Var, domain: &Relation, body: impl Fn(&mut Self) -> T) -> Vec<(Atom, Lit, T)> {
         let members = domain.atoms().map(|(atom, guard)| {
             let member = Rc::new(Relation::from(&Value::from(atom)));
-            (atom, guard, self.under(guard, |this| this.with(variable, member, &mut body)))
+            (atom, guard, self.under(guard, |this| this.with(variable, member, &body)))
         });
         members.collect()
     }
@@ -181,11 +174,15 @@ impl<'t, 'a> Translator<'t, 'a> {
         if guard == Lit::FALSE { Lit::FALSE } else { self.under(guard, |this| this.formula(expr)) }
     }
 
+    fn relation_under(&mut self, guard: Lit, expr: &Expr) -> Rc<Relation> {
+        if guard == Lit::FALSE { Rc::default() } else { self.under(guard, |this| this.relation(expr)) }
+    }
+
     /// The conjunction of the formulas, or of their negations.
     fn all_of(&mut self, formulas: &[Expr], negated: bool) -> Lit {
         formulas.iter().fold(Lit::TRUE, |so_far, formula| {
             let next = self.formula_under(so_far, formula).negated_if(negated);
-            self.machine.and(so_far, next)
+            self.executor.cx.and(so_far, next)
         })
     }
 
@@ -198,39 +195,34 @@ impl<'t, 'a> Translator<'t, 'a> {
             (Op::Implies, [premise, conclusion]) => {
                 let premise = self.formula(premise);
                 let conclusion = self.formula_under(premise, conclusion);
-                self.machine.or(!premise, conclusion)
+                self.executor.cx.or(!premise, conclusion)
             }
             (Op::Iff, [a, b]) => {
                 let (a, b) = (self.formula(a), self.formula(b));
-                self.machine.algebra.circuit.iff(a, b)
+                self.executor.cx.circuit.iff(a, b)
             }
             (Op::Ite, [condition, then, otherwise]) => {
                 let condition = self.formula(condition);
                 let (then, otherwise) =
                     (self.formula_under(condition, then), self.formula_under(!condition, otherwise));
-                self.machine.algebra.circuit.ite(condition, then, otherwise)
+                self.executor.cx.circuit.ite(condition, then, otherwise)
             }
             (op @ (Op::All(variable) | Op::Exists(variable)), [domain, body]) => {
                 let (domain, is_all) = (self.relation(domain), op == Op::All(variable));
                 let cases = self.for_each(variable, &domain, |this| this.formula(body).negated_if(is_all));
                 let witnesses: Vec<Lit> =
-                    cases.into_iter().map(|(_, guard, holds)| self.machine.and(guard, holds)).collect();
-                self.machine.algebra.circuit.any(witnesses).negated_if(is_all)
+                    cases.into_iter().map(|(_, guard, holds)| self.executor.cx.and(guard, holds)).collect();
+                self.executor.cx.circuit.any(witnesses).negated_if(is_all)
             }
-            (Op::Eq, [a, b]) => {
+            (op @ (Op::Eq | Op::In), [a, b]) if op == Op::Eq || !relations::is_best_tested(b) => {
                 let (a, b) = (self.relation(a), self.relation(b));
                 self.observe_numbers(&a, &b);
-                self.machine.algebra.same_tuples(&a, &b)
-            }
-            (Op::In, [a, b]) if !relations::is_best_tested(b) => {
-                let (a, b) = (self.relation(a), self.relation(b));
-                self.observe_numbers(&a, &b);
-                self.machine.algebra.subset(&a, &b)
+                if op == Op::Eq { self.executor.cx.same_tuples(&a, &b) } else { self.executor.cx.subset(&a, &b) }
             }
             (Op::In, [a, b]) => {
                 let a = self.relation(a);
                 let outside = self.restrict(&a, 0, b, true);
-                !self.machine.algebra.circuit.any(outside.guards())
+                !self.executor.cx.circuit.any(outside.guards())
             }
             (Op::Compare(comparison), [a, b]) => self.compare(comparison, a, b),
             (Op::Mult(multiplicity), [inner]) => {
@@ -238,12 +230,8 @@ impl<'t, 'a> Translator<'t, 'a> {
                 self.multiplicity(multiplicity, &inner)
             }
             (Op::InstanceOf(ty), [set]) => {
-                let (set, path) = (self.relation(set), self.scene.path.lit());
-                let passing: Vec<_> = set
-                    .atoms()
-                    .filter(|case| ty.class().is_some_and(|class| self.machine.is_instance(path, case.0, class)))
-                    .collect();
-                self.machine.algebra.circuit.any(passing.into_iter().map(|case| case.1))
+                let passing = Vec::from_iter(self.relation(set).atoms().filter(|case| self.is_instance(case.0, ty)));
+                self.executor.cx.circuit.any(passing.into_iter().map(|case| case.1))
             }
             (Op::JavaEquals, [a, b]) => self.java_equals(a, b),
             _ => Lit::FALSE,
@@ -255,19 +243,23 @@ impl<'t, 'a> Translator<'t, 'a> {
         let is_number = |tuple: &Tuple| matches!(tuple[..], [Atom::Number(Kind::Integer, term)] if term.symbol == 0);
         for (numbers, others) in [(a, b), (b, a)] {
             let [mine, theirs] = [numbers, others].map(|set| set.tuples.iter().filter_map(|it| it.0.last()?.object()));
-            let containers: Vec<ObjectId> =
-                theirs.filter(|&it| self.machine.is_container(self.machine.class_of(it))).collect();
-            mine.for_each(|object| containers.iter().for_each(|&other| self.machine.observe_alias(object, other)));
+            let Executor { task, universe, cx, .. } = self.executor;
+            let containers = Vec::from_iter(theirs.filter(|&it| task.is_container(universe.class_of(it))));
+            mine.for_each(|object| containers.iter().for_each(|&other| universe.observe_alias(cx, object, other)));
             if numbers.tuples.iter().any(|(tuple, _)| is_number(tuple)) {
                 for object in others.atoms().filter_map(|case| case.0.object()) {
-                    self.machine.observe_test(object, heapspec_classes::name!("java/lang/Integer"));
+                    universe.observe_test(cx, object, name!("java/lang/Integer"));
                 }
             }
         }
     }
 
+    fn is_instance(&mut self, atom: Atom, ty: Type) -> bool {
+        ty.class().is_some_and(|class| self.executor.is_instance(self.env.path.lit(), atom, class))
+    }
+
     fn multiplicity(&mut self, multiplicity: Multiplicity, relation: &Relation) -> Lit {
-        let algebra = &mut self.machine.algebra;
+        let algebra = &mut self.executor.cx.algebra;
         if let Multiplicity::No | Multiplicity::Some = multiplicity {
             return algebra.circuit.any(relation.guards()).negated_if(multiplicity == Multiplicity::No);
         }
@@ -280,16 +272,15 @@ impl<'t, 'a> Translator<'t, 'a> {
         let (a, b) = (self.relation(a), self.relation(b));
         let mut equal = Lit::FALSE;
         for ((x, is_x), (y, is_y)) in a.atoms().flat_map(|x| b.atoms().map(move |y| (x, y))) {
-            let both = self.machine.and(is_x, is_y);
+            let both = self.executor.cx.and(is_x, is_y);
             let exist = [x, y].map(|atom| atom.object().map_or(Lit::TRUE, |object| self.exists_when_followed(object)));
-            let compared = self.machine.algebra.circuit.all([both, exist[0], exist[1]]);
+            let compared = self.executor.cx.circuit.all([both, exist[0], exist[1]]);
             let state = State {
-                path: self.scene.path.and(&mut self.machine.algebra.circuit, compared),
-                heap: self.scene.before.clone(),
+                path: self.env.path.and(&mut self.executor.cx.circuit, compared),
+                heap: self.env.before.clone(),
             };
-            let here = self.machine.java_equals(&state, x, y);
-            let here = self.machine.and(both, here);
-            equal = self.machine.or(equal, here);
+            let here = self.executor.java_equals(&state, x, y);
+            equal = self.executor.cx.or_both(equal, both, here);
         }
         equal
     }

@@ -1,7 +1,7 @@
 //! The relational operators.
 
 use heapspec_circuit::Lit;
-use heapspec_logic::{Const, Expr, Location, Op};
+use heapspec_logic::{Const, Expr, Location, Op, State};
 use heapspec_properties::ModelFunction;
 
 use super::Translator;
@@ -23,26 +23,26 @@ impl Translator<'_, '_> {
     pub(super) fn translate_relation(&mut self, expr: &Expr, is_followed: bool) -> Relation {
         match (expr.op(), expr.args()) {
             (Op::Const(Const::String(text)), _) => {
-                self.machine.observe_value(heapspec_classes::Name::string());
-                Relation::from(&self.machine.text(text))
+                self.executor.universe.observe_value(&mut self.executor.cx, heapspec_classes::Name::string());
+                Relation::from(&self.executor.strings().text(text))
             }
-            (Op::Const(constant), _) => Relation::from(&self.machine.formula_constant(constant)),
-            (Op::This, _) => Relation::from(&self.scene.this),
+            (Op::Const(constant), _) => Relation::from(&self.executor.constant(constant)),
+            (Op::This, _) => Relation::from(&self.env.this),
             (Op::Param(position), _) => {
-                self.scene.parameters.get(usize::from(position)).map(Relation::from).unwrap_or_default()
+                self.env.parameters.get(usize::from(position)).map(Relation::from).unwrap_or_default()
             }
-            (Op::Result, _) => Relation::from(&self.scene.result),
-            (Op::Thrown, _) => Relation::from(&self.scene.thrown),
+            (Op::Result, _) => Relation::from(&self.env.result),
+            (Op::Thrown, _) => Relation::from(&self.env.thrown),
             (Op::Empty(_), _) => Relation::default(),
             (Op::Read(..) | Op::Length | Op::Extent(..) | Op::Iden(_), _) => self.read_whole(expr.op(), is_followed),
             (Op::Join, [a, b]) => self.join(a, b),
             (Op::Product, [a, b]) => {
                 let (a, b) = (self.relation(a), self.relation(b));
-                self.machine.algebra.product(&a, &b)
+                self.executor.cx.product(&a, &b)
             }
             (Op::Union, [a, b]) => {
                 let (a, b) = (self.tuples(a, is_followed), self.tuples(b, is_followed));
-                self.machine.algebra.union(&a, &b)
+                self.executor.cx.union(&a, &b)
             }
             (Op::Intersection, [a, b]) if is_best_tested(a) && !is_best_tested(b) => self.keep(b, 0, a, false),
             (Op::Intersection, [a, b]) => self.keep(a, 0, b, false),
@@ -54,42 +54,33 @@ impl Translator<'_, '_> {
             (Op::RangeRestrict, [relation, set]) => self.keep(relation, usize::from(relation.arity()) - 1, set, false),
             (Op::Override, [a, b]) => {
                 let (a, b) = (self.tuples(a, is_followed), self.relation(b));
-                self.machine.algebra.overridden(&a, &b)
+                self.executor.cx.overridden(&a, &b)
             }
             (op @ (Op::Domain | Op::Image), [inner]) => {
                 let column = if op == Op::Domain { 0 } else { usize::from(inner.arity()) - 1 };
                 let inner = self.relation(inner);
-                self.machine.algebra.set(inner.tuples.iter().map(|(tuple, guard)| (tuple[column], *guard)), false)
+                self.executor.cx.set(inner.tuples.iter().map(|(tuple, guard)| (tuple[column], *guard)), false)
             }
             (Op::Transpose, [inner]) => {
                 let inner = self.relation(inner);
-                self.machine.algebra.transpose(&inner)
+                self.executor.cx.transpose(&inner)
             }
             (Op::Closure, [inner]) => {
                 let inner = self.tuples(inner, is_followed);
-                self.machine.algebra.closure(&inner)
+                self.executor.cx.closure(&inner)
             }
             (Op::ReflexiveClosure, [inner]) => {
                 let closure = self.tuples(&Expr::raw(Op::Closure, [inner.clone()]), is_followed);
-                let state = if inner.reads(heapspec_logic::State::Post) {
-                    heapspec_logic::State::Post
-                } else {
-                    heapspec_logic::State::Pre
-                };
+                let state = if inner.reads(State::Post) { State::Post } else { State::Pre };
                 let mut identity = self.read_whole(Op::Iden(state), false);
                 identity.tuples.insert(0, (Tuple::from([Atom::Null; 2]), Lit::TRUE));
-                self.machine.algebra.union(&closure, &identity)
+                self.executor.cx.union(&closure, &identity)
             }
             (Op::Ite, [condition, then, otherwise]) => {
                 let condition = self.formula(condition);
-                let [then, otherwise] = [(condition, then), (!condition, otherwise)].map(|(guard, branch)| {
-                    if guard == Lit::FALSE {
-                        Default::default()
-                    } else {
-                        self.under(guard, |this| this.relation(branch))
-                    }
-                });
-                self.machine.algebra.choose_relation(condition, &then, &otherwise)
+                let (then, otherwise) =
+                    (self.relation_under(condition, then), self.relation_under(!condition, otherwise));
+                self.executor.cx.choose_relation(condition, &then, &otherwise)
             }
             (Op::Comprehension(variable), [domain, body]) => self.comprehension(variable, domain, body),
             (Op::ByValue, [inner]) => {
@@ -98,16 +89,15 @@ impl Translator<'_, '_> {
             }
             (Op::ClassOf, [set]) => {
                 let set = self.relation(set);
-                let classes: Vec<_> = set
-                    .atoms()
-                    .flat_map(|(atom, guard)| self.machine.class_objects(&atom.into()).only().zip(Some(guard)))
-                    .collect();
-                self.machine.algebra.set(classes, set.functional)
+                let class =
+                    |(atom, guard): (Atom, Lit)| self.executor.class_objects(&atom.into()).only().zip(Some(guard));
+                let classes: Vec<_> = set.atoms().flat_map(class).collect();
+                self.executor.cx.set(classes, set.functional)
             }
             (op, [argument]) if let Some(intrinsic) = ModelFunction::of(op) => {
                 let argument = self.relation(argument);
                 let argument = Value(argument.atoms().collect());
-                Relation::from(&self.machine.intrinsic(intrinsic, &self.scene.before, &argument))
+                Relation::from(&self.executor.intrinsic(intrinsic, &self.env.before, &argument))
             }
             _ => self.translate_number(expr),
         }
@@ -120,14 +110,9 @@ impl Translator<'_, '_> {
             false => Relation::clone(&this.relation(body)),
         });
         let functional = rows.iter().all(|row| row.2.functional);
-        let tuples = rows
-            .into_iter()
-            .flat_map(|(atom, guard, rest)| rest.tuples.into_iter().map(move |tuple| (atom, guard, tuple)));
-        let tuples = tuples.map(|(atom, guard, (rest, present))| {
-            (std::iter::once(atom).chain(rest).collect(), self.machine.and(guard, present))
-        });
-        let tuples: Vec<_> = tuples.collect();
-        self.machine.algebra.relation(tuples, functional)
+        let rows = rows.into_iter().flat_map(|(atom, guard, row)| self.executor.cx.only_if(guard, row.after(atom)));
+        let tuples: Vec<_> = rows.collect();
+        self.executor.cx.relation(tuples, functional)
     }
 
     fn keep(&mut self, relation: &Expr, from: usize, test: &Expr, negated: bool) -> Relation {
@@ -140,16 +125,16 @@ impl Translator<'_, '_> {
         let columns = from..from + usize::from(test.arity());
         if !is_best_tested(test) {
             let members = self.relation(test);
-            return self.machine.algebra.filter(relation, |algebra, tuple| {
+            return self.executor.cx.filter(relation, |algebra, tuple| {
                 algebra.contains(&members, &tuple[columns.clone()]).negated_if(negated)
             });
         }
         let tuples = relation.tuples.iter().map(|(tuple, guard)| {
             let belongs = self.under(*guard, |this| this.belongs(&tuple[columns.clone()], test));
-            (tuple.clone(), self.machine.and(*guard, belongs.negated_if(negated)))
+            (tuple.clone(), self.executor.cx.and(*guard, belongs.negated_if(negated)))
         });
         let tuples: Vec<_> = tuples.collect();
-        self.machine.algebra.relation(tuples, relation.functional)
+        self.executor.cx.relation(tuples, relation.functional)
     }
 
     fn belongs(&mut self, tuple: &[Atom], expr: &Expr) -> Lit {
@@ -157,7 +142,7 @@ impl Translator<'_, '_> {
             (Op::ByValue, [inner]) if tuple.iter().all(|atom| atom.term().is_none()) => self.belongs(tuple, inner),
             (op, _) if op == Op::ByValue || !is_best_tested(expr) => {
                 let members = self.relation(expr);
-                self.machine.algebra.contains(&members, tuple)
+                self.executor.cx.contains(&members, tuple)
             }
             (Op::Range, [from, to]) => self.in_range(tuple[0], from, to),
             (Op::Extent(ty, state), _) => self.in_extent(tuple[0], ty, state),
@@ -168,9 +153,9 @@ impl Translator<'_, '_> {
                 let (first, second) = if op == Op::Product { tuple.split_at(a.arity().into()) } else { (tuple, tuple) };
                 let (in_a, in_b) = (self.belongs(first, a), self.belongs(second, b));
                 if op == Op::Union {
-                    self.machine.or(in_a, in_b)
+                    self.executor.cx.or(in_a, in_b)
                 } else {
-                    self.machine.and(in_a, in_b.negated_if(op == Op::Difference))
+                    self.executor.cx.and(in_a, in_b.negated_if(op == Op::Difference))
                 }
             }
             _ => Lit::FALSE,
@@ -186,17 +171,14 @@ impl Translator<'_, '_> {
         }
         if let (Op::ReflexiveClosure, [inner]) = (a.op(), a.args()) {
             let (closure, right) = (self.relation(&Expr::raw(Op::Closure, [inner.clone()])), self.relation(b));
-            let further = self.machine.algebra.join(&closure, &right);
-            return self.machine.algebra.union(&right, &further);
+            let further = self.executor.cx.join(&closure, &right);
+            return self.executor.cx.union(&right, &further);
         }
         let left = self.relation(a);
         if b.arity() == 1 && is_best_tested(b) {
             let last = usize::from(a.arity()) - 1;
             let kept = self.restrict(&left, last, b, false).tuples.into_iter();
-            return self
-                .machine
-                .algebra
-                .relation(kept.map(|(tuple, guard)| (Tuple::from(&tuple[..last]), guard)), false);
+            return self.executor.cx.relation(kept.map(|(tuple, guard)| (Tuple::from(&tuple[..last]), guard)), false);
         }
         self.follow(&left, b)
     }
@@ -207,20 +189,20 @@ impl Translator<'_, '_> {
             (Op::Read(Location::Static(_), _), _) => self.relation(right),
             (op @ (Op::Read(..) | Op::Length), _) => {
                 let ends = left.tuples.iter().filter_map(|(tuple, guard)| Some((tuple.last()?.object()?, *guard)));
-                let ends = self.machine.algebra.joined(ends);
+                let ends = self.executor.cx.joined(ends);
                 self.read_at(op, &ends, false).into()
             }
             (Op::ReflexiveClosure, [inner]) => {
                 let further = self.follow(left, &Expr::raw(Op::Closure, [inner.clone()]));
-                return self.machine.algebra.union(left, &further);
+                return self.executor.cx.union(left, &further);
             }
             (Op::Union, [a, b]) => {
                 let (a, b) = (self.follow(left, a), self.follow(left, b));
-                return self.machine.algebra.union(&a, &b);
+                return self.executor.cx.union(&a, &b);
             }
             _ => self.tuples(right, true),
         };
-        self.machine.algebra.join(left, &right)
+        self.executor.cx.join(left, &right)
     }
 
     /// Replaces each box by its number and each string by its text. Neither ever changes, so any heap that has it will do.
@@ -230,14 +212,14 @@ impl Translator<'_, '_> {
         for (tuple, guard) in &relation.tuples {
             let mut row = Relation { tuples: vec![(Tuple::new(), *guard)], functional: true };
             for (column, &atom) in tuple.iter().enumerate() {
-                let place = atom.object().and_then(|object| Some((object, self.machine.value_key(object)?)));
+                let place = atom.object().and_then(|object| Some((object, self.executor.universe.value_key(object)?)));
                 functional &= place.is_none() || column + 1 == tuple.len();
                 let value =
-                    place.map_or(Value::from(atom), |(object, key)| self.machine.get(&self.scene.after, object, key));
-                row = self.machine.algebra.product(&row, &Relation::from(&value));
+                    place.map_or(Value::from(atom), |(object, key)| self.executor.get(&self.env.after, object, key));
+                row = self.executor.cx.product(&row, &Relation::from(&value));
             }
             tuples.extend(row.tuples);
         }
-        self.machine.algebra.relation(tuples, functional)
+        self.executor.cx.relation(tuples, functional)
     }
 }

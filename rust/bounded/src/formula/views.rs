@@ -19,7 +19,7 @@ impl Translator<'_, '_> {
         let is_size = ModelField::sizes().contains(&field);
         let size = |count| Relation::from(&Value::integer(count));
         let of = |field| Op::Read(Location::Model(field), state);
-        Some(match self.machine.class_of(view).as_str().strip_prefix("java/util/")?.split_once('$')? {
+        Some(match self.executor.class_of(view).as_str().strip_prefix("java/util/")?.split_once('$')? {
             ("Collections", "EmptyList" | "EmptySet" | "EmptyMap") if is_size => size(0),
             ("Collections", "EmptyList" | "EmptySet" | "EmptyMap") => Relation::default(),
             ("Collections", "SingletonList" | "SingletonSet") if is_size => size(1),
@@ -28,37 +28,38 @@ impl Translator<'_, '_> {
             }
             ("Collections", "SingletonList") if field == ModelField::items() => {
                 let element = Relation::from(&self.part(heap, view, "element")?);
-                self.machine.algebra.product(&size(0), &element)
+                self.executor.cx.product(&size(0), &element)
             }
             ("Collections", "SingletonList" | "SingletonSet") => Relation::default(),
             (
                 "Collections",
-                "UnmodifiableCollection" | "UnmodifiableList" | "UnmodifiableRandomAccessList" | "UnmodifiableSet",
+                kind @ ("UnmodifiableCollection"
+                | "UnmodifiableList"
+                | "UnmodifiableRandomAccessList"
+                | "UnmodifiableSet"
+                | "UnmodifiableMap"),
             ) => {
-                let backing = self.part(heap, view, "c")?;
+                let backing = self.part(heap, view, if kind == "UnmodifiableMap" { "m" } else { "c" })?;
                 self.of_each(view, &backing, |this, backing| this.row(read, backing))
             }
-            ("Collections", "UnmodifiableMap") => {
-                let backing = self.part(heap, view, "m")?;
-                self.of_each(view, &backing, |this, backing| this.row(read, backing))
-            }
+
             ("Arrays", "ArrayList") => {
                 let array = self.part(heap, view, "a")?;
                 self.of_each(view, &array, |this, array| match field {
-                    _ if is_size => Relation::from(&this.machine.get(heap, array, Key::Length)),
+                    _ if is_size => Relation::from(&this.executor.get(heap, array, Key::Length)),
                     _ if field == ModelField::items() => this.elements(heap, array),
                     _ => Relation::default(),
                 })
             }
             ("HashMap", kind @ ("KeySet" | "Values")) if is_size || kind == "KeySet" => {
-                let contents = self.machine.contents(heap, view);
+                let contents = self.executor.contents(heap, view);
                 let source = contents.models.iter().find(|entry| entry.0.name == "source")?;
-                let map = self.machine.algebra.value(source.1.atoms());
+                let map = self.executor.cx.value(source.1.atoms());
                 self.of_each(view, &map, |this, map| match field {
                     _ if is_size => this.row(of(ModelField::map_size()), map),
                     _ if field == ModelField::members() => {
                         let mapping = this.row(of(ModelField::mapping()), map);
-                        this.machine.algebra.set(mapping.tuples.iter().map(|(tuple, guard)| (tuple[0], *guard)), false)
+                        this.executor.cx.set(mapping.tuples.iter().map(|(tuple, guard)| (tuple[0], *guard)), false)
                     }
                     _ => Relation::default(),
                 })
@@ -68,8 +69,9 @@ impl Translator<'_, '_> {
     }
 
     fn part(&mut self, heap: &Heap, view: ObjectId, name: &str) -> Option<Value> {
-        let field = self.machine.program.instance_fields(self.machine.class_of(view)).find(|it| it.id.name == name)?;
-        Some(self.machine.get(heap, view, Key::Field(field.id)))
+        let class = self.executor.class_of(view);
+        let field = self.executor.program.instance_fields(class).find(|it| it.id.name == name)?;
+        Some(self.executor.get(heap, view, Key::Field(field.id)))
     }
 
     /// The tuples of whichever object `backing` is.
@@ -84,9 +86,9 @@ impl Translator<'_, '_> {
             }
             let row = self.under(guard, |this| read(this, object));
             functional &= row.functional;
-            tuples.extend(row.tuples.into_iter().map(|(tuple, present)| (tuple, self.machine.and(guard, present))));
+            tuples.extend(self.executor.cx.only_if(guard, row.tuples));
         }
         self.views.pop();
-        self.machine.algebra.relation(tuples, functional)
+        self.executor.cx.relation(tuples, functional)
     }
 }

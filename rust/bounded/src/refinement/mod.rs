@@ -1,8 +1,9 @@
-//! The strategies: how much of each call the solver sees.
+//! Specification refinement (section 2.6, figure 2-12): how much of each call the solver sees.
 //!
-//! Every strategy has the same circuit, so they cannot disagree on what the code does. An abstract call's outputs are
-//! free to the solver, but for what its summary says of them. A model is validated call by call, the lightest first, by
-//! evaluating that call's own gates. The call that refutes it is given the code behind the outputs in the core.
+//! An *abstract* call's outputs are free to the solver, but for what its summary says of them. A model is *validated*
+//! call by call, the lightest first, by evaluating that call's own gates (section 6.1.2). If one refutes it, the model
+//! is *spurious*, and that call is *refined*: it gets the code behind the outputs in the unsatisfiable core (section
+//! 6.2). Every strategy has the same circuit, so they cannot disagree on what the code does.
 
 mod calls;
 mod outputs;
@@ -10,8 +11,8 @@ mod summaries;
 
 use heapspec_circuit::{Answer, Lit, Validation};
 
-use crate::Strategy;
-use crate::machine::Machine;
+use crate::executor::Executor;
+use crate::options::Strategy;
 use calls::AbstractCalls;
 
 pub use summaries::{Audit, audit};
@@ -26,17 +27,6 @@ const SMALL_ABSTRACTION: usize = 35;
 const LARGE_ABSTRACTION: usize = 75;
 const FIRST_CONFLICTS: u64 = 100;
 
-impl Strategy {
-    /// In gates. A smaller call is as cheap to keep as to abstract.
-    pub(crate) fn smallest_abstract_call(self) -> Option<usize> {
-        match self {
-            Strategy::Auto => Some(1000),
-            Strategy::Refine => Some(40),
-            Strategy::Inline => None,
-        }
-    }
-}
-
 pub struct Search {
     strategy: Strategy,
     calls: Option<AbstractCalls>,
@@ -44,29 +34,29 @@ pub struct Search {
 }
 
 impl Search {
-    pub fn new(machine: &Machine) -> Search {
+    pub fn new(executor: &Executor) -> Search {
         let strategy =
-            if machine.record.calls.is_empty() { Strategy::Inline } else { machine.checker.options.strategy };
+            if executor.record.calls.is_empty() { Strategy::Inline } else { executor.task.checker.options.strategy };
         Search { strategy, calls: None, refinements: 0 }
     }
 
     /// The solvers' effort so far, in propagations.
-    pub fn work(&self, machine: &Machine) -> u64 {
-        machine.solver.effort() + self.calls.as_ref().map_or(0, |calls| calls.solver.effort())
+    pub fn work(&self, executor: &Executor) -> u64 {
+        executor.cx.solver.effort() + self.calls.as_ref().map_or(0, |calls| calls.solver.effort())
     }
 
     /// Gives up once [`Search::work`] has passed `last_work`.
-    pub fn solve(&mut self, machine: &mut Machine, assumptions: &[Lit], last_work: u64) -> Answer {
+    pub fn solve(&mut self, executor: &mut Executor, assumptions: &[Lit], last_work: u64) -> Answer {
         if assumptions.contains(&Lit::FALSE) {
             return Answer::Unsat(vec![Lit::FALSE]);
         }
-        if machine.solver.is_witnessed(&machine.algebra.circuit, assumptions) {
-            return machine.solver.solve(&machine.algebra.circuit, assumptions, 0);
+        if executor.cx.is_witnessed(assumptions) {
+            return executor.cx.solver.solve(&executor.cx.algebra.circuit, assumptions, 0);
         }
         let mut turn = FIRST_TURN;
-        while self.work(machine) < last_work {
-            for (refines, work) in self.plan(machine, assumptions, turn) {
-                let answer = self.solve_by(refines, machine, assumptions, last_work.min(self.work(machine) + work));
+        while self.work(executor) < last_work {
+            for (refines, work) in self.plan(executor, assumptions, turn) {
+                let answer = self.solve_by(refines, executor, assumptions, last_work.min(self.work(executor) + work));
                 if !matches!(answer, Answer::Unknown) {
                     return answer;
                 }
@@ -77,12 +67,12 @@ impl Search {
     }
 
     /// The tries of one turn: whether each refines, and the work that it gets.
-    fn plan(&mut self, machine: &mut Machine, assumptions: &[Lit], turn: u64) -> Vec<(bool, u64)> {
+    fn plan(&mut self, executor: &mut Executor, assumptions: &[Lit], turn: u64) -> Vec<(bool, u64)> {
         if self.strategy != Strategy::Auto {
             return vec![(self.strategy == Strategy::Refine, turn)];
         }
-        let calls = self.calls.get_or_insert_with(|| AbstractCalls::new(machine));
-        let (circuit, solver) = (&machine.algebra.circuit, &machine.solver);
+        let calls = self.calls.get_or_insert_with(|| AbstractCalls::new(executor));
+        let (circuit, solver) = (&executor.cx.circuit, &executor.cx.solver);
         let (part, whole) =
             (calls.solver.size_with(circuit, solver, assumptions), solver.size_with(circuit, assumptions));
         let (hundredths, share) = (100 * part / whole.max(1), turn / SECOND_SHARE);
@@ -98,16 +88,16 @@ impl Search {
         }
     }
 
-    fn solve_by(&mut self, refines: bool, machine: &mut Machine, assumptions: &[Lit], last_work: u64) -> Answer {
+    fn solve_by(&mut self, refines: bool, executor: &mut Executor, assumptions: &[Lit], last_work: u64) -> Answer {
         let mut conflicts = FIRST_CONFLICTS;
         loop {
-            let before = self.work(machine);
+            let before = self.work(executor);
             let validation = if refines {
-                self.calls.get_or_insert_with(|| AbstractCalls::new(machine)).solve(machine, assumptions, conflicts)
+                self.calls.get_or_insert_with(|| AbstractCalls::new(executor)).solve(executor, assumptions, conflicts)
             } else {
-                Validation::Answered(machine.solve(assumptions, conflicts))
+                Validation::Answered(executor.cx.solve(assumptions, conflicts))
             };
-            let (spent, left) = (self.work(machine) - before, last_work.saturating_sub(self.work(machine)));
+            let (spent, left) = (self.work(executor) - before, last_work.saturating_sub(self.work(executor)));
             match validation {
                 // The solver counts its budget in conflicts, so the next try gets as many as should use what is left.
                 Validation::Answered(Answer::Unknown) => {

@@ -3,7 +3,7 @@
 use heapspec_circuit::Lit;
 use heapspec_classes::FieldRef;
 
-use crate::machine::{Call, Flow, Machine};
+use crate::executor::{Call, Executor, Flow};
 use crate::symbolic::{Key, ObjectId, Term, Value};
 
 #[derive(Clone, Copy, Debug)]
@@ -41,30 +41,27 @@ impl Call {
         if threw { self.exits.threw.as_ref() } else { self.exits.returned.as_ref() }
     }
 
-    pub fn outputs(&self, machine: &Machine) -> Vec<Output> {
+    pub fn outputs(&self, executor: &Executor) -> Vec<Output> {
         let mut outputs = Vec::new();
         for threw in [false, true] {
             let Some(Flow { state, value }) = self.exit(threw) else { continue };
             let mut add = |place, value: &Value, more: Vec<Lit>| {
-                let mut lits = [machine.algebra.lits_of(value), more].concat();
+                let mut lits = [executor.cx.lits_of(value), more].concat();
                 lits.retain(|lit| self.built.contains(&lit.gate()));
                 outputs.extend((!lits.is_empty()).then(|| Output { threw, place, value: value.clone(), lits }));
             };
             add(Place::Ending, &Value::default(), state.path.conditions_after(self.start.path.length()).collect());
             add(Place::Result, value, Vec::new());
             for object in self.start.heap.differences(&state.heap) {
-                let contents = machine.contents(&state.heap, object);
+                let contents = executor.contents(&state.heap, object);
                 for (key, value) in &contents.values {
                     let place =
                         if let Key::Field(field) = *key { Place::Field(object, field) } else { Place::Other(object) };
                     add(place, value, Vec::new());
                 }
                 contents.cells.iter().for_each(|(&index, value)| add(Place::Cell(object, index), value, Vec::new()));
-                add(
-                    Place::Other(object),
-                    &Value::default(),
-                    contents.models.iter().flat_map(|it| it.1.guards()).collect(),
-                );
+                let tuples = contents.models.iter().flat_map(|it| it.1.guards());
+                add(Place::Other(object), &Value::default(), tuples.collect());
             }
         }
         outputs

@@ -1,4 +1,4 @@
-//! What a call's inferred summary says of one of its outputs.
+//! What a call's inferred summary, its *initial specification* (chapter 4), says of one output (section 5.2.2).
 //!
 //! A summary is true of every heap, but a part of it is taken only where its formula means here what it means there,
 //! and costs less than the code. Leaving a part out can only cause a refinement.
@@ -13,9 +13,10 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::outputs::{Output, Place};
-use crate::formula::{Scene, Translator};
-use crate::machine::{Call, Flow, Machine, STATICS};
+use crate::executor::{Call, Executor, Flow};
+use crate::formula::{Env, Translator};
 use crate::symbolic::{Atom, Heap, Key, Kind, ObjectId, Relation, Value};
+use crate::universe::STATICS;
 
 /// What is said of one output may take this many more gates than the whole call.
 const SPARE_GATES: usize = 500;
@@ -37,94 +38,94 @@ pub struct Specs {
 
 impl Specs {
     /// A spec that assumes a contract is left out, since the checker runs the code that may break the contract.
-    fn of(&mut self, machine: &Machine, method: MethodRef) -> Option<Rc<Spec>> {
-        let summaries = machine.checker.summaries;
-        let is_callee = self.callees.get_or_insert_with(|| summaries.below(machine.contract.method)).contains(&method);
+    fn of(&mut self, executor: &Executor, method: MethodRef) -> Option<Rc<Spec>> {
+        let summaries = executor.task.checker.summaries;
+        let is_callee =
+            self.callees.get_or_insert_with(|| summaries.below(executor.task.contract.method)).contains(&method);
         let spec = || summaries.spec(method).filter(|spec| spec.assumptions.is_empty()).map(Rc::new);
         self.known.entry(method).or_insert_with(|| is_callee.then(spec).flatten()).clone()
     }
 
-    pub fn lemma(&mut self, machine: &mut Machine, call: &Call, output: &Output) -> Option<Lemma> {
-        let spec = self.of(machine, call.method).filter(|_| call.is_as_written)?;
-        let (flow, first_gate) = (call.exit(output.threw)?, machine.algebra.circuit.size());
+    pub fn lemma(&mut self, executor: &mut Executor, call: &Call, output: &Output) -> Option<Lemma> {
+        let spec = self.of(executor, call.method).filter(|_| call.is_as_written)?;
+        let (flow, first_gate) = (call.exit(output.threw)?, executor.cx.circuit.size());
         // A summary may read what the run did not. That is null in this starting heap, which is as real as any other.
         let (scope, doubts, assumptions) =
-            (machine.scope.clone(), machine.record.doubts.len(), machine.record.assumptions.clone());
+            (executor.universe.scope.clone(), executor.cx.doubts.len(), executor.cx.assumptions.clone());
         let lemma =
-            Reading { machine, call, flow, scene: Scene::default(), said: Vec::new(), named: 0 }.lemma(&spec, output);
-        let is_sure = machine.record.doubts.drain(doubts..).count() == 0;
-        (machine.scope, machine.record.assumptions) = (scope, assumptions);
-        let is_cheap = machine.algebra.circuit.size() - first_gate <= call.built.len() + SPARE_GATES;
+            Instance { executor, call, flow, env: Env::default(), said: Vec::new(), named: 0 }.lemma(&spec, output);
+        let is_sure = executor.cx.doubts.drain(doubts..).count() == 0;
+        (executor.universe.scope, executor.cx.assumptions) = (scope, assumptions);
+        let is_cheap = executor.cx.circuit.size() - first_gate <= call.built.len() + SPARE_GATES;
         lemma.filter(|_| is_sure && is_cheap)
     }
 }
 
 /// A summary in the state in which one call starts.
-struct Reading<'r, 'a> {
-    machine: &'r mut Machine<'a>,
+struct Instance<'r, 'a> {
+    executor: &'r mut Executor<'a>,
     call: &'r Call,
     flow: &'r Flow,
-    scene: Scene,
+    env: Env,
     said: Vec<Lit>,
     /// How many sets of new objects have been given a variable.
     named: u32,
 }
 
-impl Reading<'_, '_> {
+impl Instance<'_, '_> {
     fn lemma(mut self, spec: &Spec, output: &Output) -> Option<Lemma> {
         let is_meaningful = self.is_meaningful(output.place)?;
         let mut is_some_exit = Lit::FALSE;
         for exit in spec.exits.iter().filter(|exit| (exit.ending != Ending::Return) == output.threw) {
-            self.scene = self.scene();
+            self.env = self.env();
             let taken = self.consequence(&exit.condition, true);
             self.said.push(taken);
             let admitted = self.bounds(exit, output.place).map_or(Lit::TRUE, |it| self.admits(exit, &it, output));
-            let here = self.machine.and(taken, admitted);
-            is_some_exit = self.machine.or(is_some_exit, here);
+            is_some_exit = self.executor.cx.or_both(is_some_exit, taken, admitted);
         }
-        let holds = self.machine.algebra.circuit.any([!self.flow.state.path.lit(), !is_meaningful, is_some_exit]);
+        let holds = self.executor.cx.circuit.any([!self.flow.state.path.lit(), !is_meaningful, is_some_exit]);
         Some(Lemma { holds, said: self.said })
     }
 
     /// Where the place belongs to a real object. On a path that did not allocate an object, its fields hold nonsense.
     fn is_meaningful(&mut self, place: Place) -> Option<Lit> {
-        let (machine, heap) = (&mut *self.machine, &self.call.start.heap);
+        let (executor, heap) = (&mut *self.executor, &self.call.start.heap);
         let Some(object) = place.owner() else { return Some(Lit::TRUE) };
         let (olds, is_inside) = match place {
-            _ if machine.existed(object) == Lit::FALSE && heap.get(object).is_none() => return None,
-            Place::Field(_, field) => (vec![machine.get(heap, object, Key::Field(field))], Lit::TRUE),
+            _ if executor.universe.is_new(object) && heap.get(object).is_none() => return None,
+            Place::Field(_, field) => (vec![executor.get(heap, object, Key::Field(field))], Lit::TRUE),
             Place::Cell(_, index) => {
-                let old = machine.cell(&machine.contents(heap, object), object, index);
-                let is_inside = machine.in_bounds(heap, &object.into(), &Atom::Number(Kind::Integer, index).into());
-                (vec![old, machine.get(heap, object, Key::Length)], is_inside)
+                let old = executor.cell(&executor.contents(heap, object), object, index);
+                let is_inside = executor.in_bounds(heap, &object.into(), &Atom::Number(Kind::Integer, index).into());
+                (vec![old, executor.get(heap, object, Key::Length)], is_inside)
             }
             _ => return None,
         };
         let mut conditions = vec![is_inside];
-        match machine.existed(object) {
+        match executor.existed(object) {
             Lit::FALSE => conditions.extend(olds.iter().flat_map(|old| {
-                let more = machine.algebra.circuit.more_than(old.cases().map(|case| case.1), 2);
+                let more = executor.cx.circuit.more_than(old.cases().map(|case| case.1), 2);
                 [more[0], !more[1]]
             })),
             existed => conditions.push(existed),
         }
-        Some(machine.algebra.circuit.all(conditions))
+        Some(executor.cx.circuit.all(conditions))
     }
 
     /// The objects that the call allocates start with their defaults.
-    fn scene(&self) -> Scene {
+    fn env(&self) -> Env {
         let mut start = self.call.start.clone();
         self.allocated().for_each(|object| *start.heap.entry(object) = Some(Rc::default()));
-        let is_static = self.machine.program.method(self.call.method).is_some_and(|it| it.access.is_static());
+        let is_static = self.executor.program.method(self.call.method).is_some_and(|it| it.access.is_static());
         let (this, parameters) = self.call.arguments.split_at(usize::from(!is_static));
-        // As the scene's own receiver, an object under construction would not exist yet.
-        let mut scene = Scene::before(&start, parameters, true);
-        this.iter().for_each(|this| scene.bind(Var::new("this", 0), Relation::from(this)));
-        scene
+        // As the environment's own receiver, an object under construction would not exist yet.
+        let mut env = Env::before(&start, parameters, true);
+        this.iter().for_each(|this| env.bind(Var::new("this", 0), Relation::from(this)));
+        env
     }
 
     fn allocated(&self) -> impl Iterator<Item = ObjectId> {
-        let is_new = |heap: &Heap, object| heap.get(object).is_none() && self.machine.existed(object) == Lit::FALSE;
+        let is_new = |heap: &Heap, object| heap.get(object).is_none() && self.executor.universe.is_new(object);
         self.flow.state.heap.touched().map(|entry| entry.0).filter(move |&it| is_new(&self.call.start.heap, it))
     }
 
@@ -135,16 +136,16 @@ impl Reading<'_, '_> {
             Place::Field(STATICS, field) => (Location::Static(field), vec![]),
             Place::Field(object, field) => (Location::Field(field), vec![Atom::Object(object)]),
             Place::Cell(array, index) => (
-                Location::Elements(self.machine.element_kind(array)),
+                Location::Elements(self.executor.universe.element_kind(array)),
                 vec![Atom::Object(array), Atom::Number(Kind::Integer, index)],
             ),
             Place::Ending | Place::Other(_) => return None,
         };
         let unchanged = Bounds::Exact(Expr::read(location, State::Pre));
-        let is_kept = !self.machine.checker.summaries.may_change(exit.others, location);
+        let is_kept = !self.executor.task.checker.summaries.may_change(exit.others, location);
         let whole = exit.change(location).or(is_kept.then_some(&unchanged)).filter(|_| self.is_plain(location))?;
         let variables: Vec<Var> = (0..keys.len() as u32).map(|position| Var::new("key", position)).collect();
-        variables.iter().zip(keys).for_each(|(&it, key)| self.scene.bind(it, Relation::from(&Value::from(key))));
+        variables.iter().zip(keys).for_each(|(&it, key)| self.env.bind(it, Relation::from(&Value::from(key))));
         let own = |relation: &Expr| variables.iter().fold(relation.clone(), |row, &key| Expr::var(key).join(&row));
         match whole {
             Bounds::Exact(exact) => Some(Bounds::Exact(own(exact))),
@@ -163,7 +164,7 @@ impl Reading<'_, '_> {
             Bounds::Any => (None, None),
         };
         let [lower, upper] = [lower, upper].map(|bound| self.relation(exit, bound?));
-        let (value, algebra) = (Relation::from(&output.value), &mut self.machine.algebra);
+        let (value, algebra) = (Relation::from(&output.value), &mut self.executor.cx.algebra);
         let includes = lower.map_or(Lit::TRUE, |lower| algebra.subset(&lower, &value));
         let is_within = upper.map_or(Lit::TRUE, |upper| algebra.subset(&value, &upper));
         algebra.circuit.and(includes, is_within)
@@ -171,8 +172,8 @@ impl Reading<'_, '_> {
 
     fn relation(&mut self, exit: &Exit, bound: &Expr) -> Option<Rc<Relation>> {
         let bound = self.here(bound, Some(exit))?;
-        let (relation, doubts) = Translator::run(self.machine, &mut self.scene, |it| it.relation(&bound));
-        let values = relation.atoms().map(|case| self.machine.algebra.lits_of(&Value([case].into())));
+        let (relation, doubts) = Translator::run(self.executor, &mut self.env, |it| it.relation(&bound));
+        let values = relation.atoms().map(|case| self.executor.cx.lits_of(&Value([case].into())));
         self.said.extend(values.flatten());
         doubts.is_empty().then_some(relation)
     }
@@ -180,7 +181,7 @@ impl Reading<'_, '_> {
     /// Something that follows from the formula's being true or, if not `holds`, false.
     fn consequence(&mut self, formula: &Expr, holds: bool) -> Lit {
         if let Some(formula) = self.here(formula, None)
-            && let (lit, doubts) = Translator::run(self.machine, &mut self.scene, |it| it.formula(&formula))
+            && let (lit, doubts) = Translator::run(self.executor, &mut self.env, |it| it.formula(&formula))
             && doubts.is_empty()
         {
             return lit.negated_if(!holds);
@@ -189,14 +190,14 @@ impl Reading<'_, '_> {
             (Op::Not, [inner]) => self.consequence(inner, !holds),
             (op @ (Op::And | Op::Or), parts) => {
                 let parts: Vec<Lit> = parts.iter().map(|part| self.consequence(part, holds)).collect();
-                let circuit = &mut self.machine.algebra.circuit;
+                let circuit = &mut self.executor.cx.circuit;
                 if (op == Op::And) == holds { circuit.all(parts) } else { circuit.any(parts) }
             }
             _ => Lit::TRUE,
         }
     }
 
-    /// The expression in terms of the scene, if it can be taken. Only the bounds of an exit can name new objects.
+    /// The expression in terms of the environment, if it can be taken. Only the bounds of an exit can name new objects.
     fn here(&mut self, expr: &Expr, exit: Option<&Exit>) -> Option<Expr> {
         let mut names = FxHashMap::from_iter([(Op::This, Var::new("this", 0))]);
         let is_refused = expr.any(|part| match part.op() {
@@ -206,7 +207,7 @@ impl Reading<'_, '_> {
                 };
                 self.named += 1;
                 let variable = Var::new("new", self.named);
-                self.scene.bind(variable, objects);
+                self.env.bind(variable, objects);
                 names.insert(op, variable);
                 false
             }
@@ -217,20 +218,20 @@ impl Reading<'_, '_> {
 
     /// For a set, more objects only widen a bound. One object is known only if the call makes no other of its class.
     fn new_objects(&mut self, exit: &Exit, site: Site, is_one: bool) -> Option<Relation> {
-        let class = site.ty.class().filter(|&class| !class.is_array() && !self.machine.is_jdk(class))?;
-        let objects: Vec<ObjectId> = self.allocated().filter(|&it| self.machine.class_of(it) == class).collect();
+        let class = site.ty.class().filter(|&class| !class.is_array() && !self.executor.task.is_jdk(class))?;
+        let objects: Vec<ObjectId> = self.allocated().filter(|&it| self.executor.class_of(it) == class).collect();
         let sites = exit.allocations.iter().filter(|allocation| allocation.site.ty == site.ty).count();
         let objects = Some(objects).filter(|objects| !is_one || objects.len() == 1 && sites == 1)?;
-        Some(self.machine.algebra.set(objects.into_iter().map(|it| (Atom::Object(it), Lit::TRUE)), false))
+        Some(self.executor.cx.set(objects.into_iter().map(|it| (Atom::Object(it), Lit::TRUE)), false))
     }
 
     /// Whether the location is the same thing to a summary and to the checker, and reading it starts no class.
     fn is_plain(&self, location: Location) -> bool {
         match location {
-            Location::Field(field) => !self.machine.is_platform(field.owner),
+            Location::Field(field) => !self.executor.task.is_platform(field.owner),
             Location::Static(field) => {
-                !self.machine.is_platform(field.owner)
-                    && self.machine.program.field(field).is_some_and(|field| !field.access.is_final())
+                !self.executor.task.is_platform(field.owner)
+                    && self.executor.program.field(field).is_some_and(|field| !field.access.is_final())
             }
             Location::Elements(_) => true,
             Location::Model(_) => false,
@@ -267,12 +268,14 @@ pub struct Audit {
     pub refuted: Vec<String>,
 }
 
-pub fn audit(machine: &mut Machine) -> Audit {
+pub fn audit(executor: &mut Executor) -> Audit {
     let (mut specs, mut audit) = (Specs::default(), Audit::default());
-    for call in machine.record.calls.clone() {
-        for output in call.outputs(machine) {
-            let Some(lemma) = specs.lemma(machine, &call, &output).filter(|it| it.holds != Lit::TRUE) else { continue };
-            match machine.is_satisfiable(!lemma.holds, AUDIT_CONFLICTS) {
+    for call in executor.record.calls.clone() {
+        for output in call.outputs(executor) {
+            let Some(lemma) = specs.lemma(executor, &call, &output).filter(|it| it.holds != Lit::TRUE) else {
+                continue;
+            };
+            match executor.cx.is_satisfiable(!lemma.holds, AUDIT_CONFLICTS) {
                 Some(true) => audit.refuted.push(format!("{:?} of {}", output.place, call.method)),
                 answer => audit.confirmed += usize::from(answer.is_some()),
             }

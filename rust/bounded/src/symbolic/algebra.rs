@@ -26,7 +26,7 @@ pub struct Algebra {
     pub(super) inputs: Vec<Term>,
     /// How many of `inputs`, from the first, the solver has been told are ordered.
     pub(super) ordered_inputs: usize,
-    pub opaque_results: Vec<(&'static str, Vec<Bits>, Bits)>,
+    pub applications: Vec<(&'static str, Vec<Bits>, Bits)>,
     /// Two unknown numbers have been multiplied or divided, which makes every question that needs it slow.
     pub is_nonlinear: bool,
     /// Inputs that stand for a value which is really determined, with what they stand for.
@@ -98,6 +98,11 @@ impl Algebra {
         if wide { 64 } else { 32 }
     }
 
+    /// As wide as the widest case.
+    pub fn all_bits(&mut self, value: &Value) -> Bits {
+        self.bits(value, self.width(value))
+    }
+
     pub fn bits(&mut self, value: &Value, width: usize) -> Bits {
         let mut terms = value.0.iter().rev().filter_map(|&(atom, guard)| Some((atom.term()?, guard)));
         let last = terms.next().map_or(Term::constant(0), |case| case.0);
@@ -106,6 +111,17 @@ impl Algebra {
             let then = self.term_bits(term, width);
             self.circuit.select(guard, &then, &otherwise)
         })
+    }
+
+    /// `earlier`, or both of `a` and `b`.
+    pub fn or_both(&mut self, earlier: Lit, a: Lit, b: Lit) -> Lit {
+        let both = self.circuit.and(a, b);
+        self.circuit.or(earlier, both)
+    }
+
+    /// The cases, each only where `condition` holds too.
+    pub fn only_if<K>(&mut self, condition: Lit, cases: impl IntoIterator<Item = (K, Lit)>) -> Vec<(K, Lit)> {
+        cases.into_iter().map(|(key, guard)| (key, self.circuit.and(condition, guard))).collect()
     }
 
     /// Sorts the cases, and joins those with one key.
@@ -134,9 +150,8 @@ impl Algebra {
             [] => Value::default(),
             [(first, _), rest @ ..] if rest.iter().all(|option| option.0 == *first) => first.clone(),
             _ => {
-                let cases = options.iter().flat_map(|(value, outer)| value.cases().map(move |case| (case, *outer)));
-                let cases: Vec<_> =
-                    cases.map(|((atom, inner), outer)| (atom, self.circuit.and(outer, inner))).collect();
+                let cases =
+                    Vec::from_iter(options.iter().flat_map(|(value, outer)| self.only_if(*outer, value.cases())));
                 self.value(cases)
             }
         }
@@ -163,7 +178,7 @@ impl Algebra {
         match value.0[..] {
             [(atom, _)] => atom.into(),
             [(Atom::Number(kind, _), _), ..] if value.0.len() > MAX_CASES => {
-                let bits = self.bits(&value, self.width(&value));
+                let bits = self.all_bits(&value);
                 self.number(kind, bits)
             }
             _ => value,
@@ -219,10 +234,7 @@ impl Algebra {
             return Lit::TRUE;
         }
         if !a.is_symbolic() && !b.is_symbolic() {
-            return a.cases().fold(Lit::FALSE, |equal, (atom, guard)| {
-                let both = self.circuit.and(guard, b.guard_of(atom));
-                self.circuit.or(equal, both)
-            });
+            return a.cases().fold(Lit::FALSE, |equal, (atom, guard)| self.or_both(equal, guard, b.guard_of(atom)));
         }
         self.compare(a, b, Algebra::same_terms, Circuit::equal)
     }
@@ -256,11 +268,8 @@ impl Algebra {
             value.cases().map(|(atom, guard)| (guard, passes(self, atom))).collect();
         // Exactly one case holds, so it is enough to name the fewer of those that pass and those that fail.
         let negated = 2 * answers.iter().filter(|answer| answer.1 == Lit::TRUE).count() > answers.len();
-        let any = answers.into_iter().fold(Lit::FALSE, |any, (guard, answer)| {
-            let here = self.circuit.and(guard, answer.negated_if(negated));
-            self.circuit.or(any, here)
-        });
-        any.negated_if(negated)
+        let add = |any, (guard, answer): (Lit, Lit)| self.or_both(any, guard, answer.negated_if(negated));
+        answers.into_iter().fold(Lit::FALSE, add).negated_if(negated)
     }
 
     /// Whether an integer is not zero.

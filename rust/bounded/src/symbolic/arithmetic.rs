@@ -1,7 +1,8 @@
 //! The JVM's arithmetic on symbolic values. Integers are exact. Floating point is exact on constants, in negation
-//! and in comparison; any other result is an unknown function of its operands.
+//! and in comparison; any other result is an uninterpreted function of its operands.
 
 use heapspec_circuit::{Bits, Circuit, Lit};
+use heapspec_classes::Type;
 use heapspec_logic::{BinaryOp, Comparison, Const, Narrow, Num};
 
 use super::{Algebra, Atom, Kind, Term, Value};
@@ -12,12 +13,15 @@ const MAX_OFFSET_PAIRS: usize = 16;
 
 const FLOATING_POINT: &str = "floating-point arithmetic";
 
-fn width_of(num: Num) -> usize {
-    if matches!(num, Num::Long | Num::Double) { 64 } else { 32 }
-}
-
-fn fraction_bits(width: usize) -> usize {
-    if width == 64 { 52 } else { 23 }
+/// In bits.
+pub fn width_of(ty: Type) -> usize {
+    match ty {
+        Type::Boolean => 1,
+        Type::Byte => 8,
+        Type::Char | Type::Short => 16,
+        Type::Int | Type::Float | Type::Ref(_) => 32,
+        Type::Long | Type::Double => 64,
+    }
 }
 
 impl Algebra {
@@ -52,10 +56,10 @@ impl Algebra {
         }
         let is_product = num.is_integer() && matches!(op, BinaryOp::Mul | BinaryOp::Div | BinaryOp::Rem);
         self.is_nonlinear |= is_product && a.is_symbolic() && b.is_symbolic();
-        let (a, b) = (self.bits(a, width_of(num)), self.bits(b, width_of(num)));
+        let (a, b) = (self.bits(a, width_of(num.ty())), self.bits(b, width_of(num.ty())));
         let circuit = &mut self.circuit;
         let bits = match op {
-            _ if !num.is_integer() => return self.opaque(op.symbol(), num, vec![a, b]),
+            _ if !num.is_integer() => return self.uninterpreted_real(op.symbol(), num, vec![a, b]),
             BinaryOp::Add => circuit.add(&a, &b),
             BinaryOp::Sub => circuit.subtract(&a, &b),
             BinaryOp::Mul => circuit.multiply(&a, &b),
@@ -98,7 +102,7 @@ impl Algebra {
         }
         let [(a, a_is_nan), (b, b_is_nan)] = [a, b].map(|value| {
             // Sign and magnitude order as the signed integer does, and the two zeros become one.
-            let bits = self.bits(value, width_of(num));
+            let bits = self.bits(value, width_of(num.ty()));
             let magnitude = bits.resized(bits.width() - 1).resized_unsigned(bits.width());
             let negative = self.circuit.negate(&magnitude);
             (self.circuit.select(bits.sign(), &negative, &magnitude), self.is_nan(&bits))
@@ -129,8 +133,8 @@ impl Algebra {
         if num.is_integer() {
             return self.arithmetic(BinaryOp::Sub, num, &Value::integer(0), a);
         }
-        let mut bits = self.bits(a, width_of(num));
-        bits.0[width_of(num) - 1] = !bits.sign();
+        let mut bits = self.bits(a, width_of(num.ty()));
+        bits.0[width_of(num.ty()) - 1] = !bits.sign();
         self.real(num, &bits)
     }
 
@@ -138,13 +142,13 @@ impl Algebra {
         if let Some(folded) = self.map_constants(a, |constant| constant.converted(to)) {
             return folded;
         }
-        if from == to || to.is_integer() && from.is_integer() && self.width(a) <= width_of(to) {
+        if from == to || to.is_integer() && from.is_integer() && self.width(a) <= width_of(to.ty()) {
             return a.clone();
         }
-        let bits = self.bits(a, width_of(from));
+        let bits = self.bits(a, width_of(from.ty()));
         match (from, to) {
             (Num::Long, Num::Int) => self.number(Kind::Integer, bits.resized(32)),
-            _ => self.opaque(CONVERSIONS[from as usize][to as usize], to, vec![bits]),
+            _ => self.uninterpreted_real(CONVERSIONS[from as usize][to as usize], to, vec![bits]),
         }
     }
 
@@ -184,18 +188,18 @@ impl Algebra {
     }
 
     fn is_nan(&mut self, bits: &Bits) -> Lit {
-        let (fraction, exponent) = bits.0[..bits.width() - 1].split_at(fraction_bits(bits.width()));
+        let (fraction, exponent) = bits.0[..bits.width() - 1].split_at(if bits.width() == 64 { 52 } else { 23 });
         let (some, all) = (self.circuit.any(fraction.iter().copied()), self.circuit.all(exponent.iter().copied()));
         self.circuit.and(some, all)
     }
 
-    fn opaque(&mut self, function: &'static str, num: Num, operands: Vec<Bits>) -> Value {
-        let bits = self.unknown_function(function, operands, width_of(num), FLOATING_POINT);
+    fn uninterpreted_real(&mut self, function: &'static str, num: Num, operands: Vec<Bits>) -> Value {
+        let bits = self.uninterpreted(function, operands, width_of(num.ty()), FLOATING_POINT);
         if num.is_integer() { self.number(Kind::Integer, bits) } else { self.real(num, &bits) }
     }
 
     /// Any result, but the same one for equal operands.
-    pub fn unknown_function(
+    pub fn uninterpreted(
         &mut self,
         function: &'static str,
         operands: Vec<Bits>,
@@ -204,7 +208,7 @@ impl Algebra {
     ) -> Bits {
         let widths = |operands: &[Bits]| operands.iter().map(Bits::width).collect::<Vec<_>>();
         let comparable = |call: &&(&str, Vec<Bits>, Bits)| call.0 == function && widths(&call.1) == widths(&operands);
-        let earlier: Vec<_> = self.opaque_results.iter().filter(comparable).cloned().collect();
+        let earlier: Vec<_> = self.applications.iter().filter(comparable).cloned().collect();
         if let Some(call) = earlier.iter().find(|call| call.1 == operands) {
             return call.2.clone();
         }
@@ -214,7 +218,7 @@ impl Algebra {
             let equal = self.circuit.all(equal);
             result = self.circuit.select(equal, their_result, &result);
         }
-        self.opaque_results.push((function, operands, result.clone()));
+        self.applications.push((function, operands, result.clone()));
         result
     }
 }

@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use heapspec_circuit::Lit;
 use heapspec_classes::{FieldRef, Name};
 use heapspec_logic::ModelField;
 
-use super::{ObjectId, Relation, Term, Value};
+use super::{Algebra, ObjectId, Relation, Term, Value};
 
 /// A place in an object that holds one value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,5 +84,16 @@ impl Heap {
         let size = if Rc::ptr_eq(&self.0, &other.0) { 0 } else { self.0.len().max(other.0.len()) };
         let differs = |&object: &ObjectId| self.get(object).map(Rc::as_ptr) != other.get(object).map(Rc::as_ptr);
         (0..size as u32).map(ObjectId).filter(differs).collect()
+    }
+}
+
+impl Algebra {
+    /// Each object that `contents` may refer to.
+    pub fn references(&mut self, contents: &Contents) -> Vec<(ObjectId, Lit)> {
+        let values = contents.values.iter().map(|entry| &entry.1).chain(contents.cells.values());
+        let tuples = contents.models.iter().flat_map(|entry| &entry.1.tuples);
+        let in_models =
+            tuples.flat_map(|(tuple, guard)| tuple.iter().filter_map(|atom| Some((atom.object()?, *guard))));
+        self.joined(values.flat_map(Value::objects).chain(in_models))
     }
 }

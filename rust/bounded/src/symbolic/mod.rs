@@ -9,6 +9,7 @@ mod relation;
 mod value;
 
 pub use algebra::Algebra;
+pub use arithmetic::width_of;
 pub use heap::{Contents, Heap, Key};
 pub use path::Path;
 pub use relation::{Relation, Tuple};

@@ -1,4 +1,4 @@
-//! Relations as lists of guarded tuples.
+//! Relations as lists of guarded tuples: a sparse form of the Boolean matrices of section 5.4.
 
 use heapspec_circuit::Lit;
 use smallvec::{SmallVec, smallvec};
@@ -35,6 +35,11 @@ impl Relation {
 
     pub fn guards(&self) -> impl Iterator<Item = Lit> {
         self.tuples.iter().map(|tuple| tuple.1)
+    }
+
+    /// The tuples, with a first column added.
+    pub fn after(self, first: Atom) -> impl Iterator<Item = (Tuple, Lit)> {
+        self.tuples.into_iter().map(move |(rest, guard)| (concatenated(&[first], &rest), guard))
     }
 
     fn is_symbolic(&self) -> bool {
@@ -83,8 +88,7 @@ impl Algebra {
     fn any_starts_with(&mut self, tuples: &[(Tuple, Lit)], prefix: &[Atom]) -> Lit {
         tuples.iter().fold(Lit::FALSE, |found, (tuple, guard)| {
             let same = self.starts_with(tuple, prefix);
-            let here = self.circuit.and(*guard, same);
-            self.circuit.or(found, here)
+            self.or_both(found, *guard, same)
         })
     }
 

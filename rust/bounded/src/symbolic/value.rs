@@ -1,4 +1,4 @@
-//! A value is one of a few atoms, each under a guard.
+//! A value is one of a few *atoms*, each under a *guard*: the condition under which it is that one.
 
 use heapspec_circuit::Lit;
 use heapspec_classes::Type;
@@ -131,13 +131,7 @@ impl Value {
 
     /// What a new field of this type holds.
     pub fn zero(ty: Type) -> Value {
-        let kind = match ty {
-            Type::Ref(_) => return Value::null(),
-            Type::Float => Kind::Float,
-            Type::Double => Kind::Double,
-            _ => Kind::Integer,
-        };
-        Atom::Number(kind, Term::constant(0)).into()
+        Num::of(ty).map_or(Atom::Null, |num| Atom::Number(Kind::of(num), Term::constant(0))).into()
     }
 
     pub fn cases(&self) -> impl Iterator<Item = (Atom, Lit)> + Clone {

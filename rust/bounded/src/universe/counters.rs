@@ -4,8 +4,10 @@ use heapspec_classes::{Class, FieldRef, MethodRef, Name};
 use heapspec_ir::{self as ir, Body, Op};
 use indexmap::IndexSet;
 
-use crate::machine::{LONGEST_KNOWN_RUN, Machine, STATICS};
+use super::{LONGEST_KNOWN_RUN, STATICS, Universe};
+use crate::context::Context;
 use crate::symbolic::{Key, ObjectId, Term, Value};
+use crate::task::outermost;
 
 /// How the names of the methods that change a collection or a string builder start.
 const CHANGES: [&str; 18] = [
@@ -16,12 +18,11 @@ const CHANGES: [&str; 18] = [
 const STATIC_CHANGES: [&str; 11] =
     ["fill", "sort", "set", "parallel", "add", "swap", "reverse", "shuffle", "rotate", "replace", "copy"];
 /// How many calls deep an argument is followed.
-const CALL_DEPTH: usize = 3;
+pub(super) const CALL_DEPTH: usize = 3;
 
-impl Machine<'_> {
+impl Universe<'_> {
     /// The methods that may use the field once its class and that class's constants are made.
     pub(super) fn users_of(&self, field: FieldRef) -> Vec<&Body> {
-        let outermost = |class: Name| class.as_str().split('$').next();
         let access = self.program.field(field).map(|it| it.access);
         let may_see = |class: &&Class| match access {
             Some(access) if access.is_private() => outermost(class.name) == outermost(field.owner),
@@ -30,10 +31,11 @@ impl Machine<'_> {
         };
         let names_owner = |class: &&Class| {
             class.note_code_read();
-            class.pool.classes().any(|named| !named.starts_with("java/") && self.is_subtype(named, field.owner))
+            class.pool.classes().any(|named| !named.starts_with("java/") && self.task.is_subtype(named, field.owner))
         };
         let others = self.program.input_classes().filter(may_see).filter(names_owner).map(|class| class.name);
-        let classes: IndexSet<Name> = [field.owner, self.contract.method.owner].into_iter().chain(others).collect();
+        let classes: IndexSet<Name> =
+            [field.owner, self.task.contract.method.owner].into_iter().chain(others).collect();
         let methods = classes.into_iter().filter_map(|class| self.program.try_class(class)).flat_map(|it| &it.methods);
         let mut bodies: Vec<&Body> = methods.filter_map(|method| ir::body(self.program, method.id).ok()).collect();
         bodies.retain(|body| body.method.owner != field.owner || !body.method.is_class_initialiser());
@@ -52,15 +54,11 @@ impl Machine<'_> {
     pub(super) fn is_changed_through(&self, field: FieldRef) -> bool {
         self.users_of(field).into_iter().any(|body| {
             let reads = body.insts().filter(|inst| inst.op == Op::GetStatic(field));
-            reads.filter_map(|inst| inst.result).any(|table| self.is_changed_by(body, table))
+            reads.filter_map(|inst| inst.result).any(|table| self.changes_contents(body, table, CALL_DEPTH))
         })
     }
 
-    pub(super) fn is_changed_by(&self, body: &Body, table: ir::Value) -> bool {
-        self.changes_contents(body, table, CALL_DEPTH)
-    }
-
-    fn changes_contents(&self, body: &Body, table: ir::Value, depth: usize) -> bool {
+    pub(super) fn changes_contents(&self, body: &Body, table: ir::Value, depth: usize) -> bool {
         body.insts().any(|inst| match &inst.op {
             Op::ArrayStore { array, .. } => *array == table,
             Op::ArrayLoad { array, .. } if *array == table => {
@@ -84,7 +82,7 @@ impl Machine<'_> {
             _ if call.kind != ir::CallKind::Static && position == 0 => {
                 is_named(&CHANGES) && call.method.name != "reversed"
             }
-            _ if depth == 0 || self.is_jdk(call.method.owner) => false,
+            _ if depth == 0 || self.task.is_jdk(call.method.owner) => false,
             _ => ir::body(self.program, call.method).is_ok_and(|callee| {
                 callee.params().get(position).is_some_and(|&table| self.changes_contents(callee, table, depth - 1))
             }),
@@ -98,30 +96,30 @@ impl Machine<'_> {
     }
 
     /// Frees the numbers that code changes in the array or enum constant that `field` holds.
-    pub fn free_counters(&mut self, field: FieldRef, object: ObjectId) {
+    pub fn free_counters(&mut self, cx: &mut Context, field: FieldRef, object: ObjectId) {
         let class = self.class_of(object);
         let mut is_free = false;
         if let Some(element) = self.element_type(object) {
-            let length = self.objects[object].base.get(Key::Length).and_then(Value::as_integer).unwrap_or(0);
+            let length = self[object].base.get(Key::Length).and_then(Value::as_integer).unwrap_or(0);
             is_free = !element.is_ref() && length <= LONGEST_KNOWN_RUN && self.is_changed_through(field);
             for index in (0..length).take_while(|_| is_free) {
-                let number = self.free_number(element);
-                self.objects.base_mut(object).cells.insert(Term::constant(index), number);
+                let number = cx.free_number(element);
+                self.base_mut(object).cells.insert(Term::constant(index), number);
             }
         } else if self.program.field(field).is_some_and(|field| field.access.is_enum()) {
             for own in self.program.instance_fields(class) {
-                let may_change = !own.access.is_final() && !own.id.ty.is_ref() && !self.is_platform(own.id.owner);
+                let may_change = !own.access.is_final() && !own.id.ty.is_ref() && !self.task.is_platform(own.id.owner);
                 if may_change && self.is_assigned_later(own.id) {
-                    let number = self.free_number(own.id.ty);
-                    self.objects.base_mut(object).set(Key::Field(own.id), number);
+                    let number = cx.free_number(own.id.ty);
+                    self.base_mut(object).set(Key::Field(own.id), number);
                     is_free = true;
                 }
             }
         }
         if is_free {
             // A counterexample then spells the object out.
-            (self.objects[object].held_in, self.objects[object].table_of) = (None, None);
-            self.objects.base_mut(STATICS).set(Key::Field(field), object.into());
+            (self[object].held_in, self[object].table_of) = (None, None);
+            self.base_mut(STATICS).set(Key::Field(field), object.into());
         }
     }
 }

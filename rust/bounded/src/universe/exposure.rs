@@ -4,11 +4,11 @@ use heapspec_circuit::Lit;
 use heapspec_classes::Name;
 use indexmap::IndexMap;
 
-use super::Generic;
-use crate::machine::{Machine, Origin, STATICS};
+use super::{Generic, STATICS, Universe};
+use crate::context::Context;
 use crate::symbolic::{Heap, Key, ObjectId, Value};
 
-impl Machine<'_> {
+impl Universe<'_> {
     /// Notes the type as which an `assumed` method is handed the value.
     pub fn hand_over(&mut self, value: &Value, declared: &Generic) {
         for (object, _) in value.objects() {
@@ -20,14 +20,14 @@ impl Machine<'_> {
     }
 
     /// An `assumed` method is called, and may keep all that it can reach for later.
-    pub fn expose(&mut self, heap: &mut Heap, arguments: &[Value]) {
-        let new: Vec<ObjectId> = heap.touched().map(|it| it.0).filter(|&it| self.existed(it) == Lit::FALSE).collect();
-        let kept: Vec<_> = new.iter().map(|&object| (object, self.is_exposed(heap, object))).collect();
-        let roots = self.algebra.joined(arguments.iter().flat_map(Value::objects).chain(kept));
-        let reached = self.reach_new_objects(heap, &Heap::default(), roots.into_iter().collect());
+    pub fn expose(&mut self, cx: &mut Context, heap: &mut Heap, arguments: &[Value]) {
+        let new: Vec<ObjectId> = heap.touched().map(|it| it.0).filter(|&it| self.is_new(it)).collect();
+        let kept: Vec<_> = new.iter().map(|&object| (object, self.is_exposed(cx, heap, object))).collect();
+        let roots = cx.joined(arguments.iter().flat_map(Value::objects).chain(kept));
+        let reached = self.reach_new_objects(cx, heap, &Heap::default(), roots.into_iter().collect());
         let mut is_any = false;
         for (object, &is_reached) in new.into_iter().filter_map(|object| Some((object, reached.get(&object)?))) {
-            if is_reached != self.is_exposed(heap, object) {
+            if is_reached != self.is_exposed(cx, heap, object) {
                 self.contents_mut(heap, object).set(Key::Exposed, Value::boolean(is_reached));
                 is_any = true;
             }
@@ -38,23 +38,19 @@ impl Machine<'_> {
         }
     }
 
-    pub fn is_exposed(&mut self, heap: &Heap, object: ObjectId) -> Lit {
+    pub fn is_exposed(&self, cx: &mut Context, heap: &Heap, object: ObjectId) -> Lit {
         if self.existed(object) != Lit::FALSE {
             return self.existed(object);
         }
-        let flag = self.get(heap, object, Key::Exposed);
-        self.algebra.is_true(&flag)
-    }
-
-    pub fn exposed_type(&self, object: ObjectId) -> Option<&Generic> {
-        self.pools.exposed.get(&object)
+        let flag = heap.get(object).and_then(|it| it.get(Key::Exposed));
+        flag.map_or(Lit::FALSE, |flag| cx.is_true(flag))
     }
 
     fn type_as(&self, object: ObjectId, declared: &Generic) -> Generic {
         let class = self.class_of(object);
-        let seen = match self.objects[object].origin {
-            Origin::Before { pool, .. } => self.pools.all.get_index(pool).map(|entry| entry.0.clone()),
-            _ => self.is_subtype(class, declared.class()).then(|| self.as_subtype(declared, class)).flatten(),
+        let seen = match self.pool_of(object) {
+            Some(pool) => self.pools.all.get_index(pool).map(|entry| entry.0.clone()),
+            None => self.task.is_subtype(class, declared.class()).then(|| self.as_subtype(declared, class)).flatten(),
         };
         seen.unwrap_or_else(|| Generic::raw(class))
     }
@@ -70,7 +66,7 @@ impl Machine<'_> {
             let declared = if let Key::Field(field) = *key { self.static_type(field) } else { any.clone() };
             value.objects().for_each(|(it, _)| _ = found.entry(it).or_insert_with(|| self.type_as(it, &declared)));
         }
-        for object in self.objects.ids().filter(|&object| self.existed(object) != Lit::FALSE) {
+        for object in self.ids().filter(|&object| self.existed(object) != Lit::FALSE) {
             found.entry(object).or_insert_with(|| self.type_as(object, &any));
         }
         for next in 0.. {
@@ -84,7 +80,7 @@ impl Machine<'_> {
             }
             let element = ty.element().unwrap_or(any.clone());
             held.extend(contents.cells.values().flat_map(Value::objects).map(|(it, _)| (it, element.clone())));
-            for model in self.model_fields(ty.class()) {
+            for model in self.task.model_fields(ty.class()) {
                 for (tuple, _) in &contents.model(model.field).tuples {
                     let columns = tuple.iter().rev().zip(model.columns.iter().rev());
                     held.extend(

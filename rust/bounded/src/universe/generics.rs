@@ -1,8 +1,9 @@
 //! Declared types with their generic arguments, which say what a collection or a node may hold.
 
 use heapspec_classes::{FieldRef, MethodRef, Name, Type};
+use heapspec_properties::{Column, ModelDecl};
 
-use crate::machine::Machine;
+use super::Universe;
 
 /// Arguments nested deeper are forgotten, so that a type cannot grow without end.
 const MAX_DEPTH: usize = 4;
@@ -139,7 +140,7 @@ impl Reader {
     }
 }
 
-impl Machine<'_> {
+impl Universe<'_> {
     /// The class's own variables, and its direct supertypes in terms of them.
     fn open(&self, ty: &Generic) -> (Variables, Vec<Generic>) {
         let Some(class) = self.program.try_class(ty.class()) else { return Default::default() };
@@ -160,7 +161,8 @@ impl Machine<'_> {
             if current.class() == class {
                 return current;
             }
-            let Some(next) = self.open(&current).1.into_iter().find(|parent| self.is_subtype(parent.class(), class))
+            let Some(next) =
+                self.open(&current).1.into_iter().find(|parent| self.task.is_subtype(parent.class(), class))
             else {
                 break;
             };
@@ -189,23 +191,18 @@ impl Machine<'_> {
 
     /// Whether an object made as `actual` may be held as `declared`.
     pub fn may_be(&self, actual: &Generic, declared: &Generic) -> bool {
-        if !self.is_subtype(actual.class(), declared.class()) {
+        if !self.task.is_subtype(actual.class(), declared.class()) {
             return false;
         }
-        let seen = if actual.class().is_array() { actual.clone() } else { self.as_supertype(actual, declared.class()) };
-        let unsaid =
-            |position| if actual.class().is_array() { actual.element() } else { Some(seen.argument(position)) };
-        declared
-            .arguments
-            .iter()
-            .enumerate()
-            .all(|(position, wanted)| unsaid(position).is_some_and(|own| self.may_be(&own, wanted)))
+        let seen = if actual.class().is_array() { None } else { Some(self.as_supertype(actual, declared.class())) };
+        let own = |position| seen.as_ref().map_or_else(|| actual.element(), |seen| Some(seen.argument(position)));
+        declared.arguments.iter().enumerate().all(|(at, wanted)| own(at).is_some_and(|own| self.may_be(&own, wanted)))
     }
 
     /// The generic type if it fits the erased one, which is all that the JVM goes by.
     fn read_type(&self, reader: Option<&mut Reader>, variables: &Variables, erased: Type) -> Generic {
         let fits = |read: &Generic| {
-            read.ty.is_ref() && erased.class().is_some_and(|class| self.is_subtype(read.class(), class))
+            read.ty.is_ref() && erased.class().is_some_and(|class| self.task.is_subtype(read.class(), class))
         };
         reader.and_then(|reader| reader.generic(variables)).filter(fits).unwrap_or(Generic::erased(erased))
     }
@@ -221,9 +218,11 @@ impl Machine<'_> {
 
     /// The instance fields of an object, less those that a model or a built-in stands in for.
     pub fn field_types(&self, ty: &Generic) -> Vec<(FieldRef, Generic)> {
-        let is_opaque = self.is_modelled(ty.class()) || ty.class().starts_with("java/lang/String");
+        let is_opaque = self.task.is_modelled(ty.class()) || ty.class().starts_with("java/lang/String");
         let mut types = Vec::new();
-        for class in self.program.superclasses(ty.class()).filter(|class| !is_opaque || !self.is_platform(class.name)) {
+        for class in
+            self.program.superclasses(ty.class()).filter(|class| !is_opaque || !self.task.is_platform(class.name))
+        {
             let variables = self.open(&self.as_supertype(ty, class.name)).0;
             let fields = class.fields.iter().filter(|field| !field.access.is_static());
             types.extend(fields.map(|field| (field.id, self.field_type(field.id, &variables))));
@@ -231,26 +230,32 @@ impl Machine<'_> {
         types
     }
 
+    pub(super) fn column_type(&self, owner: &Generic, model: &ModelDecl, column: &Column) -> Generic {
+        let narrowed = |position: u8| self.as_supertype(owner, model.field.owner).argument(position.into());
+        column.type_argument.map_or(Generic::erased(column.ty), narrowed)
+    }
+
+    /// The types of the columns of those of an object's model fields that are `wanted`.
+    pub(super) fn column_types(&self, ty: &Generic, wanted: fn(&ModelDecl) -> bool) -> Vec<Generic> {
+        let models = self.task.model_fields(ty.class());
+        let columns = models.iter().filter(|it| wanted(it)).flat_map(|it| it.columns.iter().map(move |c| (it, c)));
+        columns.map(|(model, column)| self.column_type(ty, model, column)).collect()
+    }
+
     /// The types of the parameters, then that of the result if there is one, where `owner` has these arguments.
     pub fn signature_types(&self, id: MethodRef, owner: &Generic) -> (Vec<Generic>, Option<Generic>) {
         let (erased, mut variables) = (id.signature(), self.open(owner).0);
         let mut reader =
             self.program.method(id).and_then(|method| method.generic_signature).map(|it| Reader(it.as_str()));
-        reader = reader.and_then(|mut reader| {
-            (reader.parameters(&[], &mut variables).is_some() && reader.eat('(')).then_some(reader)
-        });
+        reader = reader.and_then(|mut it| (it.parameters(&[], &mut variables).is_some() && it.eat('(')).then_some(it));
         // The signature of an inner class's constructor leaves out the parameters that the compiler adds.
         let written = reader.as_ref().map_or(0, |reader| {
             let mut counter = Reader(reader.0);
             std::iter::from_fn(|| counter.generic(&variables)).count()
         });
         let added = erased.params.len().saturating_sub(written);
-        let params = erased
-            .params
-            .iter()
-            .enumerate()
-            .map(|(at, &ty)| self.read_type(reader.as_mut().filter(|_| at >= added), &variables, ty));
-        let params = params.collect();
+        let read = |(at, &ty)| self.read_type(reader.as_mut().filter(|_| at >= added), &variables, ty);
+        let params = erased.params.iter().enumerate().map(read).collect();
         reader = reader.and_then(|mut reader| reader.eat(')').then_some(reader));
         (params, erased.result.map(|ty| self.read_type(reader.as_mut(), &variables, ty)))
     }

@@ -5,8 +5,9 @@ use heapspec_classes::{FieldRef, Name};
 use heapspec_ir::{self as ir, Body, Call, CallKind, Const, Op, Source};
 use heapspec_logic::Location;
 
-use super::Generic;
-use crate::machine::{Machine, Origin};
+use super::counters::CALL_DEPTH;
+use super::{Generic, Universe};
+use crate::context::Context;
 use crate::symbolic::Value;
 
 /// On one thread and with no capacity, these do nothing that the model of an `ArrayDeque` does not cover.
@@ -19,6 +20,8 @@ const LIKE_ARRAY_DEQUE: [&str; 4] = [
 /// How the names of the methods that give a view of a collection start.
 const VIEWS: [&str; 9] =
     ["keySet", "values", "entrySet", "sub", "head", "tail", "descending", "navigableKeySet", "reversed"];
+
+const VIEW: &str = "a view of another collection";
 
 /// What a field is given, from the best described to the worst.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,17 +38,21 @@ pub(super) enum Held {
     View,
 }
 
+fn undescribed(field: FieldRef, what: &str) -> String {
+    format!("{field} is given {what}, which no model describes")
+}
+
 fn joined(all: impl IntoIterator<Item = Held>) -> Held {
     let join =
         |a: Held, b: Held| if a != b && a <= Held::ReadOnly && b <= Held::ReadOnly { Held::Declared } else { a.max(b) };
     all.into_iter().reduce(join).unwrap_or(Held::Declared)
 }
 
-impl Machine<'_> {
+impl Universe<'_> {
     /// A `Map` that is only ever given a `TreeMap` is one before the call.
     pub(super) fn as_held(&self, field: FieldRef, declared: Generic) -> Generic {
         match self.held(field) {
-            Held::Only(class) if self.is_subtype(class, declared.class()) => {
+            Held::Only(class) if self.task.is_subtype(class, declared.class()) => {
                 self.as_subtype(&declared, class).unwrap_or(declared)
             }
             _ => declared,
@@ -55,6 +62,7 @@ impl Machine<'_> {
     /// The code has read the field into `result`, and is about to use a model of what was there before the call.
     pub fn doubt_held(
         &mut self,
+        cx: &mut Context,
         path: Lit,
         (body, result): (&Body, Option<ir::Value>),
         field: FieldRef,
@@ -62,40 +70,32 @@ impl Machine<'_> {
     ) {
         let what = match self.held(field) {
             Held::Only(_) | Held::Declared => return,
-            Held::ReadOnly if !result.is_some_and(|result| self.is_changed_by(body, result)) => return,
+            Held::ReadOnly if !result.is_some_and(|it| self.changes_contents(body, it, CALL_DEPTH)) => return,
             Held::ReadOnly => "a collection that refuses some changes".to_owned(),
             Held::Unmodelled(what) => what,
-            Held::View => "a view of another collection".to_owned(),
+            Held::View => VIEW.to_owned(),
         };
-        let old = value.objects().filter(|&(it, _)| matches!(self.objects[it].origin, Origin::Before { .. }));
-        let guards: Vec<Lit> = old.map(|(_, guard)| guard).collect();
-        let is_old = self.algebra.circuit.any(guards);
-        let path = self.and(path, is_old);
-        if path != Lit::FALSE {
-            self.doubt(path, format!("{field} is given {what}, which no model describes"));
-        }
+        let is_old = cx.circuit.any(value.objects().filter(|it| self.pool_of(it.0).is_some()).map(|it| it.1));
+        cx.doubt_if(path, is_old, || undescribed(field, &what));
     }
 
     /// A formula about the contents of a view would miss a change that is made behind it.
-    pub(super) fn doubt_named_views(&mut self) {
-        for check in self.contract.checks() {
+    pub(super) fn doubt_named_views(&mut self, cx: &mut Context) {
+        for check in self.task.contract.checks() {
             let locations: Vec<Location> = check.formula.locations().into_iter().map(|it| it.0).collect();
             for location in locations.iter().filter(|_| locations.iter().any(|it| matches!(it, Location::Model(_)))) {
                 if let &(Location::Field(field) | Location::Static(field)) = location
                     && self.held(field) == Held::View
                     && self.pools.objects().next().is_some()
                 {
-                    self.doubt(
-                        Lit::TRUE,
-                        format!("{field} is given a view of another collection, which no model describes"),
-                    );
+                    cx.doubt(Lit::TRUE, undescribed(field, VIEW));
                 }
             }
         }
     }
 
     fn held(&self, field: FieldRef) -> Held {
-        let is_collection = |class| self.checker.library.stand_in(class).is_some();
+        let is_collection = |class| self.task.library.stand_in(class).is_some();
         let Some(declared) = field.ty.class().filter(|&class| field.ty.is_ref() && is_collection(class)) else {
             return Held::Declared;
         };
@@ -105,7 +105,7 @@ impl Machine<'_> {
         let own = ir::stored_by_owner(self.program, field, &mut Vec::new()).unwrap_or_default();
         let mut held = self.held_from(own);
         if let Held::Only(class) = held {
-            if self.checker.library.stand_ins(declared).eq(self.checker.library.stand_ins(class)) {
+            if self.task.library.stand_ins(declared).eq(self.task.library.stand_ins(class)) {
                 held = Held::Declared;
             } else if self.program.field(field).is_some_and(|it| !it.access.is_final()) {
                 let users = self.users_of(field).into_iter();
@@ -126,7 +126,7 @@ impl Machine<'_> {
         Some(match source.op() {
             Some(Op::Const(Const::Null)) => return None,
             Some(&Op::New(class)) => self.held_new(class, source.body, source.constructor()),
-            Some(Op::Call(call)) if self.is_jdk(call.method.owner) => self.held_result(source, call),
+            Some(Op::Call(call)) if self.task.is_jdk(call.method.owner) => self.held_result(source, call),
             None if let Some(passed) = source.passed_by_owner(self.program) => {
                 let is_private = self.program.method(source.body.method).is_some_and(|it| it.access.is_private());
                 let own = self.held_from(passed);
@@ -139,17 +139,16 @@ impl Machine<'_> {
     fn held_new(&self, class: Name, body: &Body, constructor: Option<&Call>) -> Held {
         let Some(constructor) = constructor else { return Held::Declared };
         let unmodelled = |how: &str| Held::Unmodelled(format!("a {}{how}", class.java_name()));
-        if !self.is_jdk(class) {
+        if !self.task.is_jdk(class) {
             return self.held_subclass(class, constructor).unwrap_or_else(|| unmodelled(""));
         }
-        let is_sorted =
-            ["java/util/SortedMap", "java/util/SortedSet"].iter().any(|&it| self.is_subtype(class, it.into()));
+        let is_sorted = self.task.is_one_of(class, &["java/util/SortedMap", "java/util/SortedSet"]);
         let takes = |types: &[&str]| types.iter().any(|ty| constructor.method.descriptor.contains(ty));
         if ir::may_ask_access_order(body, constructor) {
             unmodelled(" in access order")
         } else if is_sorted && takes(&["/Comparator;", "/Sorted"]) {
             unmodelled(" with a comparator")
-        } else if self.checker.library.stand_in(class).is_some() {
+        } else if self.task.library.stand_in(class).is_some() {
             Held::Only(class)
         } else if LIKE_ARRAY_DEQUE.contains(&class.as_str()) && !takes(&["(I)"]) {
             Held::Declared
@@ -161,7 +160,7 @@ impl Machine<'_> {
     /// A subclass with nothing but a constructor, as in `new ArrayList<>() {{ add(x); }}`, is like its superclass.
     fn held_subclass(&self, class: Name, constructor: &Call) -> Option<Held> {
         let declared = self.program.class(class)?;
-        let parent = declared.superclass.filter(|&parent| self.is_modelled(parent))?;
+        let parent = declared.superclass.filter(|&parent| self.task.is_modelled(parent))?;
         let body = ir::body(self.program, constructor.method).ok()?;
         let inherited = ir::chained_constructor(body)?;
         let is_plain = declared.methods.iter().all(|it| it.id.is_constructor() || it.access.is_static());
@@ -176,13 +175,11 @@ impl Machine<'_> {
         let wrapped = wrapped.unwrap_or_default();
         let is_shared = || wrapped.iter().any(|it| is_in_a_field(*it));
         if call.kind != CallKind::Static {
-            let is_view = self.is_container(owner) && starts(&VIEWS);
-            return if is_view {
-                Held::View
-            } else if name == "toList" {
-                Held::ReadOnly
-            } else {
-                Held::Declared
+            let is_view = self.task.is_container(owner) && starts(&VIEWS);
+            return match name.as_str() {
+                _ if is_view => Held::View,
+                "toList" => Held::ReadOnly,
+                _ => Held::Declared,
             };
         }
         match owner.as_str() {
@@ -195,8 +192,8 @@ impl Machine<'_> {
             "java/util/Collections" if name == "newSetFromMap" || name == "asLifoQueue" => Held::View,
             "java/util/List" | "java/util/Set" | "java/util/Map" | "java/util/Arrays" => Held::ReadOnly,
             "java/util/Objects" if name == "requireNonNull" => self.held_from(wrapped),
-            _ if !self.is_container(result) => Held::Declared,
-            _ if self.checker.library.stand_in(result).is_some() => Held::Only(result),
+            _ if !self.task.is_container(result) => Held::Declared,
+            _ if self.task.library.stand_in(result).is_some() => Held::Only(result),
             _ => Held::Unmodelled(format!("a {}", result.java_name())),
         }
     }

@@ -7,7 +7,8 @@ use heapspec_circuit::Lit;
 use heapspec_logic::{Expr, Location};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::machine::{Machine, STATICS};
+use super::{STATICS, Universe};
+use crate::context::Context;
 use crate::symbolic::{Atom, Key, Kind, Value};
 
 const CONFLICTS: u64 = 3000;
@@ -16,15 +17,16 @@ const WORK: u64 = 10_000_000;
 /// Arguments with more combinations than this are run together rather than one by one.
 const MAX_COMBINATIONS: usize = 512;
 
-impl Machine<'_> {
+impl Universe<'_> {
     /// Gives whether anything changed.
-    pub fn narrow(&mut self, arguments: &mut [Value]) -> bool {
+    pub fn narrow(&mut self, cx: &mut Context, arguments: &mut [Value]) -> bool {
         let mut places: Vec<(Lit, Value)> = arguments.iter().map(|value| (Lit::TRUE, value.clone())).collect();
         let mut tuples: Vec<(Lit, Lit)> = Vec::new();
         let owners: Vec<_> = self.pools.objects().chain([STATICS]).collect();
-        let read: Vec<Location> = self.contract.assumptions().iter().flat_map(Expr::locations).map(|it| it.0).collect();
+        let read: Vec<Location> =
+            self.task.contract.assumptions().iter().flat_map(Expr::locations).map(|it| it.0).collect();
         for &object in &owners {
-            let (exists, base) = (self.existed(object), &self.objects[object].base);
+            let (exists, base) = (self.existed(object), &self[object].base);
             let is_read = |key: Key| match key {
                 Key::Field(field) => read.contains(&Location::Field(field)) || read.contains(&Location::Static(field)),
                 _ => true,
@@ -35,18 +37,14 @@ impl Machine<'_> {
             let models = base.models.iter().filter(|entry| read.contains(&Location::Model(entry.0)));
             tuples.extend(models.flat_map(|entry| entry.1.guards()).map(|guard| (exists, guard)));
         }
-        let split: Vec<Value> = places.iter().map(|(exists, value)| self.split_if_small(*exists, value)).collect();
+        let split: Vec<Value> = places.iter().map(|(exists, value)| self.split_if_small(cx, *exists, value)).collect();
         let cases = places.iter().zip(&split).flat_map(|(place, value)| value.cases().map(|case| (place.0, case.1)));
-        let impossible = self.impossible(cases.chain(tuples).collect());
+        let impossible = impossible(cx, cases.chain(tuples).collect());
         let mut narrowed = FxHashMap::default();
         for ((exists, old), split) in places.into_iter().zip(split) {
             let new = split.keeping(|_, guard| !impossible.contains(&(exists, guard)));
             // Nothing is left of a value in an object that cannot exist.
-            let new = if new.0.is_empty() {
-                split.cases().take(1).map(|case| case.0.into()).next().unwrap_or(new)
-            } else {
-                new
-            };
+            let new = split.0.first().filter(|_| new.0.is_empty()).map_or(new, |case| case.0.into());
             if new != old {
                 narrowed.insert(old, new);
             }
@@ -55,7 +53,7 @@ impl Machine<'_> {
         arguments.iter_mut().for_each(replace);
         for object in owners {
             let exists = self.existed(object);
-            let base = self.objects.base_mut(object);
+            let base = self.base_mut(object);
             base.values.iter_mut().map(|entry| &mut entry.1).chain(base.cells.values_mut()).for_each(replace);
             for (_, relation) in &mut base.models {
                 Rc::make_mut(relation).tuples.retain(|tuple| !impossible.contains(&(exists, tuple.1)));
@@ -65,44 +63,28 @@ impl Machine<'_> {
     }
 
     /// A number as known cases, if the assumptions keep it small.
-    fn split_if_small(&mut self, exists: Lit, value: &Value) -> Value {
+    fn split_if_small(&mut self, cx: &mut Context, exists: Lit, value: &Value) -> Value {
         let is_unknown_integer = matches!(value.only(), Some(Atom::Number(Kind::Integer, term)) if term.symbol != 0);
-        let is_constrained = self.bounds.bits.is_some()
-            || self.algebra.lits_of(value).into_iter().any(|bit| bit != Lit::TRUE && self.solver.knows(bit));
+        let is_constrained = self.task.bounds.bits.is_some()
+            || cx.lits_of(value).into_iter().any(|bit| bit != Lit::TRUE && cx.solver.knows(bit));
         if is_unknown_integer && is_constrained {
             let range = -8..(self.pools.objects().count() as i64 + 1).clamp(17, 48);
-            let below = self.algebra.less(value, &Value::integer(range.start));
-            let inside = self.algebra.less(value, &Value::integer(range.end));
-            let outside = self.or(below, !inside);
-            let escapes = self.and(exists, outside);
-            if self.is_satisfiable(escapes, CONFLICTS) == Some(false) {
-                let cases = self.algebra.enumerate(value, range).0;
-                self.solver.load(&self.algebra.circuit, &self.algebra.lits_of(&cases));
+            let below = cx.less(value, &Value::integer(range.start));
+            let inside = cx.less(value, &Value::integer(range.end));
+            let outside = cx.or(below, !inside);
+            let escapes = cx.and(exists, outside);
+            if cx.is_satisfiable(escapes, CONFLICTS) == Some(false) {
+                let cases = cx.enumerate(value, range).0;
+                cx.solver.load(&cx.algebra.circuit, &cx.lits_of(&cases));
                 return cases;
             }
         }
         value.clone()
     }
 
-    /// The pairs of literals that are never both true. Empty if that takes too long to find out.
-    fn impossible(&mut self, mut open: Vec<(Lit, Lit)>) -> FxHashSet<(Lit, Lit)> {
-        open.retain(|pair| pair.1 != Lit::TRUE && self.solver.knows(pair.1));
-        let last_work = self.solver.work() + WORK;
-        while self.solver.work() < last_work {
-            open.retain(|&(exists, guard)| !self.solver.is_witnessed(&self.algebra.circuit, &[exists, guard]));
-            let both: Vec<Lit> = open.iter().map(|&(exists, guard)| self.and(exists, guard)).collect();
-            match self.solver.is_any_satisfiable(&self.algebra.circuit, &both, CONFLICTS) {
-                Some(true) => {}
-                Some(false) => return open.into_iter().collect(),
-                None => break,
-            }
-        }
-        FxHashSet::default()
-    }
-
     /// Each combination of arguments with its condition, if they are a few known numbers and there is no heap. Running
     /// those one by one is plain interpretation.
-    pub fn combinations(&mut self, arguments: &[Value]) -> Option<Vec<(Vec<Value>, Vec<Lit>)>> {
+    pub fn combinations(&mut self, cx: &mut Context, arguments: &[Value]) -> Option<Vec<(Vec<Value>, Vec<Lit>)>> {
         if self.pools.objects().next().is_some() || arguments.iter().any(Value::is_symbolic) {
             return None;
         }
@@ -113,7 +95,7 @@ impl Machine<'_> {
                 combinations.iter().flat_map(|it| argument.cases().map(move |case| (it, case)))
             {
                 let conditions = [&conditions[..], &[guard]].concat();
-                if self.solver.is_satisfiable(&self.algebra.circuit, &conditions, CONFLICTS) != Some(false) {
+                if cx.solver.is_satisfiable(&cx.algebra.circuit, &conditions, CONFLICTS) != Some(false) {
                     longer.push(([&values[..], &[atom.into()]].concat(), conditions));
                 }
             }
@@ -121,4 +103,20 @@ impl Machine<'_> {
         }
         Some(combinations)
     }
+}
+
+/// The pairs of literals that are never both true. Empty if that takes too long to find out.
+fn impossible(cx: &mut Context, mut open: Vec<(Lit, Lit)>) -> FxHashSet<(Lit, Lit)> {
+    open.retain(|pair| pair.1 != Lit::TRUE && cx.solver.knows(pair.1));
+    let last_work = cx.solver.work() + WORK;
+    while cx.solver.work() < last_work {
+        open.retain(|&(exists, guard)| !cx.is_witnessed(&[exists, guard]));
+        let both: Vec<Lit> = open.iter().map(|&(exists, guard)| cx.and(exists, guard)).collect();
+        match cx.solver.is_any_satisfiable(&cx.algebra.circuit, &both, CONFLICTS) {
+            Some(true) => {}
+            Some(false) => return open.into_iter().collect(),
+            None => break,
+        }
+    }
+    FxHashSet::default()
 }

@@ -1,5 +1,7 @@
 //! The string functions on known arguments.
 
+use heapspec_logic::Const;
+
 /// An argument or a result.
 #[derive(Clone)]
 pub enum Known {
@@ -33,11 +35,16 @@ pub fn pieces<'t>(mut rest: &'t [u16], separator: &[u16]) -> Vec<&'t [u16]> {
     pieces
 }
 
-/// How Java prints a number whose shortest decimal form is `digits`, where all releases of the JDK agree.
-pub fn real_text(real: f64, digits: &str) -> Option<String> {
+/// How Java prints a `float` or a `double`, where all releases of the JDK agree.
+pub fn real_text(constant: Const) -> Option<String> {
+    let (real, digits) = match constant {
+        Const::Float(bits) => (f32::from_bits(bits).into(), format!("{:?}", f32::from_bits(bits))),
+        Const::Double(bits) => (f64::from_bits(bits), format!("{:?}", f64::from_bits(bits))),
+        _ => return None,
+    };
     let significant = digits.replace(['-', '.'], "").trim_matches('0').len();
     if real.is_finite() {
-        (real == 0.0 || (1e-3..1e7).contains(&real.abs()) && significant <= 6).then(|| digits.to_owned())
+        (real == 0.0 || (1e-3..1e7).contains(&real.abs()) && significant <= 6).then_some(digits)
     } else {
         Some(digits.replace("inf", "Infinity"))
     }

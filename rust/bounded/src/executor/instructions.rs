@@ -1,68 +1,57 @@
 //! What each instruction does.
 
 use heapspec_circuit::Lit;
-use heapspec_classes::{Type, name};
-use heapspec_ir::{BinaryOp, Body, Check, Const, Inst, Op};
-use heapspec_logic::{self as logic, Narrow, Num};
+use heapspec_classes::{Name, Type, name};
+use heapspec_ir::{BinaryOp, Body, Check, Inst, Op};
+use heapspec_logic::{Const, Narrow, Num};
 
 use super::frame::Locals;
-use super::{Exits, Machine, STATICS, State};
+use super::{Executor, Exits, State};
 use crate::symbolic::{Atom, Key, Value};
+use crate::universe::STATICS;
 
-pub fn num_of(ty: Type) -> Num {
-    match ty {
-        Type::Long => Num::Long,
-        Type::Float => Num::Float,
-        Type::Double => Num::Double,
-        _ => Num::Int,
-    }
+fn num_of(ty: Type) -> Num {
+    Num::of(ty).unwrap_or(Num::Int)
 }
 
-impl Machine<'_> {
+impl Executor<'_> {
     pub(super) fn execute(&mut self, body: &Body, inst: &Inst, locals: &Locals, state: State) -> Exits {
-        let mut thrown = Vec::new();
-        let initialised = self.initialise_on_use(state, &inst.op, &mut thrown);
-        let exits = initialised.map(|state| self.perform_op(body, inst, locals, state)).unwrap_or_default();
-        if thrown.is_empty() { exits } else { self.also_throwing(exits, thrown) }
+        self.throwing(|this, thrown| {
+            let state = this.initialise_on_use(state, &inst.op, thrown)?;
+            Some(this.perform_op(body, inst, locals, state))
+        })
     }
 
+    #[deny(clippy::wildcard_enum_match_arm)]
     fn perform_op(&mut self, body: &Body, inst: &Inst, locals: &Locals, mut state: State) -> Exits {
         let ty = inst.result.map_or(Type::Int, |result| body.ty(result));
         let get = |variable: &heapspec_ir::Value| locals.get(*variable);
         let heap = &mut state.heap;
         let value = match &inst.op {
-            Op::Const(constant) => self.constant(*constant),
-            Op::Binary(op, a, b) => self.algebra.arithmetic(*op, num_of(ty), &get(a), &get(b)),
-            Op::Negate(a) => self.algebra.negate(num_of(ty), &get(a)),
+            Op::Const(constant) => self.constant((*constant).into()),
+            Op::Binary(op, a, b) => self.cx.arithmetic(*op, num_of(ty), &get(a), &get(b)),
+            Op::Negate(a) => self.cx.negate(num_of(ty), &get(a)),
             Op::Convert(a) => self.convert(&get(a), body.ty(*a), ty),
             Op::Compare { left, right, unordered } => {
-                self.algebra.sign_of_order(num_of(body.ty(*left)), *unordered, &get(left), &get(right))
+                self.cx.sign_of_order(num_of(body.ty(*left)), *unordered, &get(left), &get(right))
             }
             Op::New(class)
                 if self.program.try_class(*class).is_some_and(|it| it.is_lambda() && it.fields.is_empty()) =>
             {
-                self.intern(*class, *class).into()
+                self.universe.intern(*class, *class).into()
             }
             Op::New(class) => self.allocate(heap, *class).into(),
             Op::NewArray { class, lengths } => {
                 let made = self.new_nested_array(state, *class, &locals.all(lengths));
                 return made.map_or_else(Exits::default, |(state, array)| Exits::returning(state, array));
             }
-            Op::GetField(object, field) => {
-                let value = self.load(heap, &get(object), Key::Field(*field));
-                self.doubt_held(state.path.lit(), (body, inst.result), *field, &value);
-                value
-            }
+            Op::GetField(object, field) => self.load(heap, &get(object), Key::Field(*field)),
             Op::PutField(object, field, value) => {
                 self.doubt_rehashed(&state, &get(object), *field, &get(value));
                 self.store(&mut state.heap, &get(object), Key::Field(*field), &get(value));
                 Value::default()
             }
-            Op::GetStatic(field) => {
-                let value = self.get(heap, STATICS, Key::Field(*field));
-                self.doubt_held(state.path.lit(), (body, inst.result), *field, &value);
-                value
-            }
+            Op::GetStatic(field) => self.get(heap, STATICS, Key::Field(*field)),
             Op::PutStatic(field, value) => {
                 self.store(heap, &STATICS.into(), Key::Field(*field), &get(value));
                 self.checkpoint(&state);
@@ -79,7 +68,7 @@ impl Machine<'_> {
             Op::Cast(value, class) => {
                 let (value, path) = (get(value), state.path.lit());
                 let narrowed = value.keeping(|atom, _| atom == Atom::Null || self.is_instance(path, atom, *class));
-                let fits = self.algebra.test(&value, |_, atom| Lit::constant(narrowed.guard_of(atom) != Lit::FALSE));
+                let fits = self.cx.test(&value, |_, atom| Lit::constant(narrowed.guard_of(atom) != Lit::FALSE));
                 return self.checked(state, fits, name!("java/lang/ClassCastException"), narrowed);
             }
             Op::Check(check) => {
@@ -90,7 +79,7 @@ impl Machine<'_> {
             Op::Call(call) => return self.call(call.kind, call.method, state, &locals.all(&call.arguments)),
             Op::Concat(parts) => {
                 let texts: Vec<Value> = parts.iter().map(|(part, ty)| self.text_of(heap, &get(part), *ty)).collect();
-                let text = self.concatenate(&texts);
+                let text = self.strings().concatenate(&texts);
                 self.new_string(heap, &text)
             }
             Op::Monitor { .. } => Value::default(),
@@ -99,62 +88,43 @@ impl Machine<'_> {
             }
             Op::OpaqueConst => return self.give_up(&state, "method handles are not modelled".to_owned()),
         };
+        if let Op::GetField(_, field) | Op::GetStatic(field) = inst.op {
+            self.universe.doubt_held(&mut self.cx, state.path.lit(), (body, inst.result), field, &value);
+        }
         // A read has no cases only on a path that no input takes.
         if inst.result.is_some() && value.0.is_empty() { Exits::default() } else { Exits::returning(state, value) }
     }
 
-    pub(super) fn checked(
-        &mut self,
-        state: State,
-        holds: Lit,
-        exception: heapspec_classes::Name,
-        value: Value,
-    ) -> Exits {
-        let mut thrown = Vec::new();
-        let passed = self.require(state, holds, exception, &mut thrown);
-        Exits { returned: passed.map(|state| super::Flow { state, value }), threw: thrown.pop() }
+    pub(super) fn checked(&mut self, state: State, holds: Lit, exception: Name, value: Value) -> Exits {
+        self.throwing(|this, thrown| Some(Exits::returning(this.require(state, holds, exception, thrown)?, value)))
     }
 
     fn check(&mut self, state: &State, check: Check, locals: &Locals) -> Lit {
         match check {
             Check::NonNull(value) => !locals.get(value).guard_of(Atom::Null),
             Check::InBounds { array, index } => self.in_bounds(&state.heap, &locals.get(array), &locals.get(index)),
-            Check::NonZero(value) => self.algebra.is_true(&locals.get(value)),
-            Check::NonNegative(value) => !self.algebra.less(&locals.get(value), &Value::integer(0)),
+            Check::NonZero(value) => self.cx.is_true(&locals.get(value)),
+            Check::NonNegative(value) => !self.cx.less(&locals.get(value), &Value::integer(0)),
             Check::Storable { array, value } => {
                 self.is_storable(state.path.lit(), &locals.get(array), &locals.get(value))
             }
         }
     }
 
-    pub(super) fn constant(&mut self, constant: Const) -> Value {
-        self.formula_constant(match constant {
-            Const::Null => logic::Const::Null,
-            Const::Int(value) => logic::Const::Integer(value.into()),
-            Const::Long(value) => logic::Const::Integer(value),
-            Const::Float(bits) => logic::Const::float(f32::from_bits(bits)),
-            Const::Double(bits) => logic::Const::double(f64::from_bits(bits)),
-            Const::String(text) => logic::Const::String(text),
-            Const::Class(class) => logic::Const::Class(Type::Ref(class)),
-        })
-    }
-
-    pub fn formula_constant(&mut self, constant: logic::Const) -> Value {
+    pub fn constant(&mut self, constant: Const) -> Value {
         match constant {
-            logic::Const::String(text) => self.literal(text).into(),
-            logic::Const::Class(ty) => self.class_object(ty).into(),
+            Const::String(text) => self.literal(text).into(),
+            Const::Class(ty) => self.universe.class_object(ty).into(),
             _ => Atom::of_constant(constant).map(Value::from).unwrap_or_default(),
         }
     }
 
     fn convert(&mut self, value: &Value, from: Type, to: Type) -> Value {
-        let value = self.algebra.convert(num_of(from), num_of(to), value);
-        match to {
-            Type::Byte => self.algebra.narrow(Narrow::Byte, &value),
-            Type::Char => self.algebra.narrow(Narrow::Char, &value),
-            Type::Short => self.algebra.narrow(Narrow::Short, &value),
-            Type::Boolean => self.algebra.arithmetic(BinaryOp::And, Num::Int, &value, &Value::integer(1)),
-            _ => value,
+        let value = self.cx.convert(num_of(from), num_of(to), value);
+        match Narrow::of(to) {
+            Some(narrow) => self.cx.narrow(narrow, &value),
+            None if to == Type::Boolean => self.cx.arithmetic(BinaryOp::And, Num::Int, &value, &Value::integer(1)),
+            None => value,
         }
     }
 }

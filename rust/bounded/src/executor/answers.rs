@@ -5,7 +5,7 @@ use heapspec_classes::{MethodRef, Name, Type};
 use heapspec_logic::{Expr, Location, Op};
 use heapspec_properties::Contract;
 
-use super::{Machine, State};
+use super::{Executor, State};
 use crate::symbolic::{Atom, Heap, Key, Kind, Value};
 
 /// One way in which one call ends. A string is held as its text, or `null`.
@@ -38,7 +38,7 @@ fn speaks_of_values_only(contract: &Contract) -> bool {
         && !parameters.iter().enumerate().any(|(position, ty)| is_object(ty) && reads_parameter(contract, position))
 }
 
-impl Machine<'_> {
+impl Executor<'_> {
     pub(super) fn forbid_replay(&mut self, path: Lit, method: MethodRef) {
         self.record.unreplayable.push((path, format!("it passes through the assumed method {method}")));
     }
@@ -48,7 +48,7 @@ impl Machine<'_> {
         let method = contract.method;
         let mut obstacles = Vec::new();
         if !speaks_of_values_only(contract)
-            || self.classes.is_initialising()
+            || self.cx.is_initialising
             || self.checks_model_field()
             || !self.is_replaceable(method, method)
         {
@@ -58,26 +58,26 @@ impl Machine<'_> {
             let selected = self.program.dispatch(self.class_of(receiver), method);
             obstacles.extend(selected.filter(|it| !self.is_replaceable(it.id, method)).map(|_| is_it));
         }
-        let is_barred = self.algebra.circuit.any(obstacles);
-        let path = self.and(state.path.lit(), is_barred);
+        let is_barred = self.cx.circuit.any(obstacles);
+        let path = self.cx.and(state.path.lit(), is_barred);
         self.forbid_replay(path, method);
     }
 
     /// No real object has such a field, so a run cannot be judged.
     fn checks_model_field(&self) -> bool {
-        let checks = self.contract.checks().into_iter().map(|check| check.formula);
-        checks.chain(self.contract.assumptions()).any(|formula| self.reads_written_model(&formula))
+        let checks = self.task.contract.checks().into_iter().map(|check| check.formula);
+        checks.chain(self.task.contract.assumptions()).any(|formula| self.reads_written_model(&formula))
     }
 
     /// Whether it reads a `model` field that the user declared.
     pub(super) fn reads_written_model(&self, formula: &Expr) -> bool {
-        let is_written = |field| self.checker.properties.models.iter().any(|model| model.field == field);
+        let is_written = |field| self.task.properties.models.iter().any(|model| model.field == field);
         formula.any(|part| matches!(part.op(), Op::Read(Location::Model(field), _) if is_written(field)))
     }
 
     fn is_replaceable(&self, method: MethodRef, assumed: MethodRef) -> bool {
-        method != self.contract.method
-            && self.is_subtype(method.owner, assumed.owner)
+        method != self.task.contract.method
+            && self.task.is_subtype(method.owner, assumed.owner)
             && self.program.try_class(method.owner).is_some_and(|class| class.can_be_rewritten())
     }
 
@@ -92,9 +92,9 @@ impl Machine<'_> {
     ) {
         let (taken, method) = (state.path.lit(), contract.method);
         for (object, is_it) in outcome.iter().flat_map(|result| result.objects()) {
-            let is_new = self.existed(object) == Lit::FALSE && before.get(object).is_none();
+            let is_new = self.universe.is_new(object) && before.get(object).is_none();
             if !is_new || self.class_of(object) != Name::string() {
-                let path = self.and(taken, is_it);
+                let path = self.cx.and(taken, is_it);
                 self.forbid_replay(path, method);
             }
         }
@@ -114,7 +114,7 @@ impl Machine<'_> {
                 Atom::Object(object) if self.class_of(object) == Name::string() => {
                     let text = self.get(heap, object, Key::Text);
                     let texts = text.cases().filter(|case| matches!(case.0, Atom::Number(Kind::Text, _)));
-                    cases.extend(texts.map(|(text, is_it)| (text, self.and(guard, is_it))));
+                    cases.extend(self.cx.only_if(guard, texts));
                 }
                 _ => cases.push((atom, guard)),
             }

@@ -3,13 +3,17 @@
 //! A program that starts at an entry point runs each initialiser at the first use of its class. Otherwise, and for the
 //! JDK, an initialiser runs apart from any path when a final field is first read, and what it makes is constant.
 
-use heapspec_classes::{FieldRef, Name, Type, name};
+use std::mem::{replace, take};
+
+use heapspec_classes::{FieldRef, Name, name};
 use heapspec_ir::{Const, Op};
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Flow, Machine, Origin, STATICS, State};
+use super::{Executor, Flow, State};
+use crate::context::Context;
 use crate::symbolic::{Atom, Heap, Key, Value};
+use crate::universe::{Host, Origin, STATICS, Universe};
 
 /// How far a class's initialiser has come on a path; zero before it starts.
 const STARTED: i64 = 1;
@@ -28,51 +32,39 @@ pub struct Classes {
     progress: IndexMap<Name, Progress>,
     values: FxHashMap<FieldRef, Value>,
     /// The heap of the running initialiser when it last set a static field.
-    running: Option<Heap>,
+    running: Heap,
 }
 
-impl Classes {
-    pub fn is_initialising(&self) -> bool {
-        self.running.is_some()
-    }
-}
-
-impl Machine<'_> {
-    pub fn starts_with_program(&self, class: Name) -> bool {
-        self.is_entry && !self.is_jdk(class)
-    }
-
+impl Executor<'_> {
     /// What a static field holds at first, unless that is free.
     pub(super) fn initial_static(&mut self, field: FieldRef) -> Option<Value> {
         if field.name == "$assertionsDisabled" {
-            return Some(Value::integer(self.is_jdk(field.owner).into()));
+            return Some(Value::integer(self.task.is_jdk(field.owner).into()));
         }
         if let Some(constant) = self.program.field(field).and_then(|field| field.constant).and_then(Const::from_pool) {
-            return Some(self.constant(constant));
+            return Some(self.constant(constant.into()));
         }
         if let Some(value) = self.set_at_boot(field) {
             return Some(value);
         }
-        let is_fixed = self.is_fixed(field) || self.starts_with_program(field.owner);
+        let is_fixed = self.is_fixed(field) || self.task.starts_with_program(field.owner);
         is_fixed.then(|| self.classes.values.get(&field).cloned().unwrap_or_else(|| Value::zero(field.ty)))
     }
 
     fn is_fixed(&self, field: FieldRef) -> bool {
-        let is_final = self.program.field(field).is_some_and(|field| field.access.is_final());
-        self.classes.is_initialising()
-            || self.is_platform(field.owner)
-            || is_final && !self.scope.statics.contains(&field)
+        let is_constant = self.task.is_final(field) && !self.universe.scope.statics.contains(&field);
+        self.cx.is_initialising || self.task.is_platform(field.owner) || is_constant
     }
 
     /// The state in which `op` runs. What an initialiser throws is added to `thrown`.
     pub(super) fn initialise_on_use(&mut self, mut state: State, op: &Op, thrown: &mut Vec<Flow>) -> Option<State> {
-        if let Some(class) = op.initialises().filter(|&class| self.starts_with_program(class)) {
+        if let Some(class) = op.initialises().filter(|&class| self.task.starts_with_program(class)) {
             return self.initialise_in_path(state, class, thrown);
         }
         if let Op::GetStatic(field) = op
             && let Err(reason) = self.prepare_static(&mut state.heap, *field)
         {
-            self.doubt(state.path.lit(), reason);
+            self.cx.doubt(state.path.lit(), reason);
             return None;
         }
         Some(state)
@@ -85,7 +77,7 @@ impl Machine<'_> {
         let state = self.require(state, !has_failed, name!("java/lang/NoClassDefFoundError"), thrown)?;
         let (done, fresh) = self.fork(state, stage.guard_of(Atom::integer(STARTED)));
         let Some(mut state) = fresh else { return done };
-        self.contents_mut(&mut state.heap, STATICS).set(key, Value::integer(STARTED));
+        self.universe.contents_mut(&mut state.heap, STATICS).set(key, Value::integer(STARTED));
         let mut failures = Vec::new();
         let mut state = (self.initialised_before(class).into_iter())
             .try_fold(state, |state, earlier| self.initialise_in_path(state, earlier, &mut failures));
@@ -95,7 +87,7 @@ impl Machine<'_> {
             state = exits.returned.map(|flow| flow.state);
         }
         for mut flow in failures {
-            self.contents_mut(&mut flow.state.heap, STATICS).set(key, Value::integer(FAILED));
+            self.universe.contents_mut(&mut flow.state.heap, STATICS).set(key, Value::integer(FAILED));
             thrown.push(flow);
         }
         done.into_iter().chain(state).reduce(|a, b| self.merge_states(a, b).0)
@@ -106,7 +98,7 @@ impl Machine<'_> {
         let Some(declared) = self.program.class(class).filter(|it| !it.access.is_interface()) else {
             return Vec::new();
         };
-        let mut earlier = Vec::from_iter(declared.superclass.filter(|&parent| !self.is_jdk(parent)));
+        let mut earlier = Vec::from_iter(declared.superclass.filter(|&parent| !self.task.is_jdk(parent)));
         let mut pending: Vec<(Name, bool)> = declared.interfaces.iter().rev().map(|&it| (it, false)).collect();
         let mut opened = FxHashSet::default();
         while let Some((name, is_open)) = pending.pop() {
@@ -128,8 +120,8 @@ impl Machine<'_> {
         let (as_it_is, other) = self.fork(state, is_error);
         let wrapped = other.map(|state| {
             let mut flow = self.raise(state, name!("java/lang/ExceptionInInitializerError"));
-            let cause = FieldRef::new("java/lang/Throwable", "cause", Type::Ref(Name::throwable()));
-            self.store(&mut flow.state.heap, &flow.value, Key::Field(cause), &value);
+            let [_, cause] = super::natives::throwable_fields();
+            self.store(&mut flow.state.heap, &flow.value, cause, &value);
             flow
         });
         as_it_is.map(|state| Flow { state, value }).into_iter().chain(wrapped).collect()
@@ -139,10 +131,8 @@ impl Machine<'_> {
     pub fn prepare_static(&mut self, heap: &mut Heap, field: FieldRef) -> Result<(), String> {
         let Some(declared) = self.program.field(field) else { return Err(format!("the field {field} is missing")) };
         let is_plain = declared.constant.is_some() || field.name == "$assertionsDisabled";
-        if is_plain || !self.is_fixed(field) || self.starts_with_program(field.owner) {
-            return Ok(());
-        }
-        if self.set_at_boot(field).is_some() {
+        let needs_no_run = is_plain || !self.is_fixed(field) || self.task.starts_with_program(field.owner);
+        if needs_no_run || self.set_at_boot(field).is_some() {
             return Ok(());
         }
         if field.owner == "java/lang/System" && !["security", "allowSecurityManager"].contains(&field.name.as_str()) {
@@ -155,8 +145,8 @@ impl Machine<'_> {
         }
         match (&self.classes.progress[&field.owner], self.classes.values.get(&field)) {
             (Progress::Stopped(reason), None) => Err(format!("the value of {field} is not known: {reason}")),
-            (_, Some(value)) if field.ty.is_ref() && !self.classes.is_initialising() => {
-                self.observe_constant(field, &value.clone());
+            (_, Some(value)) if field.ty.is_ref() && !self.cx.is_initialising => {
+                self.universe.observe_constant(&mut self.cx, field, &value.clone());
                 Ok(())
             }
             _ => Ok(()),
@@ -165,15 +155,15 @@ impl Machine<'_> {
 
     /// For the classes that were initialised from position `first` on, once no initialiser is running.
     fn free_counters_from(&mut self, first: usize) {
-        if self.classes.is_initialising() {
+        if self.cx.is_initialising {
             return;
         }
-        let classes = self.classes.progress.keys().skip(first).filter(|&&class| !self.is_platform(class));
+        let classes = self.classes.progress.keys().skip(first).filter(|&&class| !self.task.is_platform(class));
         let fields: Vec<_> = classes.filter_map(|&class| self.program.class(class)).flat_map(|it| &it.fields).collect();
         for field in fields.into_iter().filter(|field| !field.access.is_synthetic()) {
             let object = self.classes.values.get(&field.id).and_then(|value| value.only()?.object());
-            if let Some(object) = object.filter(|&object| self.objects[object].held_in == Some(field.id)) {
-                self.free_counters(field.id, object);
+            if let Some(object) = object.filter(|&object| self.universe[object].held_in == Some(field.id)) {
+                self.universe.free_counters(&mut self.cx, field.id, object);
             }
         }
     }
@@ -182,41 +172,30 @@ impl Machine<'_> {
     fn set_at_boot(&mut self, field: FieldRef) -> Option<Value> {
         let is_stream = field.owner == "java/lang/System" && ["out", "err"].contains(&field.name.as_str());
         let is_secret = field.owner.ends_with("/SharedSecrets") && field.name == "javaLangAccess";
-        let object = self.intern(field.ty.class().filter(|_| is_stream || is_secret)?, field.name);
-        self.objects[object].held_in = Some(field);
+        let object = self.universe.intern(field.ty.class().filter(|_| is_stream || is_secret)?, field.name);
+        self.universe[object].held_in = Some(field);
         Some(object.into())
-    }
-
-    /// The objects in an enum's constants, or `None` if they cannot be made.
-    pub fn enum_constants(&mut self, class: Name) -> Option<Vec<Atom>> {
-        let constants = self.program.class(class)?.fields.iter().filter(|field| field.access.is_enum());
-        constants.map(|field| self.constant_in(field.id)).collect()
-    }
-
-    pub fn constant_in(&mut self, field: FieldRef) -> Option<Atom> {
-        self.prepare_static(&mut Heap::default(), field).ok()?;
-        self.initial_static(field)?.only()
     }
 
     /// An initialiser that another one sets off works on that one's `heap`, as they may read each other's fields.
     fn initialise_apart(&mut self, heap: &mut Heap, class: Name) {
         self.classes.progress.insert(class, Progress::Running);
-        let outer = self.classes.running.replace(Heap::default());
-        let start = State { heap: if outer.is_some() { heap.clone() } else { Heap::default() }, ..State::default() };
-        let (doubts, failures) = (self.record.doubts.len(), self.record.failures.len());
-        let stack = std::mem::take(&mut self.stack);
+        let (outer, is_nested) = (take(&mut self.classes.running), replace(&mut self.cx.is_initialising, true));
+        let start = State { heap: if is_nested { heap.clone() } else { Heap::default() }, ..State::default() };
+        let (doubts, failures) = (self.cx.doubts.len(), self.record.failures.len());
+        let (stack, place) = (take(&mut self.stack), self.cx.place.take());
         let returned = match self.program.class(class).and_then(|class| class.initialiser()) {
             Some(initialiser) => self.run(initialiser.id, start, &[]).returned.map(|flow| flow.state),
             None => Some(start),
         };
-        self.stack = stack;
+        (self.stack, self.cx.place, self.cx.is_initialising) = (stack, place, is_nested);
         self.record.failures.truncate(failures);
-        let reason = self.record.doubts.drain(doubts..).next().map(|doubt| doubt.1);
-        let reached = std::mem::replace(&mut self.classes.running, outer).unwrap_or_default();
+        let reason = self.cx.doubts.drain(doubts..).next().map(|doubt| doubt.1);
+        let reached = replace(&mut self.classes.running, outer);
         let progress = match returned.filter(|state| state.path.length() == 0) {
             Some(state) => {
                 self.keep_constants(&state.heap, class, true);
-                if self.classes.is_initialising() {
+                if self.cx.is_initialising {
                     *heap = state.heap;
                 }
                 Progress::Done
@@ -231,45 +210,43 @@ impl Machine<'_> {
 
     /// Remembers how far the running initialiser has come, in case it goes no further.
     pub(super) fn checkpoint(&mut self, state: &State) {
-        if self.stack.len() == 1 && state.path.length() == 0 && self.classes.is_initialising() {
-            self.classes.running = Some(state.heap.clone());
+        if self.stack.len() == 1 && state.path.length() == 0 && self.cx.is_initialising {
+            self.classes.running = state.heap.clone();
         }
     }
 
     /// From an initialiser that did not finish, only final values that nothing could still change are kept.
     fn keep_constants(&mut self, heap: &Heap, class: Name, is_finished: bool) {
         for (object, contents) in heap.touched().filter(|entry| entry.0 != STATICS) {
-            self.objects[object].base = contents.clone();
-            if !self.is_jdk(class) {
-                self.objects[object].table_of.get_or_insert(class);
+            self.universe[object].base = contents.clone();
+            if !self.task.is_jdk(class) {
+                self.universe[object].table_of.get_or_insert(class);
             }
         }
         for (key, value) in heap.get(STATICS).iter().flat_map(|statics| &statics.values) {
             let Key::Field(field) = *key else { continue };
             let object = value.only().and_then(Atom::object);
-            let is_final = self.program.field(field).is_some_and(|field| field.access.is_final());
-            let is_settled = is_final && object.is_none_or(|object| self.is_immutable(object));
+            let is_final = self.task.is_final(field);
+            let is_settled = is_final && object.is_none_or(|object| self.universe.is_immutable(object));
             if field.owner == class && (is_finished || is_settled) {
                 self.classes.values.insert(field, value.clone());
                 if let Some(object) =
-                    object.filter(|&object| is_final && self.objects[object].origin == Origin::Constant)
+                    object.filter(|&object| is_final && self.universe[object].origin == Origin::Constant)
                 {
-                    self.objects[object].held_in.get_or_insert(field);
+                    self.universe[object].held_in.get_or_insert(field);
                 }
             }
         }
     }
+}
 
-    pub fn is_immutable(&self, object: crate::symbolic::ObjectId) -> bool {
-        let class = self.class_of(object);
-        if class.is_array() {
-            return self.objects[object].base.get(Key::Length) == Some(&Value::integer(0));
-        }
-        let is_plain = |field: &heapspec_classes::Field| {
-            field.access.is_final() && (!field.id.ty.is_ref() || field.id.ty == Type::string())
-        };
-        class == Name::string()
-            || self.objects[object].reflects.is_some()
-            || self.program.instance_fields(class).all(is_plain)
+impl<'a> Host<'a> for Executor<'a> {
+    fn parts(&mut self) -> (&mut Universe<'a>, &mut Context) {
+        (&mut self.universe, &mut self.cx)
+    }
+
+    fn constant_in(&mut self, field: FieldRef) -> Option<Atom> {
+        self.prepare_static(&mut Heap::default(), field).ok()?;
+        self.initial_static(field)?.only()
     }
 }

@@ -4,7 +4,7 @@
 use heapspec_circuit::{Bits, Lit};
 use heapspec_classes::MethodRef;
 
-use super::Machine;
+use super::Executor;
 use crate::symbolic::{Kind, Value};
 
 const ASCII_BITS: usize = 7;
@@ -31,7 +31,7 @@ fn on_ascii(method: &str, c: char, radix: Option<u32>) -> Option<i64> {
     })
 }
 
-impl Machine<'_> {
+impl Executor<'_> {
     /// `None` where the bytecode is to run. That of each method on a `char` calls the one on an `int`.
     pub(super) fn character_method(&mut self, method: MethodRef, arguments: &[Value]) -> Option<Value> {
         (method.descriptor.starts_with("(I") && arguments.first()?.is_symbolic()).then_some(())?;
@@ -39,18 +39,18 @@ impl Machine<'_> {
         let table = (0..1u8 << ASCII_BITS).map(|c| on_ascii(&method.name, c.into(), radix));
         let width = if method.descriptor.ends_with('Z') { 1 } else { 32 };
         let mut rows: Vec<Bits> = table.map(|row| Some(Bits::constant(row?, width))).collect::<Option<_>>()?;
-        let operands: Vec<Bits> = arguments.iter().map(|it| self.algebra.bits(it, 32)).collect();
+        let operands: Vec<Bits> = arguments.iter().map(|it| self.cx.bits(it, 32)).collect();
         let (low, high) = operands[0].0.split_at(ASCII_BITS);
         for &bit in low {
-            rows = rows.chunks(2).map(|pair| self.algebra.circuit.select(bit, &pair[1], &pair[0])).collect();
+            rows = rows.chunks(2).map(|pair| self.cx.circuit.select(bit, &pair[1], &pair[0])).collect();
         }
-        let is_beyond = self.algebra.circuit.any(high.iter().copied());
+        let is_beyond = self.cx.circuit.any(high.iter().copied());
         let mut result = rows.pop()?;
         if is_beyond != Lit::FALSE {
-            let open = self.algebra.unknown_function(method.name.as_str(), operands, width, "a character beyond ASCII");
-            result = self.algebra.circuit.select(is_beyond, &open, &result);
-            self.record.rarities.push(is_beyond);
+            let open = self.cx.uninterpreted(method.name.as_str(), operands, width, "a character beyond ASCII");
+            result = self.cx.circuit.select(is_beyond, &open, &result);
+            self.cx.rarities.push(is_beyond);
         }
-        Some(if width == 1 { Value::boolean(result.0[0]) } else { self.algebra.number(Kind::Integer, result) })
+        Some(if width == 1 { Value::boolean(result.0[0]) } else { self.cx.number(Kind::Integer, result) })
     }
 }

@@ -8,7 +8,7 @@ use heapspec_ir::{self as ir, Op};
 use heapspec_logic::ModelField;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Machine, State};
+use super::{Executor, State};
 use crate::symbolic::{Atom, Contents, Heap, Key, ObjectId, Value};
 
 /// How many calls deep `hashCode` is searched for the fields that it reads.
@@ -31,7 +31,7 @@ pub struct HashKeys {
     searched: usize,
 }
 
-impl Machine<'_> {
+impl Executor<'_> {
     fn is_hash_table(&self, object: ObjectId) -> bool {
         let tables = [
             name!("java/util/HashMap"),
@@ -39,7 +39,7 @@ impl Machine<'_> {
             name!("java/util/concurrent/ConcurrentHashMap"),
             name!("java/util/concurrent/ConcurrentHashMap$KeySetView"),
         ];
-        tables.into_iter().any(|table| self.is_subtype(self.class_of(object), table))
+        tables.into_iter().any(|table| self.universe.is_a(object, table))
     }
 
     fn overrider(&self, class: Name, name: &str, descriptor: &str) -> Option<MethodRef> {
@@ -53,15 +53,13 @@ impl Machine<'_> {
         }
         for (object, guard) in key.objects() {
             let class = self.class_of(object);
-            if !self.is_jdk(class)
+            if !self.task.is_jdk(class)
                 && self.overrider(class, "equals", "(Ljava/lang/Object;)Z").is_some()
                 && self.overrider(class, "hashCode", "()I").is_none()
             {
-                let path = self.and(state.path.lit(), guard);
-                self.doubt(
-                    path,
-                    format!("{} is a hash key, and overrides `equals` but not `hashCode`", class.java_name()),
-                );
+                let path = self.cx.and(state.path.lit(), guard);
+                let name = class.java_name();
+                self.cx.doubt(path, format!("{name} is a hash key, and overrides `equals` but not `hashCode`"));
             }
         }
     }
@@ -74,7 +72,7 @@ impl Machine<'_> {
         let hash = self.overrider(class, "hashCode", "()I").filter(|hash| hash.owner != "java/lang/Enum");
         let reads = hash.map(|hash| {
             let mut reads = Reads::default();
-            if !self.is_modelled(class) {
+            if !self.task.is_modelled(class) {
                 self.collect_reads(class, hash, HASH_DEPTH, &mut reads);
             }
             Rc::new(reads)
@@ -90,20 +88,29 @@ impl Machine<'_> {
                 Op::ArrayLoad { .. } => reads.elements = true,
                 Op::Call(call) if call.method.owner == "java/util/Arrays" => reads.elements = true,
                 Op::Call(call)
-                    if depth > 0 && (self.is_subtype(class, call.method.owner) || !self.is_jdk(call.method.owner)) =>
+                    if depth > 0
+                        && (self.task.is_subtype(class, call.method.owner) || !self.task.is_jdk(call.method.owner)) =>
                 {
-                    let is_own = call.kind == ir::CallKind::Virtual && self.is_subtype(class, call.method.owner);
+                    let is_own = call.kind == ir::CallKind::Virtual && self.task.is_subtype(class, call.method.owner);
                     let target = self.program.dispatch(class, call.method).filter(|_| is_own);
                     self.collect_reads(class, target.map_or(call.method, |it| it.id), depth - 1, reads);
                 }
-                _ => {}
+                Op::Call(_) | Op::Dynamic { .. } | Op::Concat(_) | Op::Monitor { .. } | Op::Check(_) => {}
+                Op::GetStatic(_) | Op::PutStatic(..) | Op::PutField(..) | Op::ArrayStore { .. } => {}
+                Op::New(_) | Op::NewArray { .. } | Op::ArrayLength(_) | Op::InstanceOf(..) | Op::Cast(..) => {}
+                Op::Const(_)
+                | Op::OpaqueConst
+                | Op::Binary(..)
+                | Op::Negate(_)
+                | Op::Convert(_)
+                | Op::Compare { .. } => {}
             }
         }
     }
 
     /// Each key of a hash collection, with when it is one.
     fn keys(&mut self, heap: &Heap) -> Vec<(ObjectId, Lit)> {
-        for object in self.objects.ids().skip(self.hash_keys.searched) {
+        for object in self.universe.ids().skip(self.hash_keys.searched) {
             self.hash_keys.searched += 1;
             if self.is_hash_table(object) {
                 self.hash_keys.tables.push(object);
@@ -116,8 +123,8 @@ impl Machine<'_> {
                 keys.extend(held.tuples.iter().filter_map(|(tuple, guard)| Some((tuple[0].object()?, *guard))));
             }
         }
-        keys.retain(|&(key, _)| self.value_key(key).is_none() && self.hashed_by(self.class_of(key)).is_some());
-        self.algebra.joined(keys)
+        keys.retain(|&(key, _)| self.universe.value_key(key).is_none() && self.hashed_by(self.class_of(key)).is_some());
+        self.cx.joined(keys)
     }
 
     /// When the hash code of `object` depends on a field of `target`, or with no field on its contents.
@@ -131,7 +138,8 @@ impl Machine<'_> {
     ) -> Lit {
         let class = self.class_of(object);
         let own = self.hashed_by(class);
-        let hashes_contents = if class.is_array() { outer.elements } else { own.is_some() && self.is_modelled(class) };
+        let hashes_contents =
+            if class.is_array() { outer.elements } else { own.is_some() && self.task.is_modelled(class) };
         let mut reads = outer.clone();
         if let Some(own) = own {
             reads.fields.extend(&own.fields);
@@ -144,13 +152,12 @@ impl Machine<'_> {
         }
         let mut contents = Contents::clone(&self.contents(heap, object));
         contents.values.retain(|(key, _)| matches!(key, Key::Field(field) if reads.fields.contains(field)));
-        contents.models.retain(|(field, _)| hashes_contents && !self.is_hidden(*field));
+        contents.models.retain(|(field, _)| hashes_contents && !self.task.is_hidden(*field));
         contents.cells.retain(|_, _| hashes_contents);
-        for (part, is_part) in self.references(&contents) {
-            if self.value_key(part).is_none() {
+        for (part, is_part) in self.cx.references(&contents) {
+            if self.universe.value_key(part).is_none() {
                 let deeper = self.hashes(heap, part, &reads, target, depth - 1);
-                let here = self.and(is_part, deeper);
-                depends = self.or(depends, here);
+                depends = self.cx.or_both(depends, is_part, deeper);
             }
         }
         depends
@@ -160,34 +167,29 @@ impl Machine<'_> {
         let mut changes = Lit::FALSE;
         for (key, is_key) in self.keys(&state.heap) {
             let depends = self.hashes(&state.heap, key, &Reads::default(), (target, field), KEY_DEPTH);
-            let here = self.and(is_key, depends);
-            changes = self.or(changes, here);
+            changes = self.cx.or_both(changes, is_key, depends);
         }
-        self.and(state.path.lit(), changes)
+        self.cx.and(state.path.lit(), changes)
     }
 
     /// Before `value` is stored in a field of `target`.
     pub(super) fn doubt_rehashed(&mut self, state: &State, target: &Value, field: FieldRef, value: &Value) {
-        if self.is_jdk(field.owner) || self.program.field(field).is_none_or(|field| field.access.is_final()) {
+        if self.task.is_jdk(field.owner) || self.program.field(field).is_none_or(|field| field.access.is_final()) {
             return;
         }
         let is_hashed = self.changes_a_hash(state, target, Some(field));
         if is_hashed != Lit::FALSE {
             let old = self.load(&state.heap, target, Key::Field(field));
-            let is_kept = self.algebra.equal(&old, value);
-            let path = self.and(is_hashed, !is_kept);
-            self.doubt(path, format!("{field} changes while it is part of a key of a hash collection"));
+            let is_kept = self.cx.equal(&old, value);
+            let path = self.cx.and(is_hashed, !is_kept);
+            self.cx.doubt(path, format!("{field} changes while it is part of a key of a hash collection"));
         }
     }
 
     /// Before the contents of an array or a collection are assigned.
     pub(super) fn doubt_refilled(&mut self, state: &State, target: &Value) {
-        let path = self.changes_a_hash(state, target, None);
-        if path != Lit::FALSE {
-            self.doubt(
-                path,
-                "an array or a collection changes while it is part of a key of a hash collection".to_owned(),
-            );
-        }
+        let is_hashed = self.changes_a_hash(state, target, None);
+        let reason = "an array or a collection changes while it is part of a key of a hash collection";
+        self.cx.doubt_if(Lit::TRUE, is_hashed, || reason.to_owned());
     }
 }

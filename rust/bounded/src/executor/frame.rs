@@ -1,13 +1,15 @@
-//! Control flow within one call: blocks in order, with each loop unrolled.
+//! Control flow within one call: blocks in order, with each loop unrolled (section 5.2).
 
 use std::ops::Range;
 use std::rc::Rc;
 
+use heapspec_circuit::Lit;
 use heapspec_classes::{MethodRef, name};
 use heapspec_ir::{self as ir, BlockId, Body, Comparison, Edge, Liveness, Op, Terminator};
 use heapspec_logic::Num;
 
-use super::{Ahead, Exits, Flow, Machine, Note, State};
+use super::{Executor, Exits, Flow, Note, State};
+use crate::context::Ahead;
 use crate::symbolic::{Atom, Value};
 
 /// The values of a method's variables.
@@ -34,11 +36,13 @@ pub struct Layout {
     catching: Option<Body>,
 }
 
+type Waiting = (State, Locals);
+
 struct Frame<'a> {
     body: &'a Body,
     layout: &'a Layout,
     /// The states that wait at each block.
-    waiting: Vec<Vec<(State, Locals)>>,
+    waiting: Vec<Vec<Waiting>>,
     returned: Vec<Flow>,
     threw: Vec<Flow>,
 }
@@ -55,7 +59,7 @@ impl Frame<'_> {
     }
 }
 
-impl Machine<'_> {
+impl Executor<'_> {
     /// Runs a method's own bytecode.
     pub fn run(&mut self, method: MethodRef, state: State, arguments: &[Value]) -> Exits {
         let body = match ir::body(self.program, method) {
@@ -67,7 +71,7 @@ impl Machine<'_> {
         if body.loops.iter().any(|nest| nest.irreducible) {
             return self.give_up(&state, format!("{method} has a loop with two entries"));
         }
-        self.record.departures += usize::from(method.is_class_initialiser() && !self.classes.is_initialising());
+        self.record.departures += usize::from(method.is_class_initialiser() && !self.cx.is_initialising);
         let mut locals = Locals(vec![None; body.values.len()]);
         for (param, value) in body.params().iter().zip(arguments) {
             locals.0[param.index()] = Some(Rc::new(value.clone()));
@@ -80,9 +84,12 @@ impl Machine<'_> {
             threw: Vec::new(),
         };
         self.stack.push((method, state.path.length(), 0));
+        let caller = self.cx.place;
+        self.cx.place = if layout.is_platform { caller } else { Some((method, 0)) };
         frame.waiting[0].push((state, locals));
         self.run_blocks(&mut frame, 0..body.blocks.len());
         self.stack.pop();
+        self.cx.place = caller;
         Exits { returned: self.merge_flows(frame.returned), threw: self.merge_flows(frame.threw) }
     }
 
@@ -90,13 +97,13 @@ impl Machine<'_> {
         if let Some(known) = self.layouts.get(&body.method) {
             return known.clone();
         }
-        let is_platform = self.is_platform(body.method.owner);
+        let is_platform = self.task.is_platform(body.method.owner);
         let (method, declared) = (body.method, self.program.method(body.method));
-        let catching = declared.filter(|_| self.starts_with_program(method.owner));
+        let catching = declared.filter(|_| self.task.starts_with_program(method.owner));
         let catching = catching.and_then(|declared| ir::lift_catching_initialisers(self.program, declared).ok());
         let body = catching.as_ref().unwrap_or(body);
         let (live, asserting) = (Liveness::of(body), asserting_blocks(body));
-        self.record.has_assert |= !self.is_jdk(method.owner) && asserting.contains(&true);
+        self.record.has_assert |= !self.task.is_jdk(method.owner) && asserting.contains(&true);
         let layout = Rc::new(Layout { live, asserting, is_platform, catching });
         self.layouts.insert(method, layout.clone());
         layout
@@ -105,7 +112,7 @@ impl Machine<'_> {
     /// Whether only those repetitions count against `unroll` that depend on the inputs. The bound is for the user's
     /// code, and must not stop a table from being filled.
     pub(super) fn repeats_freely(&self, is_platform: bool) -> bool {
-        is_platform || self.classes.is_initialising() || self.stack.iter().any(|frame| frame.0.is_class_initialiser())
+        is_platform || self.cx.is_initialising || self.stack.iter().any(|frame| frame.0.is_class_initialiser())
     }
 
     fn run_blocks(&mut self, frame: &mut Frame, blocks: Range<usize>) {
@@ -131,7 +138,7 @@ impl Machine<'_> {
             let entered = paths(frame);
             self.run_block(frame, head);
             self.run_blocks(frame, head + 1..blocks.end);
-            frame.waiting[head].retain(|entry| self.is_possible(&entry.0.path, Ahead::Loop));
+            frame.waiting[head].retain(|entry| self.cx.is_possible(&entry.0.path, Ahead::Loop));
             let is_certain = paths(frame) == entered;
             repeats += u32::from(!(is_certain && self.repeats_freely(frame.layout.is_platform)));
             if !frame.waiting[head].is_empty() && !self.may_repeat(repeats, is_certain) {
@@ -153,9 +160,8 @@ impl Machine<'_> {
             self.give_up(&state, super::TOO_LARGE.to_owned());
             return;
         }
-        let is_shown = !frame.layout.is_platform && !self.classes.is_initialising();
         for inst in &block.insts {
-            self.reach_line(&state, inst.line, is_shown);
+            self.reach_line(&state, inst.line, frame.layout.is_platform);
             if frame.layout.asserting[index] && inst.op == Op::New(name!("java/lang/AssertionError")) {
                 return self.fail(state, None);
             }
@@ -170,7 +176,7 @@ impl Machine<'_> {
                 locals.0[result.index()] = Some(Rc::new(flow.value));
             }
         }
-        self.reach_line(&state, block.line, is_shown);
+        self.reach_line(&state, block.line, frame.layout.is_platform);
         self.leave_block(frame, &block.terminator, state, locals);
     }
 
@@ -184,13 +190,8 @@ impl Machine<'_> {
             }
             Terminator::Switch { value, cases, default } => {
                 let value = locals.get(*value);
-                (
-                    cases
-                        .iter()
-                        .map(|(key, edge)| (self.algebra.equal(&value, &Value::integer((*key).into())), edge))
-                        .collect(),
-                    default,
-                )
+                let number = |key: i32| Value::integer(key.into());
+                (cases.iter().map(|(key, edge)| (self.cx.equal(&value, &number(*key)), edge)).collect(), default)
             }
             Terminator::Return(result) => {
                 let value = result.map(|result| Value::clone(&locals.get(result))).unwrap_or_default();
@@ -217,51 +218,42 @@ impl Machine<'_> {
         frame.follow(otherwise, state, locals, None);
     }
 
-    fn condition(
-        &mut self,
-        state: &State,
-        comparison: Comparison,
-        is_ref: bool,
-        a: &Value,
-        b: &Value,
-    ) -> heapspec_circuit::Lit {
+    fn condition(&mut self, state: &State, comparison: Comparison, is_ref: bool, a: &Value, b: &Value) -> Lit {
         if !matches!(comparison, Comparison::Eq | Comparison::Ne) {
-            return self.algebra.comparison(comparison, Num::Long, a, b);
+            return self.cx.comparison(comparison, Num::Long, a, b);
         }
         let equal = match (a.only(), b.only()) {
             (Some(Atom::Null), _) => b.guard_of(Atom::Null),
             (_, Some(Atom::Null)) => a.guard_of(Atom::Null),
             _ if is_ref => {
                 let identical = self.identical(&state.heap, a, b);
-                self.record.departures += usize::from(identical != self.algebra.equal(a, b));
+                self.record.departures += usize::from(identical != self.cx.equal(a, b));
                 identical
             }
-            _ => self.algebra.equal(a, b),
+            _ => self.cx.equal(a, b),
         };
         equal.negated_if(comparison == Comparison::Ne)
     }
 
-    fn merge_locals(
-        &mut self,
-        layout: &Layout,
-        block: usize,
-        a: (State, Locals),
-        b: (State, Locals),
-    ) -> (State, Locals) {
+    fn merge_locals(&mut self, layout: &Layout, block: usize, a: Waiting, b: Waiting) -> Waiting {
         let (state, is_a) = self.merge_states(a.0, b.0);
         let mut locals = a.1;
         for &variable in layout.live.on_entry(BlockId(block as u32)) {
             let (mine, theirs) = (locals.get(variable), b.1.get(variable));
             if !Rc::ptr_eq(&mine, &theirs) {
-                locals.0[variable.index()] = Some(Rc::new(self.algebra.choose(is_a, &mine, &theirs)));
+                locals.0[variable.index()] = Some(Rc::new(self.cx.choose(is_a, &mine, &theirs)));
             }
         }
         (state, locals)
     }
 }
 
+pub fn reads_assertion_switch(op: &Op) -> bool {
+    matches!(op, Op::GetStatic(field) if field.name == "$assertionsDisabled")
+}
+
 pub fn asserting_blocks(body: &Body) -> Vec<bool> {
-    let is_switch = |value| matches!(body.inst_of(value), Some(ir::Inst { op: Op::GetStatic(field), .. }) if field.name == "$assertionsDisabled");
+    let is_switch = |value| body.inst_of(value).is_some_and(|inst| reads_assertion_switch(&inst.op));
     let mut asserting = vec![true; body.blocks.len()];
     let mut pending = vec![BlockId::ENTRY];
     while let Some(id) = pending.pop() {

@@ -1,11 +1,12 @@
-//! Finds what a call runs, and runs it.
+//! Finds what a call runs, with one branch for each target of a virtual call, and inlines it (section 5.2).
 
 use heapspec_circuit::Lit;
 use heapspec_classes::{MethodRef, Name};
 use heapspec_ir::CallKind;
 use heapspec_properties::{Contract, Effect, Lookup};
 
-use super::{Ahead, Call, Exits, Machine, State};
+use super::{Call, Executor, Exits, State};
+use crate::context::Ahead;
 use crate::symbolic::{Atom, ObjectId, Value};
 
 /// Calls nest no deeper, whatever the bounds.
@@ -21,7 +22,7 @@ pub enum Target<'a> {
     Unknown(String),
 }
 
-impl<'a> Machine<'a> {
+impl<'a> Executor<'a> {
     /// The receiver, if there is one, comes first and is not null.
     pub fn call(&mut self, kind: CallKind, method: MethodRef, state: State, arguments: &[Value]) -> Exits {
         if kind == CallKind::Static {
@@ -29,14 +30,14 @@ impl<'a> Machine<'a> {
             return self.invoke(&target, state, arguments);
         }
         if let ("equals", [this, other]) = (method.name.as_str(), arguments) {
-            self.observe_comparison(this, other);
+            self.universe.observe_comparison(&mut self.cx, this, other);
         }
         let mut receivers: Vec<(Target<'a>, Vec<Atom>)> = Vec::new();
         for (object, _) in arguments[0].objects() {
             let target = self.target(self.class_of(object), kind == CallKind::Virtual, method);
             let target = self.unless_ill_formed(object, target);
             if kind == CallKind::Virtual {
-                self.observe_call(object, method);
+                self.universe.observe_call(&mut self.cx, object, method);
             }
             match receivers.iter_mut().find(|group| group.0 == target) {
                 Some(group) => group.1.push(Atom::Object(object)),
@@ -51,7 +52,7 @@ impl<'a> Machine<'a> {
             let chosen = if is_last {
                 Lit::TRUE
             } else {
-                self.algebra.circuit.any(atoms.iter().map(|&atom| receiver.guard_of(atom)))
+                self.cx.circuit.any(atoms.iter().map(|&atom| receiver.guard_of(atom)))
             };
             let here;
             (here, rest) = self.fork(state, chosen);
@@ -78,16 +79,16 @@ impl<'a> Machine<'a> {
             let assumed = contract.method;
             let is_inherited = !contract.is_static
                 && !contract.is_constructor
-                && self.is_subtype(if is_virtual { class } else { method.owner }, assumed.owner);
+                && self.task.is_subtype(if is_virtual { class } else { method.owner }, assumed.owner);
             assumed == method || is_inherited && (assumed.name, assumed.descriptor) == (method.name, method.descriptor)
         };
-        if let Some(contract) = self.checker.properties.assumed().find(covers) {
+        if let Some(contract) = self.task.properties.assumed().find(covers) {
             return Target::Assumed(contract);
         }
-        let is_stand_in = is_virtual && self.is_stand_in(class);
+        let is_stand_in = is_virtual && self.task.is_stand_in(class);
         let is_fixed =
             |id| self.program.method(id).is_some_and(|method| method.access.is_final() || method.access.is_private());
-        match self.checker.library.lookup(self.program, class, selected.unwrap_or(method)) {
+        match self.task.library.lookup(self.program, class, selected.unwrap_or(method)) {
             // A class that is not known may override the method that has the model.
             Lookup::Model(_)
                 if is_stand_in && selected.is_some_and(|id| id.owner == Name::object() && !is_fixed(id)) => {}
@@ -111,20 +112,16 @@ impl<'a> Machine<'a> {
     /// Free fields do not make a well-formed JDK collection, so its code would fail in ways that no real one can.
     fn unless_ill_formed(&self, receiver: ObjectId, target: Target<'a>) -> Target<'a> {
         let Target::Method(method) = target else { return target };
-        let (owner, checked) = (method.owner, self.contract.method.owner);
-        let is_ill_formed = matches!(self.objects[receiver].origin, super::Origin::Before { .. })
-            && self.is_platform(owner)
-            && !(self.is_jdk(checked) && self.is_subtype(checked, owner))
-            && ["java/util/Collection", "java/util/Map"].into_iter().any(|kind| self.is_subtype(owner, kind.into()))
+        let (owner, checked) = (method.owner, self.task.contract.method.owner);
+        let is_ill_formed = self.universe.pool_of(receiver).is_some()
+            && self.task.is_platform(owner)
+            && !(self.task.is_jdk(checked) && self.task.is_subtype(checked, owner))
+            && self.task.is_one_of(owner, &["java/util/Collection", "java/util/Map"])
             && self.program.class(owner).is_some_and(|class| class.is_concrete());
         if is_ill_formed {
             return Target::Unknown(format!("no model says what a {} holds before the call", owner.java_name()));
         }
         target
-    }
-
-    pub fn is_modelled(&self, class: Name) -> bool {
-        self.checker.library.class(self.program, class).is_some()
     }
 
     fn invoke(&mut self, target: &Target<'a>, state: State, arguments: &[Value]) -> Exits {
@@ -137,7 +134,7 @@ impl<'a> Machine<'a> {
             Target::Method(method) => self.call_method(*method, state, arguments),
             Target::Unknown(reason) => {
                 let mut receivers = arguments.iter().take(1).flat_map(Value::objects);
-                self.record.outran_model |= receivers.any(|(object, _)| self.is_modelled(self.class_of(object)));
+                self.record.outran_model |= receivers.any(|(object, _)| self.task.is_modelled(self.class_of(object)));
                 self.give_up(&state, reason.clone())
             }
         }
@@ -160,31 +157,30 @@ impl<'a> Machine<'a> {
             self.stack.iter().filter(|frame| frame.0 == method).map(|frame| frame.1).collect();
         if !entered.is_empty() {
             entered.push(state.path.length());
-            if self.repeats_freely(self.is_platform(method.owner)) {
+            if self.repeats_freely(self.task.is_platform(method.owner)) {
                 entered.dedup();
             }
             if !self.may_repeat(entered.len() as u32 - 1, entered.ends_with(&[state.path.length(); 2])) {
                 self.cut_off(&state, None);
                 return Exits::default();
             }
-            if !self.is_possible(&state.path, Ahead::Recursion) {
+            if !self.cx.is_possible(&state.path, Ahead::Recursion) {
                 return Exits::default();
             }
         }
         if self.stack.len() > MAX_DEPTH {
             return self.give_up(&state, format!("calls nest more than {MAX_DEPTH} deep"));
         }
-        let Some(smallest) = self.checker.options.strategy.smallest_abstract_call() else {
+        let Some(smallest) = self.task.checker.options.strategy.smallest_abstract_call() else {
             return self.run(method, state, arguments);
         };
-        let (first_gate, departures, start) = (self.algebra.circuit.size(), self.record.departures, state.clone());
+        let (first_gate, departures, start) = (self.cx.circuit.size(), self.record.departures, state.clone());
         let exits = self.run(method, state, arguments);
-        let built = first_gate..self.algebra.circuit.size();
-        if built.len() >= smallest && !self.classes.is_initialising() {
+        let built = first_gate..self.cx.circuit.size();
+        if built.len() >= smallest && !self.cx.is_initialising {
             let (arguments, is_as_written) = (arguments.to_vec(), self.record.departures == departures);
-            self.record
-                .calls
-                .push(Call { method, built, start, arguments, exits: exits.clone(), is_as_written }.into());
+            let call = Call { method, built, start, arguments, exits: exits.clone(), is_as_written };
+            self.record.calls.push(call.into());
         }
         exits
     }

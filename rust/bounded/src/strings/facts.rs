@@ -9,8 +9,7 @@ use heapspec_classes::Name;
 use indexmap::IndexMap;
 
 use super::spelling::{CHAR_BITS, Operand, Speller, Spelling};
-use super::{CONTENTS, SERIAL_BITS, is_text};
-use crate::machine::Machine;
+use super::{CONTENTS, SERIAL_BITS, Strings, is_text};
 use crate::symbolic::{Kind, Value};
 
 const MAX_APPLICATIONS: usize = 128;
@@ -38,19 +37,19 @@ pub struct Spelled {
     width: usize,
 }
 
-impl Machine<'_> {
+impl Strings<'_> {
     /// Leaves out the applications that no question depends on, such as those behind an exception's message.
     pub fn settle_texts(&mut self, questions: Vec<Lit>) {
         let applications = std::mem::take(&mut self.texts.applications);
         if applications.is_empty() {
             return;
         }
-        let (mut read, mut relevant) = (self.gates_read(&questions), Vec::new());
+        let (mut read, mut relevant) = (self.cx.gates_read(&questions), Vec::new());
         for application in applications.iter().rev() {
             if read.range(application.made.clone()).next().is_some() {
-                let operands: Vec<Lit> = application.arguments.iter().flat_map(|it| self.algebra.lits_of(it)).collect();
-                read.extend(self.gates_read(&operands));
-                self.record.text_operands.extend(operands);
+                let operands: Vec<Lit> = application.arguments.iter().flat_map(|it| self.cx.lits_of(it)).collect();
+                read.extend(self.cx.gates_read(&operands));
+                self.cx.operands.extend(operands);
                 relevant.push(application);
             }
         }
@@ -74,42 +73,36 @@ impl Machine<'_> {
         self.tie_spellings();
     }
 
-    pub fn gates_read(&self, lits: &[Lit]) -> BTreeSet<usize> {
-        self.algebra.circuit.inputs_under(lits).into_iter().map(Lit::gate).collect()
-    }
-
     fn spell<T>(&mut self, work: impl FnOnce(&mut Speller) -> T) -> T {
-        let mut speller =
-            Speller { circuit: &mut self.algebra.circuit, width: self.texts.spelled.width, facts: Vec::new() };
+        let mut speller = Speller { circuit: &mut self.cx.circuit, width: self.texts.spelled.width, facts: Vec::new() };
         let result = work(&mut speller);
         for fact in speller.facts {
-            self.assume(fact);
+            self.cx.assume(fact);
         }
         result
     }
 
     fn has_room_to_spell(&self) -> bool {
-        self.texts.spelled.texts.len() < MAX_SPELLED.min(MAX_TIES / self.texts.count().max(1))
+        self.texts.spelled.texts.len() < MAX_SPELLED.min(MAX_TIES / self.texts.all().len().max(1))
     }
 
     /// Their characters are inputs too, where all of them can be spelled out. The smallest such input is an `a`.
     fn spell_inputs(&mut self, read: &BTreeSet<usize>) {
-        let is_read = |text: &&Value| self.algebra.lits_of(text).iter().any(|bit| read.contains(&bit.gate()));
-        let inputs: Vec<Value> = self.record.numbers.iter().filter(|it| is_text(it)).filter(is_read).cloned().collect();
+        let is_read = |text: &&Value| self.cx.lits_of(text).iter().any(|bit| read.contains(&bit.gate()));
+        let inputs: Vec<Value> = self.cx.numbers.iter().filter(|it| is_text(it)).filter(is_read).cloned().collect();
         for text in inputs {
             if !self.has_room_to_spell() || self.texts.spelled.texts.len() >= MAX_SPELLED / 2 {
                 return;
             }
             let mut chars = Vec::new();
             for _ in 0..self.texts.spelled.width {
-                let bits = self.algebra.circuit.input_bits(CHAR_BITS);
-                self.record.text_operands.extend(&bits.0);
-                self.record.numbers.push(self.algebra.number(Kind::Integer, bits.resized_unsigned(32)));
-                chars.push(Bits(
-                    bits.0.iter().enumerate().map(|(at, bit)| bit.negated_if(0x61 >> at & 1 == 1)).collect(),
-                ));
+                let bits = self.cx.circuit.input_bits(CHAR_BITS);
+                self.cx.operands.extend(&bits.0);
+                let number = self.cx.number(Kind::Integer, bits.resized_unsigned(32));
+                self.cx.numbers.push(number);
+                chars.push(Bits((0..).zip(bits.0).map(|(at, bit)| bit.negated_if(0x61 >> at & 1 == 1)).collect()));
             }
-            let code = self.algebra.bits(&text, 32);
+            let code = self.cx.bits(&text, 32);
             self.add_spelling(code, &chars);
         }
     }
@@ -123,7 +116,7 @@ impl Machine<'_> {
 
     /// Off its path a value may have several cases at once, so facts are about its bits.
     fn operand(&mut self, value: &Value) -> Option<Operand> {
-        let bits = self.algebra.bits(value, self.algebra.width(value));
+        let bits = self.cx.all_bits(value);
         if !is_text(value) {
             return Some(Operand::Number(bits));
         }
@@ -134,7 +127,7 @@ impl Machine<'_> {
             return Some(Operand::Text(spelling.clone()));
         }
         self.has_room_to_spell().then(|| {
-            let chars = (0..self.texts.spelled.width).map(|_| self.algebra.approximate(CHAR_BITS, CONTENTS));
+            let chars = (0..self.texts.spelled.width).map(|_| self.cx.approximate(CHAR_BITS, CONTENTS));
             let chars: Vec<Bits> = chars.collect();
             Operand::Text(self.add_spelling(bits, &chars))
         })
@@ -145,7 +138,7 @@ impl Machine<'_> {
         let operands: Vec<Operand> = arguments.iter().map(|it| self.operand(it)).collect::<Option<_>>()?;
         let result = self.operand(result)?;
         let is_exact = self.spell(|speller| speller.define(function, &operands, &result))?;
-        self.record.rarities.push(!is_exact);
+        self.cx.rarities.push(!is_exact);
         Some(())
     }
 
@@ -154,7 +147,7 @@ impl Machine<'_> {
         let mut others = Vec::new();
         for text in self.texts.all().into_iter().filter(|_| !spelled.is_empty()) {
             let code = self.text(text);
-            others.push((self.algebra.bits(&code, 32), self.spell(|speller| speller.known(&text.utf16()))));
+            others.push((self.cx.bits(&code, 32), self.spell(|speller| speller.known(&text.utf16()))));
         }
         for (code, spelling) in spelled {
             self.spell(|speller| {
@@ -191,8 +184,8 @@ impl Machine<'_> {
         match function {
             "compareTo" => {
                 let is_zero = self.has_same_bits(result, &Value::integer(0));
-                let agree = self.algebra.circuit.iff(is_same, is_zero);
-                self.assume(agree);
+                let agree = self.cx.circuit.iff(is_same, is_zero);
+                self.cx.assume(agree);
             }
             "startsWith" | "endsWith" | "equalsIgnoreCase" => self.assume_equal(is_same, result, &Value::integer(1)),
             "concat" => {
@@ -206,15 +199,15 @@ impl Machine<'_> {
     }
 
     fn has_same_bits(&mut self, a: &Value, b: &Value) -> Lit {
-        let (a, b) = (self.algebra.bits(a, 32), self.algebra.bits(b, 32));
-        self.algebra.circuit.equal(&a, &b)
+        let (a, b) = (self.cx.bits(a, 32), self.cx.bits(b, 32));
+        self.cx.circuit.equal(&a, &b)
     }
 
     fn assume_equal(&mut self, condition: Lit, a: &Value, b: &Value) {
-        let width = self.algebra.width(a).max(self.algebra.width(b));
-        let (a, b) = (self.algebra.bits(a, width), self.algebra.bits(b, width));
-        let equal = self.algebra.circuit.equal(&a, &b);
-        let fact = self.or(!condition, equal);
-        self.assume(fact);
+        let width = self.cx.width(a).max(self.cx.width(b));
+        let (a, b) = (self.cx.bits(a, width), self.cx.bits(b, width));
+        let equal = self.cx.circuit.equal(&a, &b);
+        let fact = self.cx.or(!condition, equal);
+        self.cx.assume(fact);
     }
 }

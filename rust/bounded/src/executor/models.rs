@@ -6,26 +6,26 @@ use heapspec_ir::CallKind;
 use heapspec_logic::{Expr, Location};
 use heapspec_properties::{Allocation, Effect, Shape};
 
-use super::{Exits, Flow, Machine, State};
-use crate::formula::{Scene, Translator};
+use super::{Executor, Exits, Flow, State};
+use crate::formula::{Env, Translator};
 use crate::symbolic::{Atom, Heap, Key, ObjectId, Relation, Value};
 
 /// A model that is being run, and the ways in which it has ended so far.
-pub(super) struct Call<'c> {
+pub(super) struct ModelCall<'c> {
     pub effect: &'c Effect,
     pub arguments: &'c [Value],
     pub thrown: Vec<Flow>,
     pub other_cases: Vec<Exits>,
 }
 
-impl Machine<'_> {
+impl Executor<'_> {
     pub(super) fn call_model(&mut self, effect: &Effect, is_static: bool, state: State, arguments: &[Value]) -> Exits {
-        self.rely_on(format!("the bundled model of {}", effect.name.split('#').next().unwrap_or_default()));
+        self.cx.rely_on(format!("the bundled model of {}", effect.name.split('#').next().unwrap_or_default()));
         log::trace!(target: "models", "{}", effect.name);
         for (receiver, _) in arguments.iter().take(usize::from(!is_static)).flat_map(Value::objects) {
-            let model = self.checker.library.class(self.program, self.class_of(receiver));
+            let model = self.universe.model_of(receiver);
             log::trace!(target: "models", "{} {}", model.map_or(self.class_of(receiver), |it| it.name), effect.name);
-            model.iter().flat_map(|model| &model.assumptions).for_each(|sentence| self.rely_on(sentence.clone()));
+            model.iter().flat_map(|model| &model.assumptions).for_each(|sentence| self.cx.rely_on(sentence.clone()));
         }
         if let [table, key, ..] = arguments
             && !is_static
@@ -33,20 +33,14 @@ impl Machine<'_> {
         {
             self.doubt_unhashed(&state, table, key);
         }
-        let mut scene = Scene::before(&state, arguments, is_static);
-        self.follow_model(effect, &mut scene, state, arguments)
+        let mut env = Env::before(&state, arguments, is_static);
+        self.follow_model(effect, &mut env, state, arguments)
     }
 
-    pub(super) fn follow_model(
-        &mut self,
-        effect: &Effect,
-        scene: &mut Scene,
-        state: State,
-        arguments: &[Value],
-    ) -> Exits {
-        effect.assumptions.iter().for_each(|sentence| self.rely_on(sentence.clone()));
-        let mut call = Call { effect, arguments, thrown: Vec::new(), other_cases: Vec::new() };
-        let exits = self.perform(&mut call, scene, state).unwrap_or_default();
+    pub(super) fn follow_model(&mut self, effect: &Effect, env: &mut Env, state: State, arguments: &[Value]) -> Exits {
+        effect.assumptions.iter().for_each(|sentence| self.cx.rely_on(sentence.clone()));
+        let mut call = ModelCall { effect, arguments, thrown: Vec::new(), other_cases: Vec::new() };
+        let exits = self.perform(&mut call, env, state).unwrap_or_default();
         call.other_cases.push(self.also_throwing(exits, call.thrown));
         self.merge_exits(call.other_cases)
     }
@@ -64,56 +58,56 @@ impl Machine<'_> {
             _ => return false,
         };
         let may_differ = |&(source, real): &(&str, &str)| {
-            self.is_subtype(real.into(), tested) != self.is_subtype(own, tested)
-                && self.objects.ids().any(|object| self.is_subtype(self.class_of(object), source.into()))
+            self.task.is_subtype(real.into(), tested) != self.task.is_subtype(own, tested)
+                && self.universe.ids().any(|object| self.universe.is_a(object, source.into()))
         };
-        self.is_modelled(own) && sources_and_classes.iter().any(may_differ)
+        self.task.is_modelled(own) && sources_and_classes.iter().any(may_differ)
     }
 
     /// Restricts the free contents of a collection to those that one can have.
     pub fn assume_well_formed(&mut self, heap: &Heap, object: ObjectId) {
-        let Some(model) = self.checker.library.class(self.program, self.class_of(object)) else { return };
+        let Some(model) = self.universe.model_of(object) else { return };
         let state = State { heap: heap.clone(), ..State::default() };
-        let holds = self.formula_on_path(&mut Scene::before(&state, &[object.into()], false), &state, &model.invariant);
-        self.assume(holds);
+        let holds = self.formula_on_path(&mut Env::before(&state, &[object.into()], false), &state, &model.invariant);
+        self.cx.assume(holds);
     }
 
-    fn perform(&mut self, call: &mut Call, scene: &mut Scene, mut state: State) -> Option<Exits> {
+    fn perform(&mut self, call: &mut ModelCall, env: &mut Env, mut state: State) -> Option<Exits> {
         let effect = call.effect;
         for primitive in effect.primitives.iter().filter(|primitive| primitive.is_first()) {
-            state = self.primitive(primitive, call, scene, state)?;
+            state = self.primitive(primitive, call, env, state)?;
         }
-        let supported = self.formula_on_path(scene, &state, &effect.supported);
+        let supported = self.formula_on_path(env, &state, &effect.supported);
         self.record.outran_model |= supported != Lit::TRUE;
         let mut state =
             self.supported_if(state, supported, || format!("the model of {} does not cover this call", effect.name))?;
         for (class, condition) in &effect.throws {
-            let throws = self.formula_on_path(scene, &state, condition);
+            let throws = self.formula_on_path(env, &state, condition);
             let (passes, fails) = self.fork(state, !throws);
             if let Some(fails) = fails {
-                call.thrown.push(self.raise_in_model(effect, scene, fails, class.class()?));
+                call.thrown.push(self.raise_in_model(effect, env, fails, class.class()?));
             }
             state = passes?;
         }
         for (variable, allocation) in &effect.fresh {
-            let made = self.make(scene, &mut state, allocation)?;
-            scene.bind(*variable, Relation::from(&made));
-            scene.set_heap(&state.heap);
+            let made = self.make(env, &mut state, allocation)?;
+            env.bind(*variable, Relation::from(&made));
+            env.set_heap(&state.heap);
         }
         for primitive in effect.primitives.iter().filter(|primitive| !primitive.is_first()) {
-            state = self.primitive(primitive, call, scene, state)?;
+            state = self.primitive(primitive, call, env, state)?;
         }
         for (variable, set) in &effect.choices {
-            let set = self.relation_on_path(scene, &state, set);
+            let set = self.relation_on_path(env, &state, set);
             let member = self.pick(&state, &set);
-            scene.bind(*variable, Relation::from(&member));
+            env.bind(*variable, Relation::from(&member));
         }
         let mut heap = state.heap.clone();
         for assignment in &effect.assignments {
-            let target = self.relation_on_path(scene, &state, &assignment.target);
-            let tuples = self.relation_on_path(scene, &state, &assignment.value);
+            let target = self.relation_on_path(env, &state, &assignment.target);
+            let tuples = self.relation_on_path(env, &state, &assignment.value);
             let is_contents = match assignment.location {
-                Location::Model(field) => !self.is_hidden(field),
+                Location::Model(field) => !self.task.is_hidden(field),
                 location => matches!(location, Location::Elements(_)),
             };
             if is_contents {
@@ -121,12 +115,12 @@ impl Machine<'_> {
             }
             self.assign(&mut heap, assignment.location, &target, tuples);
         }
-        let result = effect.result.as_ref().map(|result| self.value_on_path(scene, &state, result));
+        let result = effect.result.as_ref().map(|result| self.value_on_path(env, &state, result));
         let mut exits = match &effect.then {
             None => Exits::returning(State { path: state.path, heap }, Value::default()),
             Some(call) => {
                 let arguments: Vec<Value> =
-                    call.arguments.iter().map(|it| self.value_on_path(scene, &state, it)).collect();
+                    call.arguments.iter().map(|it| self.value_on_path(env, &state, it)).collect();
                 state.heap = heap;
                 if call.dispatch {
                     self.call(CallKind::Virtual, call.method, state, &arguments)
@@ -141,8 +135,8 @@ impl Machine<'_> {
         Some(exits)
     }
 
-    fn raise_in_model(&mut self, effect: &Effect, scene: &mut Scene, state: State, exception: Name) -> Flow {
-        let text = effect.message.as_ref().map(|message| self.value_on_path(scene, &state, message));
+    fn raise_in_model(&mut self, effect: &Effect, env: &mut Env, state: State, exception: Name) -> Flow {
+        let text = effect.message.as_ref().map(|message| self.value_on_path(env, &state, message));
         let mut flow = self.raise(state, exception);
         if let Some(mut text) = text {
             // In a formula a literal is a text, not an object.
@@ -156,87 +150,85 @@ impl Machine<'_> {
         flow
     }
 
-    fn make(&mut self, scene: &mut Scene, state: &mut State, allocation: &Allocation) -> Option<Value> {
+    fn make(&mut self, env: &mut Env, state: &mut State, allocation: &Allocation) -> Option<Value> {
         let (classes, length): (Vec<(Name, Lit)>, _) = match allocation {
-            Allocation::Instance(class) => return Some(self.allocate(&mut state.heap, class.class()?).into()),
+            Allocation::Instance(class) => {
+                return Some(self.allocate(&mut state.heap, class.class()?).into());
+            }
             Allocation::Array { ty, length } => (vec![(ty.class()?, Lit::TRUE)], length),
             Allocation::ArrayLike { array, length } => {
-                let array = self.value_on_path(scene, state, array);
+                let array = self.value_on_path(env, state, array);
                 (array.objects().map(|(object, guard)| (self.class_of(object), guard)).collect(), length)
             }
         };
-        let length = self.value_on_path(scene, state, length);
-        let classes = self.algebra.joined(classes).into_iter();
-        let arrays: Vec<_> = classes
-            .map(|(class, guard)| (Atom::Object(self.new_array(&mut state.heap, class, &length)), guard))
-            .collect();
-        Some(self.algebra.value(arrays))
+        let length = self.value_on_path(env, state, length);
+        let classes = self.cx.joined(classes);
+        Some(self.new_arrays(&mut state.heap, classes, &length))
     }
 
     /// Any member of a set.
     fn pick(&mut self, state: &State, set: &Relation) -> Value {
-        let set = self.algebra.distinct(set);
-        let several = self.algebra.circuit.more_than(set.guards(), 2)[1];
-        let depends_on_order = self.and(state.path.lit(), several);
-        self.record
-            .unreplayable
-            .push((depends_on_order, "it may need one particular order of a hash collection".to_owned()));
-        let wishes = self.algebra.circuit.choice(set.tuples.len());
+        let set = self.cx.distinct(set);
+        let several = self.cx.circuit.more_than(set.guards(), 2)[1];
+        let depends_on_order = self.cx.and(state.path.lit(), several);
+        let reason = "it may need one particular order of a hash collection";
+        self.record.unreplayable.push((depends_on_order, reason.to_owned()));
+        let wishes = self.cx.circuit.choice(set.tuples.len());
         // The wished member if it is there, else the first: every input then gives an execution.
-        let granted: Vec<Lit> = set.guards().zip(wishes).map(|(present, wished)| self.and(present, wished)).collect();
-        let mut still_open = !self.algebra.circuit.any(granted.iter().copied());
+        let granted: Vec<Lit> =
+            set.guards().zip(wishes).map(|(present, wished)| self.cx.and(present, wished)).collect();
+        let mut still_open = !self.cx.circuit.any(granted.iter().copied());
         let mut cases = Vec::new();
         for ((atom, present), granted) in set.atoms().zip(granted) {
-            let by_default = self.and(still_open, present);
-            still_open = self.and(still_open, !present);
-            cases.push((atom, self.or(granted, by_default)));
+            let by_default = self.cx.and(still_open, present);
+            still_open = self.cx.and(still_open, !present);
+            cases.push((atom, self.cx.or(granted, by_default)));
         }
-        self.algebra.value(cases)
+        self.cx.value(cases)
     }
 
     fn assign(&mut self, heap: &mut Heap, location: Location, target: &Relation, mut tuples: Relation) {
         for (object, guard) in target.atoms().filter_map(|(atom, guard)| Some((atom.object()?, guard))) {
             if let Location::Model(field) = location {
-                tuples.functional |= self.shape_of(field).is_some_and(|shape| shape != Shape::Set);
+                tuples.functional |= self.task.shape_of(field).is_some_and(|shape| shape != Shape::Set);
                 self.store_model(heap, object, guard, field, &tuples);
                 continue;
             }
             if let Location::Field(field) = location {
-                let (object, value) =
-                    (self.algebra.value([(Atom::Object(object), guard)]), self.algebra.value(tuples.atoms()));
+                let (object, value) = (self.cx.value([(Atom::Object(object), guard)]), self.cx.value(tuples.atoms()));
                 self.store(heap, &object, Key::Field(field), &value);
                 continue;
             }
             for (tuple, present) in &tuples.tuples {
-                let written = self.and(guard, *present);
+                let written = self.cx.and(guard, *present);
                 self.store_element(heap, &object.into(), written, &tuple[0].into(), &tuple[1].into());
             }
         }
     }
 
     /// Translates part of a model or an `assumed` method. Where that is in doubt, so is the path.
-    fn on_path<T>(&mut self, scene: &mut Scene, state: &State, translate: impl FnOnce(&mut Translator) -> T) -> T {
-        scene.path = state.path.clone();
-        let (meaning, doubts) = Translator::run(self, scene, translate);
+    fn on_path<T>(&mut self, env: &mut Env, state: &State, translate: impl FnOnce(&mut Translator) -> T) -> T {
+        env.path = state.path.clone();
+        let (meaning, doubts) = Translator::run(self, env, translate);
         for (lit, reason) in doubts {
-            let doubtful = self.and(state.path.lit(), lit);
-            self.doubt(doubtful, reason);
+            let doubtful = self.cx.and(state.path.lit(), lit);
+            self.cx.doubt(doubtful, reason);
         }
         meaning
     }
 
-    pub(super) fn formula_on_path(&mut self, scene: &mut Scene, state: &State, formula: &Expr) -> Lit {
-        self.on_path(scene, state, |translator| translator.formula(formula))
+    pub(super) fn formula_on_path(&mut self, env: &mut Env, state: &State, formula: &Expr) -> Lit {
+        self.on_path(env, state, |translator| translator.formula(formula))
     }
 
-    fn relation_on_path(&mut self, scene: &mut Scene, state: &State, expr: &Expr) -> Relation {
-        self.on_path(scene, state, |translator| Relation::clone(&translator.relation(expr)))
+    fn relation_on_path(&mut self, env: &mut Env, state: &State, expr: &Expr) -> Relation {
+        self.on_path(env, state, |translator| Relation::clone(&translator.relation(expr)))
     }
 
     /// Of an expression that has one value on this path.
-    pub(super) fn value_on_path(&mut self, scene: &mut Scene, state: &State, expr: &Expr) -> Value {
-        let set = self.relation_on_path(scene, state, expr);
-        let set = if set.functional { set } else { self.algebra.distinct(&set) };
-        self.algebra.value(set.atoms())
+    pub(super) fn value_on_path(&mut self, env: &mut Env, state: &State, expr: &Expr) -> Value {
+        let set = self.relation_on_path(env, state, expr);
+        let set = if set.functional { set } else { self.cx.distinct(&set) };
+        self.cx.value(set.atoms())
     }
 }

@@ -1,8 +1,7 @@
-//! Strings as values. A text is a number that tells its length and which of the texts of that length it is, so
-//! equality and length are exact. Other operations are exact on known texts. Otherwise they start as unknown functions,
-//! and those that a question depends on are then spelled out.
+//! Strings as values. A *text* is a number that tells its length and which of the texts of that length it is, so
+//! equality and length are exact. Other functions are exact on known texts. Otherwise they start uninterpreted, and
+//! those that a question depends on are then *spelled out*: bit-blasted over the first few characters.
 
-mod arrays;
 mod facts;
 mod known;
 mod methods;
@@ -12,11 +11,11 @@ use std::collections::BTreeMap;
 
 use heapspec_circuit::{Bits, Circuit, Lit, Model};
 use heapspec_classes::{Name, Type, name};
-use heapspec_logic::Const;
 
-use super::Machine;
-use crate::symbolic::{Atom, Heap, Key, Kind, ObjectId, Term, Value};
+use crate::context::Context;
+use crate::symbolic::{Atom, Kind, Term, Value, width_of};
 use facts::{Application, Spelled};
+pub use known::pieces;
 use known::{Known, LONGEST, evaluate, real_text};
 
 const SERIAL_BITS: usize = 12;
@@ -47,10 +46,6 @@ impl Texts {
     /// The shortest first.
     fn all(&self) -> Vec<Name> {
         self.known.values().flatten().copied().collect()
-    }
-
-    fn count(&self) -> usize {
-        self.known.values().map(Vec::len).sum()
     }
 
     fn split(code: i64) -> (usize, usize) {
@@ -84,15 +79,33 @@ impl Texts {
     }
 }
 
-fn out_of_string() -> Name {
-    name!("java/lang/StringIndexOutOfBoundsException")
-}
-
 fn is_text(value: &Value) -> bool {
     matches!(value.0.first(), Some((Atom::Number(Kind::Text, _), _)))
 }
 
-impl Machine<'_> {
+/// There is one empty text.
+fn text_with(cx: &mut Context, mut bits: Bits) -> Value {
+    let has_length = cx.circuit.any(bits.0[SERIAL_BITS..].iter().copied());
+    for bit in &mut bits.0[..SERIAL_BITS] {
+        *bit = cx.circuit.and(*bit, has_length);
+    }
+    cx.number(Kind::Text, bits.resized_unsigned(32))
+}
+
+pub fn free_text(cx: &mut Context) -> Value {
+    let bits = cx.circuit.input_bits(SERIAL_BITS + INPUT_LENGTH_BITS);
+    let text = text_with(cx, bits);
+    cx.numbers.push(text.clone());
+    text
+}
+
+/// The functions of texts.
+pub struct Strings<'s> {
+    pub texts: &'s mut Texts,
+    pub cx: &'s mut Context,
+}
+
+impl Strings<'_> {
     pub fn text(&mut self, text: Name) -> Value {
         match self.texts.code(text) {
             Some(code) => Atom::Number(Kind::Text, Term::constant(code)).into(),
@@ -100,98 +113,38 @@ impl Machine<'_> {
         }
     }
 
-    pub fn literal(&mut self, text: Name) -> ObjectId {
-        let object = self.intern(Name::string(), text);
-        if self.objects[object].base.get(Key::Text).is_none() {
-            let text = self.text(text);
-            self.objects.base_mut(object).set(Key::Text, text);
-        }
-        object
-    }
-
-    /// There is one empty text.
-    fn text_with(&mut self, mut bits: Bits) -> Value {
-        let has_length = self.algebra.circuit.any(bits.0[SERIAL_BITS..].iter().copied());
-        for bit in &mut bits.0[..SERIAL_BITS] {
-            *bit = self.algebra.circuit.and(*bit, has_length);
-        }
-        self.algebra.number(Kind::Text, bits.resized_unsigned(32))
-    }
-
-    pub fn free_text(&mut self) -> Value {
-        let bits = self.algebra.circuit.input_bits(SERIAL_BITS + INPUT_LENGTH_BITS);
-        let text = self.text_with(bits);
-        self.record.numbers.push(text.clone());
-        text
-    }
-
-    fn unknown_text(&mut self) -> Value {
-        let bits = self.algebra.approximate(SERIAL_BITS + LENGTH_BITS, CONTENTS);
-        self.text_with(bits)
-    }
-
-    pub fn new_string(&mut self, heap: &mut Heap, text: &Value) -> Value {
-        let string = self.allocate(heap, Name::string());
-        self.contents_mut(heap, string).set(Key::Text, text.clone());
-        string.into()
-    }
-
-    /// The JDK's methods give the literal in place of a new empty string.
-    fn derived_string(&mut self, heap: &mut Heap, text: &Value) -> Value {
-        let (empty, string) = (self.text(name!("")), self.new_string(heap, text));
-        let (is_empty, literal) = (self.algebra.equal(text, &empty), self.literal(name!("")));
-        self.algebra.choose(is_empty, &literal.into(), &string)
-    }
-
-    pub fn unknown_string(&mut self, heap: &mut Heap) -> Value {
-        let text = self.unknown_text();
-        self.new_string(heap, &text)
+    pub fn unknown_text(&mut self) -> Value {
+        let bits = self.cx.approximate(SERIAL_BITS + LENGTH_BITS, CONTENTS);
+        text_with(self.cx, bits)
     }
 
     pub fn length_of(&mut self, text: &Value) -> Value {
         if text.is_symbolic() {
             let (input, any) = (1 << INPUT_LENGTH_BITS, 1 << LENGTH_BITS);
-            self.rely_on(format!("a string has fewer than {any} characters, or {input} if it is an input"));
+            self.cx.rely_on(format!("a string has fewer than {any} characters, or {input} if it is an input"));
         }
         let lengths = text.cases().filter_map(|(atom, guard)| {
-            let bits = self.algebra.term_bits(atom.term()?, 32);
-            Some((self.algebra.number(Kind::Integer, Bits(bits.0[SERIAL_BITS..].to_vec())), guard))
+            let bits = self.cx.term_bits(atom.term()?, 32);
+            Some((self.cx.number(Kind::Integer, Bits(bits.0[SERIAL_BITS..].to_vec())), guard))
         });
         let lengths: Vec<_> = lengths.collect();
-        self.algebra.one_of(&lengths)
+        self.cx.one_of(&lengths)
     }
 
-    /// The text of a primitive, or of a string that may be null.
-    pub fn text_of(&mut self, heap: &Heap, value: &Value, ty: Type) -> Value {
+    pub fn primitive_text(&mut self, value: &Value, ty: Type) -> Value {
         match ty {
-            Type::Ref(_) => {
-                let (null, text) = (self.text(name!("null")), self.load(heap, value, Key::Text));
-                if text.0.is_empty() { null } else { self.algebra.choose(value.guard_of(Atom::Null), &null, &text) }
-            }
             Type::Float | Type::Double => {
-                let known = match value.only().and_then(Atom::as_constant) {
-                    Some(Const::Float(bits)) => {
-                        real_text(f32::from_bits(bits).into(), &format!("{:?}", f32::from_bits(bits)))
-                    }
-                    Some(Const::Double(bits)) => {
-                        real_text(f64::from_bits(bits), &format!("{:?}", f64::from_bits(bits)))
-                    }
-                    _ => None,
-                };
-                match known {
-                    Some(text) => self.text(Name::new(&text)),
-                    None => {
-                        let bits = self.algebra.bits(value, if ty == Type::Float { 32 } else { 64 });
-                        let code =
-                            self.algebra.unknown_function("real", vec![bits], SERIAL_BITS + LENGTH_BITS, CONTENTS);
-                        self.text_with(code)
-                    }
+                if let Some(text) = value.only().and_then(Atom::as_constant).and_then(real_text) {
+                    return self.text(Name::new(&text));
                 }
+                let bits = self.cx.bits(value, width_of(ty));
+                let code = self.cx.uninterpreted("real", vec![bits], SERIAL_BITS + LENGTH_BITS, CONTENTS);
+                text_with(self.cx, code)
             }
             Type::Boolean => {
                 let (is_true, words) =
-                    (self.algebra.is_true(value), [name!("true"), name!("false")].map(|it| self.text(it)));
-                self.algebra.choose(is_true, &words[0], &words[1])
+                    (self.cx.is_true(value), [name!("true"), name!("false")].map(|it| self.text(it)));
+                self.cx.choose(is_true, &words[0], &words[1])
             }
             Type::Char => self.character_text(value),
             _ => self.apply("decimal", std::slice::from_ref(value), Type::string()),
@@ -209,40 +162,29 @@ impl Machine<'_> {
     }
 
     /// A pure function of texts and numbers. A result of type `String` is a text.
-    fn apply(&mut self, function: &'static str, arguments: &[Value], result: Type) -> Value {
+    pub fn apply(&mut self, function: &'static str, arguments: &[Value], result: Type) -> Value {
         if let Some(exact) = self.apply_to_known(function, arguments) {
             return exact;
         }
         // Left open, it would be taken to stay within the limit on lengths, though no input decides that.
         let is_constant = |it: &Value| it.only().is_some_and(|atom| !atom.is_symbolic());
         if matches!(function, "concat" | "repeat" | "resize") && arguments.iter().all(is_constant) {
-            self.doubt(Lit::TRUE, format!("a string of more than {LONGEST} characters is built from constants"));
+            self.cx.doubt(Lit::TRUE, format!("a string of more than {LONGEST} characters is built from constants"));
         }
         // A text gets a width of its own, which keeps `replace` of strings apart from `replace` of characters.
-        let operands =
-            arguments.iter().map(|it| self.algebra.bits(it, self.algebra.width(it) + usize::from(is_text(it))));
-        let operands = operands.collect();
-        let width = match result {
-            Type::Ref(_) => SERIAL_BITS + LENGTH_BITS,
-            Type::Boolean => 1,
-            Type::Char => 16,
-            Type::Long => 64,
-            _ => 32,
-        };
-        let first_gate = self.algebra.circuit.size();
-        let bits = self.algebra.unknown_function(function, operands, width, CONTENTS);
+        let widths = Vec::from_iter(arguments.iter().map(|it| self.cx.width(it) + usize::from(is_text(it))));
+        let operands = arguments.iter().zip(widths).map(|(it, width)| self.cx.bits(it, width)).collect();
+        let width = if result.is_ref() { SERIAL_BITS + LENGTH_BITS } else { width_of(result) };
+        let first_gate = self.cx.circuit.size();
+        let bits = self.cx.uninterpreted(function, operands, width, CONTENTS);
         let result = if result.is_ref() {
-            self.text_with(bits)
+            text_with(self.cx, bits)
         } else {
-            self.algebra.number(Kind::Integer, bits.resized_unsigned(width.max(32)))
+            self.cx.number(Kind::Integer, bits.resized_unsigned(width.max(32)))
         };
-        let made = first_gate..self.algebra.circuit.size();
-        self.texts.applications.push(Application {
-            function,
-            arguments: arguments.to_vec(),
-            result: result.clone(),
-            made,
-        });
+        let made = first_gate..self.cx.circuit.size();
+        let arguments = arguments.to_vec();
+        self.texts.applications.push(Application { function, arguments, result: result.clone(), made });
         result
     }
 
@@ -255,9 +197,8 @@ impl Machine<'_> {
                     Atom::Number(Kind::Text, code) => Known::Text(self.texts.known(code.as_constant()?)?.utf16()),
                     _ => Known::Number(atom.as_integer()?),
                 };
-                longer.extend(combinations.iter().map(|(earlier, so_far)| {
-                    ([&earlier[..], std::slice::from_ref(&known)].concat(), self.and(*so_far, guard))
-                }));
+                let rows = self.cx.only_if(guard, combinations.iter().cloned());
+                longer.extend(rows.into_iter().map(|(earlier, both)| ([earlier, vec![known.clone()]].concat(), both)));
             }
             combinations = Some(longer).filter(|longer| longer.len() <= MAX_COMBINATIONS)?;
         }
@@ -268,6 +209,6 @@ impl Machine<'_> {
             Known::Number(number) => Some((Value::integer(number), guard)),
         });
         let results: Vec<_> = results.collect::<Option<_>>()?;
-        Some(self.algebra.one_of(&results))
+        Some(self.cx.one_of(&results))
     }
 }

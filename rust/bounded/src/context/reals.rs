@@ -1,9 +1,9 @@
-//! Floating-point results start as unknown functions of their operands, which is enough for most properties. Their
-//! circuits are large, and are added only once some answer depends on one.
+//! Floating-point results start as uninterpreted functions of their operands, which is enough for most properties.
+//! Their circuits are large, and are added only once some answer depends on one.
 
 use heapspec_circuit::{Bits, Circuit, Lit, Rounding};
 
-use super::Machine;
+use super::Context;
 
 /// No more results are worked out once their circuits have this many gates.
 const MAX_GATES: usize = 400_000;
@@ -40,24 +40,24 @@ fn whole_power(base: i64, exponent: i64) -> Option<f64> {
     Some(power as f64).filter(|&real| real as i128 == power && power != i128::MAX)
 }
 
-/// Which results of unknown functions have been looked at, and the gates that were built for them.
+/// Which results of uninterpreted functions have been looked at, and the gates that were built for them.
 #[derive(Default)]
 pub struct Reals {
     settled: rustc_hash::FxHashSet<usize>,
     gates: usize,
 }
 
-impl Machine<'_> {
+impl Context {
     /// Tells the solver the results that `question` depends on. Gives whether it learnt any.
     pub fn settle_reals(&mut self, question: Lit) -> bool {
-        let count = self.algebra.opaque_results.len();
+        let count = self.algebra.applications.len();
         if count == self.reals.settled.len() {
             return false;
         }
-        let mut read = self.gates_read(&[&[question], &self.record.text_operands[..]].concat());
+        let mut read = self.gates_read(&[&[question], &self.operands[..]].concat());
         let mut has_learnt = false;
         for index in (0..count).rev() {
-            let (function, operands, result) = self.algebra.opaque_results[index].clone();
+            let (function, operands, result) = self.algebra.applications[index].clone();
             // Its own inputs are the last under it: the others tell whether an earlier result is the same.
             let own =
                 if self.reals.settled.contains(&index) { None } else { self.gates_read(&result.0[..1]).pop_last() };
@@ -69,12 +69,12 @@ impl Machine<'_> {
             let (first_gate, circuit) = (self.algebra.circuit.size(), &mut self.algebra.circuit);
             let Some((exact, is_right)) = work_out(circuit, function, &operands, result.width()) else { continue };
             for (&bit, &value) in result.0.iter().zip(&exact.0) {
-                self.solver.assert_clause(&self.algebra.circuit, &[!is_right, !bit, value]);
-                self.solver.assert_clause(&self.algebra.circuit, &[!is_right, bit, !value]);
+                self.assume_any(&[!is_right, !bit, value]);
+                self.assume_any(&[!is_right, bit, !value]);
             }
             let operands: Vec<Lit> = operands.into_iter().flat_map(|bits| bits.0).collect();
             read.extend(self.gates_read(&operands));
-            self.record.text_operands.extend(operands);
+            self.operands.extend(operands);
             self.reals.gates += self.algebra.circuit.size() - first_gate;
             has_learnt = true;
         }
