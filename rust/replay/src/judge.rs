@@ -15,7 +15,7 @@ const STEPS_PER_CLAUSE: usize = 20_000_000;
 
 /// A clause that a call broke.
 #[derive(Clone, Debug)]
-pub struct Breach {
+pub struct Violation {
     pub kind: Kind,
     pub message: String,
     pub source: Source,
@@ -44,7 +44,7 @@ impl<'a> Judge<'a> {
     }
 
     /// What a call in a running program broke. `None` if nothing could be decided.
-    pub fn breaches(&self) -> Option<Vec<Breach>> {
+    pub fn violations(&self) -> Option<Vec<Violation>> {
         match self.unmet_assumption().ok()? {
             Some(unmet) => return (unmet.kind == Kind::Requires).then(|| vec![unmet]),
             None if self.contract.assumed => return Some(Vec::new()),
@@ -52,16 +52,16 @@ impl<'a> Judge<'a> {
         }
         if self.call.failed_assert(self.program) {
             let source = self.contract.block.clone()?;
-            return Some(vec![Breach { kind: Kind::Assert, message: "an `assert` fails".to_owned(), source }]);
+            return Some(vec![Violation { kind: Kind::Assert, message: "an `assert` fails".to_owned(), source }]);
         }
-        let mut breaches = Vec::new();
+        let mut violations = Vec::new();
         let mut decided = !self.contract.requires.is_empty() || self.contract.modifies.is_some();
         for check in self.contract.checks() {
             let passes = self.passes(&check);
             decided |= passes.is_ok();
             if passes == Ok(false) {
                 let message = format!("`{}` does not hold when {}", check.name, self.call.ending());
-                breaches.push(Breach { kind: Kind::of_clause(&check.name), message, source: check.source });
+                violations.push(Violation { kind: Kind::of_clause(&check.name), message, source: check.source });
             }
         }
         // Many fields of the JDK's are caches, which a read may fill.
@@ -71,13 +71,13 @@ impl<'a> Judge<'a> {
         };
         if let Some((modifies, what)) = self.contract.modifies.as_ref().zip(self.forbidden_change(is_state)) {
             let message = format!("the call changes {what}, which `modifies` does not list");
-            breaches.push(Breach { kind: Kind::Modifies, message, source: modifies.source.clone() });
+            violations.push(Violation { kind: Kind::Modifies, message, source: modifies.source.clone() });
         }
-        decided.then_some(breaches)
+        decided.then_some(violations)
     }
 
     /// The first invariant or `requires` that is false on entry.
-    pub(crate) fn unmet_assumption(&self) -> Result<Option<Breach>, String> {
+    pub(crate) fn unmet_assumption(&self) -> Result<Option<Violation>, String> {
         let invariants = self.contract.invariants.iter().filter(|_| !self.contract.is_constructor);
         let invariants = invariants.map(|it| (&it.name, &it.before, &it.source));
         for (name, formula, source) in
@@ -85,7 +85,7 @@ impl<'a> Judge<'a> {
         {
             if !self.holds(formula)? {
                 let message = format!("the caller breaks `{name}`");
-                return Ok(Some(Breach { kind: Kind::of_clause(name), message, source: source.clone() }));
+                return Ok(Some(Violation { kind: Kind::of_clause(name), message, source: source.clone() }));
             }
         }
         Ok(None)

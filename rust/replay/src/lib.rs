@@ -20,7 +20,7 @@ use heapspec_classes::{Name, Program};
 use heapspec_properties::{Check, Contract, Properties};
 use heapspec_verdict::{Counterexample, Exit, Kind, Outcome, Verdict};
 
-pub use judge::{Breach, Judge};
+pub use judge::{Judge, Violation};
 pub use junit::{JunitTest, junit_tests};
 pub use wire::{Frame, Observed, Reader};
 

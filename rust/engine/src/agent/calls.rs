@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use heapspec_classes::{MethodRef, Name};
 use heapspec_properties::{Contract, Properties};
-use heapspec_replay::{Breach, Frame, Judge, Observed, Reader};
+use heapspec_replay::{Frame, Judge, Observed, Reader, Violation};
 use heapspec_summary::{Check, Precision, Run, Spec, Summaries};
 use heapspec_verdict::{
     Contents, Counterexample, Exit, Kind, Location, Object, Outcome, Related, Statement, Value, Verdict,
@@ -64,10 +64,10 @@ impl<'a> Examiner<'a> {
         self.session.isolated(&method, || {
             let recorded = Recorded { method, stack: reader.frames()?, call: reader.call(method)? };
             if let Some(contract) = contract
-                && let Some(breaches) = Judge::new(self.session.program, contract, &recorded.call).breaches()
+                && let Some(violations) = Judge::new(self.session.program, contract, &recorded.call).violations()
             {
                 examined.decided = true;
-                examined.violations = breaches.into_iter().map(|it| self.violation(&recorded, contract, it)).collect();
+                examined.violations = violations.into_iter().map(|it| self.violated(&recorded, contract, it)).collect();
             }
             match self.validate(spec?, &recorded)? {
                 Check::Holds => examined.decided = true,
@@ -104,10 +104,10 @@ impl<'a> Examiner<'a> {
         Some(self.summaries.check(spec, &Run { before: &before, after: &call.after, arguments: &arguments, outcome }))
     }
 
-    fn violation(&self, recorded: &Recorded, contract: &Contract, breach: Breach) -> Outcome {
-        let blamed_frame = usize::from(breach.kind == Kind::Requires && recorded.stack.len() > 1);
-        let mut outcome = self.outcome(recorded, breach.kind, breach.message, blamed_frame);
-        let source = breach.source;
+    fn violated(&self, recorded: &Recorded, contract: &Contract, violation: Violation) -> Outcome {
+        let blamed_frame = usize::from(violation.kind == Kind::Requires && recorded.stack.len() > 1);
+        let mut outcome = self.outcome(recorded, violation.kind, violation.message, blamed_frame);
+        let source = violation.source;
         outcome.statement = Some(Statement { text: source.text, file: source.file, line: source.line });
         let arguments = outcome.counterexample.iter_mut().flat_map(|example| &mut example.arguments);
         arguments.zip(&contract.parameter_names).for_each(|((name, _), written)| name.clone_from(written));
