@@ -35,5 +35,5 @@ pub use pool::{Constant, Handle, Pool};
 pub use program::{InputClass, Program};
 pub use site::{DynamicSite, Lambda, Linkage};
 pub use sources::{ClassBytes, Input, Origin, Sources};
-pub use trace::Trace;
+pub use trace::{Trace, Traced};
 pub use types::{Signature, Type};

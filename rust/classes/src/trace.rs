@@ -26,6 +26,35 @@ pub(crate) enum Dependency {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Trace(Vec<Dependency>);
 
+/// A result with what it was computed from: the form in which every cache stores one.
+#[derive(Serialize, Deserialize)]
+pub struct Traced<T> {
+    trace: Trace,
+    fingerprint: u128,
+    pub result: T,
+}
+
+impl<T> Traced<T> {
+    pub fn new(program: &Program, (result, trace): (T, Trace)) -> Self {
+        Self { fingerprint: program.fingerprint(&trace), trace, result }
+    }
+
+    /// The result, if all that it read is the same in `program`, which must have the same
+    /// [`Program::platform_hash`]. The absent classes that it needed are noted, as running it again would.
+    pub fn reuse(self, program: &Program) -> Option<T> {
+        if program.fingerprint(&self.trace) != self.fingerprint {
+            return None;
+        }
+        for dependency in &self.trace.0 {
+            if let Dependency::Missing(name) = dependency {
+                program.class(*name);
+            }
+        }
+        self.trace.repeat();
+        Some(self.result)
+    }
+}
+
 thread_local! {
     static RECORDING: RefCell<Option<FxHashSet<Dependency>>> = const { RefCell::new(None) };
 }
@@ -77,16 +106,6 @@ impl Program {
             }
         }
         hasher.digest128()
-    }
-
-    /// Notes the absent classes that a cached computation needed, as running it again would.
-    pub fn reuse(&self, trace: &Trace) {
-        for dependency in &trace.0 {
-            if let Dependency::Missing(name) = dependency {
-                self.class(*name);
-            }
-        }
-        trace.repeat();
     }
 
     /// Of the JDK and of the inputs that replace or are its classes. It is the same for copies of one JDK.

@@ -4,20 +4,13 @@ use std::hash::Hash;
 use std::path::{Path, PathBuf};
 
 use heapspec_cache::{Cache, DEFAULT_CAPACITY, key_of};
-use heapspec_classes::{Program, Trace};
+use heapspec_classes::{Program, Trace, Traced};
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
 
 const SOURCE_HASH: u128 = include!(concat!(env!("OUT_DIR"), "/source_hash.rs"));
 
 pub(crate) struct Memo(Option<(Cache, PathBuf)>);
-
-#[derive(Serialize, Deserialize)]
-struct Entry<T> {
-    trace: Trace,
-    fingerprint: u128,
-    result: T,
-}
 
 impl Memo {
     pub fn open(folder: Option<&Path>, program: &Program) -> Self {
@@ -42,14 +35,11 @@ impl Memo {
     ) -> Option<T> {
         let Some(cache) = self.cache() else { return compute() };
         let key = key_of(question);
-        if let Some(entry) =
-            cache.all::<Entry<T>>(key).find(|entry| program.fingerprint(&entry.trace) == entry.fingerprint)
-        {
-            program.reuse(&entry.trace);
-            return Some(entry.result);
+        if let Some(result) = cache.all::<Traced<T>>(key).find_map(|entry| entry.reuse(program)) {
+            return Some(result);
         }
         let (result, trace) = Trace::record(compute);
-        let entry = Entry { fingerprint: program.fingerprint(&trace), trace, result: result? };
+        let entry = Traced::new(program, (result?, trace));
         cache.put(key, &entry);
         Some(entry.result)
     }

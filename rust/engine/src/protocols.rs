@@ -71,5 +71,5 @@ fn clients(session: &Session<'_>, machine: &Machine) -> String {
 /// The machine that goes with a class's spec, if it has one that is quick to find.
 pub(crate) fn quick_machine(session: &Session<'_>, class: &Class) -> Option<Machine> {
     let compute = || session.isolated(&class.name, || derive(session.program, class, Options::QUICK).ok());
-    session.memo.traced(session.program, &("protocol", class.name), compute).flatten()
+    session.memo.traced(session.program, &("state machine", class.name), compute).flatten()
 }

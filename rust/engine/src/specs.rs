@@ -11,8 +11,8 @@ use crate::{Error, Request, files, protocols};
 struct SummaryCache<'a>(&'a heapspec_cache::Cache);
 
 impl heapspec_summary::Cache for SummaryCache<'_> {
-    fn get(&self, key: u128) -> Option<Vec<u8>> {
-        self.0.all_bytes(key).next()
+    fn all(&self, key: u128) -> Box<dyn Iterator<Item = Vec<u8>> + '_> {
+        Box::new(self.0.all_bytes(key))
     }
 
     fn put(&self, key: u128, bytes: &[u8]) {

@@ -40,27 +40,26 @@ impl<'a> Source<'a> {
     }
 
     /// What another value of the same code is, behind casts, joins of paths, and methods outside the JDK that cannot
-    /// be overridden. `read` gets the classes of those methods. Empty if it is too far back.
-    pub fn origins_of(self, program: &'a Program, value: Value, read: &mut Vec<Name>) -> Vec<Source<'a>> {
+    /// be overridden. Empty if it is too far back.
+    pub fn origins_of(self, program: &'a Program, value: Value) -> Vec<Source<'a>> {
         let next = Source { value, steps: self.steps + 1, ..self };
-        if next.steps > MAX_STEPS { Vec::new() } else { next.origins(program, read) }
+        if next.steps > MAX_STEPS { Vec::new() } else { next.origins(program) }
     }
 
-    fn origins(self, program: &'a Program, read: &mut Vec<Name>) -> Vec<Source<'a>> {
+    fn origins(self, program: &'a Program) -> Vec<Source<'a>> {
         match self.op() {
-            Some(&Op::Cast(value, _)) => Source { value, ..self }.origins(program, read),
+            Some(&Op::Cast(value, _)) => Source { value, ..self }.origins(program),
             Some(Op::Call(call)) if call.kind != CallKind::Virtual && self.steps < MAX_STEPS => {
-                read.push(call.method.owner);
                 let is_outside = program.try_class(call.method.owner).is_some_and(|owner| !owner.is_jdk);
                 let Some(Ok(body)) = is_outside.then(|| crate::body(program, call.method)) else { return vec![self] };
                 body.results()
-                    .flat_map(|value| Source { body, value, steps: self.steps + 1 }.origins(program, read))
+                    .flat_map(|value| Source { body, value, steps: self.steps + 1 }.origins(program))
                     .collect()
             }
             None if self.steps < MAX_STEPS
                 && let Some(values) = self.joined_values() =>
             {
-                values.into_iter().flat_map(|value| self.origins_of(program, value, read)).collect()
+                values.into_iter().flat_map(|value| self.origins_of(program, value)).collect()
             }
             _ => vec![self],
         }
@@ -88,7 +87,7 @@ impl<'a> Source<'a> {
                     && call.method == self.body.method
                     && let Some(&value) = call.arguments.get(position)
                 {
-                    passed.extend(Source { body, ..self }.origins_of(program, value, &mut Vec::new()));
+                    passed.extend(Source { body, ..self }.origins_of(program, value));
                 }
             }
         }
@@ -97,25 +96,24 @@ impl<'a> Source<'a> {
 }
 
 /// The [origins](Source::origins_of) of all that the body stores in the field.
-pub fn stored_by<'a>(program: &'a Program, body: &'a Body, field: FieldRef, read: &mut Vec<Name>) -> Vec<Source<'a>> {
+pub fn stored_by<'a>(program: &'a Program, body: &'a Body, field: FieldRef) -> Vec<Source<'a>> {
     let stored = body.insts().filter_map(|inst| match inst.op {
         Op::PutField(_, own, value) | Op::PutStatic(own, value) if own == field => Some(Source::new(body, value)),
         _ => None,
     });
-    stored.flat_map(|source| source.origins(program, read)).collect()
+    stored.flat_map(|source| source.origins(program)).collect()
 }
 
 /// The same for the field's own class. `None` if that is in the JDK, or has code that cannot be read.
-pub fn stored_by_owner<'a>(program: &'a Program, field: FieldRef, read: &mut Vec<Name>) -> Option<Vec<Source<'a>>> {
+pub fn stored_by_owner<'a>(program: &'a Program, field: FieldRef) -> Option<Vec<Source<'a>>> {
     let owner = program.try_class(field.owner).filter(|owner| !owner.is_jdk)?;
-    read.push(owner.name);
     // Since Java 9 the JVM lets only an initialiser assign a final field; before, any method of the class.
     let is_initialised_only = owner.major_version >= 53 && program.field(field)?.access.is_final();
     let mut sources = Vec::new();
     for method in
         owner.methods.iter().filter(|it| it.has_code() && (!is_initialised_only || it.id.name.starts_with('<')))
     {
-        sources.extend(stored_by(program, crate::body_of(program, method).ok()?, field, read));
+        sources.extend(stored_by(program, crate::body_of(program, method).ok()?, field));
     }
     Some(sources)
 }

@@ -103,8 +103,7 @@ impl Summaries<'_> {
             let allowed = if mutates { Reach::Collections } else { Reach::Nothing };
             let is_wanted =
                 |name: Name| assumed.name == name || Mark::Callback.may_be_on(name) || Mark::Hook.may_be_on(name);
-            Search { boundary: self.boundary(), allowed, receivers: &classes, consulted: &mut Vec::new() }
-                .in_class(class, is_wanted)
+            Search { boundary: self.boundary(), allowed, receivers: &classes }.in_class(class, is_wanted)
         };
         classes.iter().copied().find(|&class| {
             spec.assumptions.iter().filter_map(|it| it.contract()).any(|assumed| breaks(class, &assumed))

@@ -54,16 +54,16 @@ impl<'a> Models<'a> {
     }
 
     /// The container of which a final field is only ever given new objects.
-    pub fn held_by(&self, field: FieldRef, consulted: &mut Vec<Name>) -> Option<Name> {
+    pub fn held_by(&self, field: FieldRef) -> Option<Name> {
         self.program.field(field).filter(|it| it.access.is_final())?;
-        self.stored_in(field, consulted)?.only_class.filter(|&class| self.is_container(class))
+        self.stored_in(field)?.only_class.filter(|&class| self.is_container(class))
     }
 
     /// What the field's class stores in it, if it is declared as a collection.
-    pub fn stored_in(&self, field: FieldRef, consulted: &mut Vec<Name>) -> Option<Stored> {
+    pub fn stored_in(&self, field: FieldRef) -> Option<Stored> {
         let declared = field.ty.class().filter(|class| field.ty.is_ref() && !class.is_array())?;
         let may_be_container = || self.containers.iter().any(|&it| self.program.supertypes(it).contains(&declared));
         let is_wanted = is_holder(self.program, declared) || may_be_container();
-        is_wanted.then(|| self.given.to(self.program, field, consulted))
+        is_wanted.then(|| self.given.to(self.program, field))
     }
 }

@@ -21,8 +21,6 @@ pub(crate) struct Search<'s> {
     /// The classes of the objects at hand, if they are known. Virtual calls are followed into them, those in code that is
     /// inherited from the JDK too.
     pub receivers: &'s BTreeSet<Name>,
-    /// The classes whose code was looked at.
-    pub consulted: &'s mut Vec<Name>,
 }
 
 impl Search<'_> {
@@ -32,7 +30,6 @@ impl Search<'_> {
         if is_jdk(program, class) {
             return false;
         }
-        self.consulted.push(class);
         let owners = program.superclasses(class).take_while(|class| !class.is_jdk || !self.receivers.is_empty());
         let wanted =
             owners.flat_map(|class| &class.methods).filter(|it| !it.access.is_static() && is_wanted(it.id.name));
@@ -47,7 +44,6 @@ impl Search<'_> {
         if method.is_constructor() {
             return false;
         }
-        self.consulted.push(method.owner);
         let Ok(body) = heapspec_ir::body(program, method) else { return false };
         for call in body.insts().filter_map(|inst| if let Op::Call(call) = &inst.op { Some(call) } else { None }) {
             let receivers = self.receivers.iter().filter(|&&receiver| {
@@ -57,7 +53,7 @@ impl Search<'_> {
             callees.extend(targets.chain([call.method]).filter(|target| !is_jdk(program, target.owner)));
         }
         !is_jdk(program, method.owner)
-            && body.insts().any(|inst| reach_of(self.boundary, body, &inst.op, self.consulted) > self.allowed)
+            && body.insts().any(|inst| reach_of(self.boundary, body, &inst.op) > self.allowed)
     }
 }
 
@@ -67,9 +63,9 @@ pub(crate) fn is_jdk(program: &Program, class: Name) -> bool {
 }
 
 /// How far the instruction's own write reaches, unless it is likely to be to an object of the method's own making.
-fn reach_of(boundary: &Boundary<'_>, body: &Body, op: &Op, consulted: &mut Vec<Name>) -> Reach {
+fn reach_of(boundary: &Boundary<'_>, body: &Body, op: &Op) -> Reach {
     let source = |value: Value| body.inst_of(value).map(|inst| &inst.op);
-    let mut is_held = |value: Value| is_from_field(boundary.program, body, value, (MAX_DEPTH, consulted));
+    let is_held = |value: Value| is_from_field(boundary.program, body, value, MAX_DEPTH);
     let is_this = |value: Value| !body.is_static && body.params().first() == Some(&value);
     match *op {
         Op::PutStatic(field, _) => boundary.reach_needed(Location::Static(field)),
@@ -90,15 +86,13 @@ fn reach_of(boundary: &Boundary<'_>, body: &Body, op: &Op, consulted: &mut Vec<N
 }
 
 /// Whether the value is read from a field, behind casts and at most `depth` getters.
-fn is_from_field(program: &Program, body: &Body, value: Value, (depth, consulted): (usize, &mut Vec<Name>)) -> bool {
+fn is_from_field(program: &Program, body: &Body, value: Value, depth: usize) -> bool {
     match body.inst_of(value).map(|inst| &inst.op) {
         Some(Op::GetField(..) | Op::GetStatic(_)) => true,
-        Some(&Op::Cast(inner, _)) => is_from_field(program, body, inner, (depth, consulted)),
+        Some(&Op::Cast(inner, _)) => is_from_field(program, body, inner, depth),
         Some(Op::Call(call)) if depth > 0 && !is_jdk(program, call.method.owner) => {
-            consulted.push(call.method.owner);
-            heapspec_ir::body(program, call.method).is_ok_and(|getter| {
-                getter.results().any(|result| is_from_field(program, getter, result, (depth - 1, consulted)))
-            })
+            heapspec_ir::body(program, call.method)
+                .is_ok_and(|getter| getter.results().any(|result| is_from_field(program, getter, result, depth - 1)))
         }
         _ => false,
     }

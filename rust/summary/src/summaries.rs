@@ -4,13 +4,13 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::OnceLock;
 
 use heapspec_callgraph::{CallGraph, Component, MAX_CYCLE, NodeId};
-use heapspec_classes::{MethodRef, Name, Program};
+use heapspec_classes::{MethodRef, Name, Program, Trace, Traced};
 use heapspec_ir::{Body, CallKind, Op};
 use heapspec_logic::Location;
 use indexmap::IndexSet;
 
 use crate::boundary::Boundary;
-use crate::cache::{Entry, Key, Shapes};
+use crate::cache::{self, Key};
 use crate::run::{Setting, summarise, summarise_cycle};
 use crate::term::Terms;
 use crate::{Cache, Cause, Limits, Reach, Spec, Summary};
@@ -28,11 +28,10 @@ pub struct Summaries<'a> {
     slots: Vec<OnceLock<Slot>>,
 }
 
-/// The cache, and the parts of keys that many components share.
+/// The cache, and the part of keys that all components share.
 struct Caching<'c> {
     cache: &'c dyn Cache,
     setting: u128,
-    shapes: Shapes,
 }
 
 impl<'a> Summaries<'a> {
@@ -51,11 +50,7 @@ impl<'a> Summaries<'a> {
         log::debug!("summarising {} methods in {} components", graph.methods().len(), schedule.components().len());
         let slots = graph.methods().iter().map(|_| OnceLock::new()).collect();
         let summaries = Self { setting: Setting { boundary, graph, limits }, slots };
-        let caching = cache.map(|cache| Caching {
-            cache,
-            setting: Key::of_setting(&summaries.setting),
-            shapes: Shapes::default(),
-        });
+        let caching = cache.map(|cache| Caching { cache, setting: Key::of_setting(&summaries.setting) });
         schedule.run(|component| summaries.settle(component, caching.as_ref()));
         summaries
     }
@@ -141,35 +136,34 @@ impl<'a> Summaries<'a> {
     fn settle_together(&self, members: &[NodeId], is_cycle: bool, caching: Option<&Caching<'_>>) {
         let methods: Vec<MethodRef> = members.iter().map(|&member| self.setting.graph.method(member)).collect();
         let keyed = caching.map(|caching| (caching.cache, self.key(members, is_cycle, caching)));
-        let stored = keyed.and_then(|(cache, key)| Entry::from_bytes(self.program(), &cache.get(key)?));
-        let stored = stored.filter(|entry| entry.summaries.iter().map(Summary::method).eq(methods.iter().copied()));
+        let stored = keyed.and_then(|(cache, key)| cache.all(key).find_map(|it| cache::decode(self.program(), &it)));
+        let stored = stored.filter(|summaries| summaries.iter().map(Summary::method).eq(methods.iter().copied()));
         let reused = stored.is_some();
-        let summaries = stored.map(|entry| entry.summaries).unwrap_or_else(|| {
-            let (summaries, consulted) = self.analyse(members, &methods, is_cycle);
-            let Some((cache, key)) = keyed else { return summaries };
-            let entry = Entry::new(self.program(), summaries, consulted);
-            cache.put(key, &entry.to_bytes());
-            entry.summaries
+        let summaries = stored.unwrap_or_else(|| {
+            let analyse = || self.analyse(members, &methods, is_cycle);
+            let Some((cache, key)) = keyed else { return analyse() };
+            let entry = Traced::new(self.program(), Trace::record(analyse));
+            cache.put(key, &cache::encode(&entry));
+            entry.result
         });
         for (member, summary) in members.iter().zip(summaries) {
-            let hash = caching.map_or(0, |caching| caching.shapes.summary_hash(self.program(), &summary));
+            let hash = caching.map_or(0, |caching| Key::of_summary(caching.setting, &summary));
             self.slots[member.index()].get_or_init(|| Slot { summary, hash, reused });
         }
     }
 
-    fn analyse(&self, members: &[NodeId], methods: &[MethodRef], is_cycle: bool) -> (Vec<Summary>, Vec<Name>) {
+    fn analyse(&self, members: &[NodeId], methods: &[MethodRef], is_cycle: bool) -> Vec<Summary> {
         let analysed = catch_unwind(AssertUnwindSafe(|| {
             if is_cycle {
                 let outside = |caller, callee| self.callee(self.setting.graph.node(caller)?, callee);
                 return summarise_cycle(&self.setting, methods, outside);
             }
-            let (summary, consulted) = summarise(&self.setting, methods[0], &|callee| self.callee(members[0], callee));
-            (vec![summary], consulted)
+            vec![summarise(&self.setting, methods[0], &|callee| self.callee(members[0], callee))]
         }));
         analysed.unwrap_or_else(|_| {
             let opaque =
                 |&method: &MethodRef| Summary::opaque(method, Cause::Fault.at(method), &mut Terms::new(self.program()));
-            (methods.iter().map(opaque).collect(), Vec::new())
+            methods.iter().map(opaque).collect()
         })
     }
 
@@ -179,11 +173,7 @@ impl<'a> Summaries<'a> {
         for &member in members {
             let method = graph.method(member);
             let body = heapspec_ir::body(self.program(), method).ok();
-            key.add(&(
-                method.stable_hash(),
-                body.map(Body::content_hash),
-                self.program().method(method).map(|method| method.access.0),
-            ));
+            key.add(&(method.stable_hash(), body.map(Body::content_hash)));
             let mut callees: Vec<_> = graph
                 .callees(member)
                 .map(|callee| {
@@ -192,30 +182,14 @@ impl<'a> Summaries<'a> {
                 .collect();
             callees.sort_unstable();
             key.add(&callees);
-            body.into_iter().for_each(|body| self.add_surroundings(&mut key, body, caching));
-        }
-        key.value()
-    }
-
-    /// Adds the targets of the body's virtual calls, and the supertypes and fields of the classes that it names.
-    fn add_surroundings(&self, key: &mut Key, body: &Body, caching: &Caching<'_>) {
-        let mut classes: Vec<Name> = body.values.iter().filter_map(|value| value.ty.class()).collect();
-        for inst in body.insts() {
-            match &inst.op {
-                Op::Call(call) => {
-                    classes.push(call.method.owner);
-                    key.add(&self.program().resolve_method(call.method).map(|method| method.access.0));
-                    let targets = self.setting.graph.targets(call).filter(|_| call.kind == CallKind::Virtual);
-                    targets.into_iter().flatten().for_each(|target| key.add(&target.stable_hash()));
+            for inst in body.into_iter().flat_map(Body::insts) {
+                if let Op::Call(call) = &inst.op
+                    && call.kind == CallKind::Virtual
+                {
+                    key.add(&graph.targets(call));
                 }
-                Op::GetField(_, field) | Op::PutField(_, field, _) | Op::GetStatic(field) | Op::PutStatic(field, _) => {
-                    classes.push(field.owner)
-                }
-                Op::InstanceOf(_, class) => classes.push(*class),
-                _ => {}
             }
         }
-        classes.dedup();
-        classes.into_iter().for_each(|class| key.add(&caching.shapes.of(self.program(), class)));
+        key.value()
     }
 }

@@ -102,14 +102,14 @@ impl Universe<'_> {
         if let Some(known) = self.pools.held.borrow().get(&field) {
             return known.clone();
         }
-        let own = ir::stored_by_owner(self.program, field, &mut Vec::new()).unwrap_or_default();
+        let own = ir::stored_by_owner(self.program, field).unwrap_or_default();
         let mut held = self.held_from(own);
         if let Held::Only(class) = held {
             if self.task.library.stand_ins(declared).eq(self.task.library.stand_ins(class)) {
                 held = Held::Declared;
             } else if self.program.field(field).is_some_and(|it| !it.access.is_final()) {
                 let users = self.users_of(field).into_iter();
-                let others = users.flat_map(|body| ir::stored_by(self.program, body, field, &mut Vec::new()));
+                let others = users.flat_map(|body| ir::stored_by(self.program, body, field));
                 held = joined(others.filter_map(|it| self.held_as(it)).chain([held]));
             }
         }
@@ -171,7 +171,7 @@ impl Universe<'_> {
         let (owner, name) = (call.method.owner, call.method.name);
         let starts = |words: &[&str]| words.iter().any(|word| name.starts_with(word));
         let Some(result) = source.body.ty(source.value).class() else { return Held::Declared };
-        let wrapped = call.arguments.first().map(|&it| source.origins_of(self.program, it, &mut Vec::new()));
+        let wrapped = call.arguments.first().map(|&it| source.origins_of(self.program, it));
         let wrapped = wrapped.unwrap_or_default();
         let is_shared = || wrapped.iter().any(|it| is_in_a_field(*it));
         if call.kind != CallKind::Static {

@@ -16,7 +16,7 @@ use crate::term::{self, Term};
 impl Analysis<'_> {
     fn breaks_contract(&mut self, class: Name, allowed: Reach, is_wanted: impl Fn(Name) -> bool) -> bool {
         let (boundary, receivers) = (&self.setting.boundary, &BTreeSet::new());
-        Search { boundary, allowed, receivers, consulted: &mut self.consulted }.in_class(class, is_wanted)
+        Search { boundary, allowed, receivers }.in_class(class, is_wanted)
     }
 
     /// A sorted collection keeps its comparator, so any later call may run it.
@@ -62,7 +62,7 @@ impl Analysis<'_> {
     ) -> bool {
         let (term::Op::Read, &[heap, ..]) = (self.terms.op(receiver), self.terms.args(receiver)) else { return false };
         let (Location::Field(field) | Location::Static(field)) = self.terms.location(heap) else { return false };
-        let Some(stored) = self.setting.boundary.models.stored_in(field, &mut self.consulted) else { return false };
+        let Some(stored) = self.setting.boundary.models.stored_in(field) else { return false };
         stored.has_access_order && allowed == Reach::Nothing && Mark::Reorders.may_be_on(callee.name)
             || stored.classes.iter().any(|&class| self.breaks_contract(class, allowed, &is_run))
             || stored

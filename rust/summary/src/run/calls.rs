@@ -76,7 +76,6 @@ impl Analysis<'_> {
         if let Some(class) = self.terms.exact_class(arguments[0])
             && let Some(target) = program.dispatch(class, site.method)
         {
-            self.consulted.push(class);
             return self.call_target(state, call, target.id);
         }
         match self.setting.graph.targets(site).filter(|_| self.depth == 0) {

@@ -41,7 +41,6 @@ impl Analysis<'_> {
         {
             return Ok(None);
         }
-        self.consulted.push(target.owner);
         let Some(body) =
             heapspec_ir::body(self.terms.program, target).ok().filter(|body| body.values.len() <= MAX_VALUES)
         else {

@@ -18,7 +18,7 @@ mod widening;
 use std::ops::Range;
 
 use heapspec_callgraph::CallGraph;
-use heapspec_classes::{MethodRef, Name};
+use heapspec_classes::{MethodRef, Trace};
 use heapspec_ir::{Block, BlockId, Body, Comparison, Edge, Terminator, Value};
 use heapspec_logic::Location;
 use rustc_hash::FxHashMap;
@@ -78,8 +78,6 @@ pub(crate) struct Analysis<'a> {
     contexts_left: usize,
     /// How many callees are being analysed again around the current instruction.
     depth: usize,
-    /// The classes whose code was read although the call graph does not lead there.
-    consulted: Vec<Name>,
     has_writing_comparator: bool,
 }
 
@@ -110,8 +108,7 @@ impl Region {
     }
 }
 
-/// A summary, and the classes besides those of the call graph on which it depends.
-pub(crate) fn summarise<'a>(setting: &'a Setting<'a>, method: MethodRef, callees: Callees<'a>) -> (Summary, Vec<Name>) {
+pub(crate) fn summarise<'a>(setting: &'a Setting<'a>, method: MethodRef, callees: Callees<'a>) -> Summary {
     let program = setting.boundary.program;
     let mut analysis = Analysis {
         terms: Terms::new(program),
@@ -123,16 +120,16 @@ pub(crate) fn summarise<'a>(setting: &'a Setting<'a>, method: MethodRef, callees
         reach_needed: FxHashMap::default(),
         contexts_left: setting.limits.contexts,
         depth: 0,
-        consulted: Vec::new(),
         has_writing_comparator: false,
     };
-    let summary = match (program.method(method), heapspec_ir::body(program, method)) {
+    // The cache's key covers this body. In the trace, it would stand for all the code of its class.
+    let (body, _) = Trace::record(|| heapspec_ir::body(program, method));
+    let summary = match (program.method(method), body) {
         (_, Ok(body)) => analysis.summarise(body).map_err(|GaveUp| Cause::Budget),
         (None, _) => Err(Cause::Missing),
         (Some(declared), _) => Err(if declared.has_code() { Cause::Undecoded } else { Cause::Native }),
     };
-    let summary = summary.unwrap_or_else(|cause| Summary::opaque(method, cause.at(method), &mut analysis.terms));
-    (summary, analysis.consulted)
+    summary.unwrap_or_else(|cause| Summary::opaque(method, cause.at(method), &mut analysis.terms))
 }
 
 impl Analysis<'_> {

@@ -47,7 +47,7 @@ impl<'a> Analysis<'a> {
         match (self.terms.op(value), self.terms.args(value)) {
             (Op::Read, &[heap, ..]) => {
                 let (Location::Field(field) | Location::Static(field)) = self.terms.location(heap) else { return None };
-                let class = models.held_by(field, &mut self.consulted)?;
+                let class = models.held_by(field)?;
                 Some(Modelled { class, container: class, field: Some(field) })
             }
             _ => {

@@ -1,6 +1,6 @@
 //! Recursion. Each method is assumed to stay within some bounds, which grow until its body stays within them too.
 
-use heapspec_classes::{MethodRef, Name};
+use heapspec_classes::MethodRef;
 use heapspec_logic::Location;
 
 use super::{Callees, Setting, summarise};
@@ -114,25 +114,24 @@ impl Hypothesis {
     }
 }
 
-/// The summaries of methods that call one another, with the classes consulted. `outside` gives the summary that a
+/// The summaries of methods that call one another. `outside` gives the summary that a
 /// member may use for another method.
 pub(crate) fn summarise_cycle<'a>(
     setting: &'a Setting<'a>,
     members: &[MethodRef],
     outside: impl Fn(MethodRef, MethodRef) -> Option<&'a Summary>,
-) -> (Vec<Summary>, Vec<Name>) {
+) -> Vec<Summary> {
     let mut terms = Terms::new(setting.boundary.program);
     let mut hypotheses: Vec<Hypothesis> = members.iter().map(|&method| Hypothesis::new(method)).collect();
     let mut assumed: Vec<Summary> = hypotheses.iter().map(|hypothesis| hypothesis.to_summary(&mut terms)).collect();
-    let (mut consulted, mut round) = (Vec::new(), 0);
+    let mut round = 0;
     loop {
         round += 1;
         let (mut summaries, mut grew) = (Vec::new(), false);
         for (position, &method) in members.iter().enumerate() {
             let callees: Callees<'_> =
                 &|callee| assumed.iter().find(|summary| summary.method == callee).or_else(|| outside(method, callee));
-            let (summary, classes) = summarise(setting, method, callees);
-            consulted.extend(classes);
+            let summary = summarise(setting, method, callees);
             if hypotheses[position].cover(setting, &mut terms, &summary, round) {
                 assumed[position] = hypotheses[position].to_summary(&mut terms);
                 grew = true;
@@ -140,7 +139,7 @@ pub(crate) fn summarise_cycle<'a>(
             summaries.push(summary);
         }
         if !grew {
-            return (summaries, consulted);
+            return summaries;
         }
     }
 }

@@ -1,6 +1,5 @@
 //! Terms outside any arena, as a summary keeps them, and their instantiation at a call.
 
-use heapspec_classes::Name;
 use heapspec_logic::Location;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -15,16 +14,6 @@ pub(crate) struct Frozen {
 }
 
 impl Frozen {
-    pub fn classes(&self) -> impl Iterator<Item = Name> {
-        let named = |node: &Node| match node.op {
-            Op::Is(class) | Op::This(class) | Op::New(_, class) | Op::Fresh(class) => [Some(class), None],
-            Op::Call(_, method) => [crate::named::result_class(method), None],
-            Op::Initial(Location::Field(field) | Location::Static(field)) => [Some(field.owner), field.ty.class()],
-            _ => [None, None],
-        };
-        self.nodes.iter().flat_map(named).flatten()
-    }
-
     /// The number of terms that can refer into it.
     fn len(&self) -> usize {
         SHARED + self.nodes.len()

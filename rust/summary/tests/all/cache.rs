@@ -11,15 +11,15 @@ use crate::soundness::generated;
 use crate::{files, summarise};
 
 #[derive(Default)]
-struct Memory(Mutex<HashMap<u128, Vec<u8>>>);
+pub struct Memory(Mutex<HashMap<u128, Vec<Vec<u8>>>>);
 
 impl Cache for Memory {
-    fn get(&self, key: u128) -> Option<Vec<u8>> {
-        self.0.lock().unwrap().get(&key).cloned()
+    fn all(&self, key: u128) -> Box<dyn Iterator<Item = Vec<u8>> + '_> {
+        Box::new(self.0.lock().unwrap().get(&key).cloned().into_iter().flatten())
     }
 
     fn put(&self, key: u128, bytes: &[u8]) {
-        self.0.lock().unwrap().insert(key, bytes.to_vec());
+        self.0.lock().unwrap().entry(key).or_default().push(bytes.to_vec());
     }
 }
 
@@ -76,7 +76,7 @@ fn code_read_in_a_context_and_supertypes_count_as_inputs() {
 fn damaged_entries_are_ignored() {
     let (program, cache) = (compile(&[("Edited.java", SOURCE)]).program(), Memory::default());
     let cold = files(&summarise(&program, Limits::default(), 1, Some(&cache)));
-    cache.0.lock().unwrap().values_mut().for_each(|bytes| bytes[5] ^= 1);
+    cache.0.lock().unwrap().values_mut().flatten().for_each(|bytes| bytes[5] ^= 1);
     let again = summarise(&program, Limits::default(), 1, Some(&cache));
     assert_eq!(analysed(&again).len(), program.input_methods().count());
     assert_eq!(files(&again), cold);

@@ -2,6 +2,7 @@ mod alloy;
 mod cache;
 mod contracts;
 mod generate;
+mod hierarchy_edits;
 mod linked_list;
 mod operations;
 mod scale;
