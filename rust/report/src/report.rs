@@ -189,8 +189,14 @@ impl Report {
     }
 
     /// The name and text of each file of a report folder.
-    pub fn files(&self) -> [(&'static str, String); 3] {
-        [("index.html", self.html()), ("report.json", self.json()), ("report.sarif", self.sarif())]
+    pub fn files(&self) -> [(&'static str, String); 4] {
+        // Whoever uploads every `*.sarif` of the folder must not get two.
+        [
+            ("index.html", self.html()),
+            ("report.json", self.json()),
+            ("report.sarif", self.sarif()),
+            ("open.sarif.json", self.open_sarif()),
+        ]
     }
 
     /// How many results there are of each verdict, worst first.

@@ -1,4 +1,4 @@
-//! `report.sarif`, in SARIF 2.1.0. It lists the findings and leaves out what passes.
+//! SARIF 2.1.0. It lists the findings and leaves out what passes.
 
 use std::collections::BTreeMap;
 
@@ -11,9 +11,20 @@ use crate::{Judged, Report, Standing, is_safe_relative_path, printable};
 
 const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 
+const UNKNOWN_SOURCE: &str = "unknown-source";
+
 impl Report {
     pub fn sarif(&self) -> String {
-        let findings: Vec<&Judged> = self.results.iter().filter(|result| result.standing != Standing::Passes).collect();
+        self.sarif_of(|standing| *standing != Standing::Passes)
+    }
+
+    /// Without the accepted findings, for a viewer that ignores suppressions.
+    pub fn open_sarif(&self) -> String {
+        self.sarif_of(Standing::is_open)
+    }
+
+    fn sarif_of(&self, is_listed: fn(&Standing) -> bool) -> String {
+        let findings: Vec<&Judged> = self.results.iter().filter(|result| is_listed(&result.standing)).collect();
         let kinds: BTreeMap<&str, Kind> =
             findings.iter().map(|result| (result.outcome.kind.name(), result.outcome.kind)).collect();
         let mut seen = BTreeMap::new();
@@ -68,9 +79,7 @@ impl Report {
     }
 
     fn related(&self, outcome: &Outcome) -> Vec<Value> {
-        let statement = outcome.statement.iter().map(|statement| {
-            self.location(&Location { file: statement.file.clone(), line: statement.line }, Some("the property"))
-        });
+        let statement = outcome.statement.iter().map(|it| place(&it.file, it.line, Some("the property")));
         let related = outcome.related.iter().map(|related| self.location(&related.location, Some(&related.message)));
         let mut locations: Vec<Value> = statement.chain(related).collect();
         // The schema wants them distinct.
@@ -97,9 +106,12 @@ impl Report {
     }
 
     fn steps(&self, example: &Counterexample) -> Vec<Value> {
+        // A gap is shown at the line before it.
+        let mut latest = &Location::default();
         let step = |shown| match shown {
-            Shown::Gap(steps) => json!({ "location": { "message": message(&format!("{steps} more lines")) } }),
+            Shown::Gap(steps) => json!({ "location": self.location(latest, Some(&format!("{steps} more lines"))) }),
             Shown::Step(step) => {
+                latest = &step.location;
                 let text = step.note.clone().unwrap_or_else(|| format!("in {}", step.method));
                 json!({ "location": self.location(&step.location, Some(&text)), "nestingLevel": step.depth })
             }
@@ -108,18 +120,29 @@ impl Report {
     }
 
     fn location(&self, location: &Location, text: Option<&str>) -> Value {
-        let mut value = text.map_or_else(|| json!({}), |text| json!({ "message": message(text) }));
-        // A path that leaves the repository is nothing that a viewer should open.
-        let path = self.sources.path(location);
-        if is_safe_relative_path(path) {
-            let artifact = json!({ "uri": percent_encoded(path), "uriBaseId": "%SRCROOT%" });
-            value["physicalLocation"] = json!({ "artifactLocation": artifact });
-            if location.line > 0 {
-                value["physicalLocation"]["region"] = json!({ "startLine": location.line });
-            }
-        }
-        value
+        // A class file can name any path as its source, and one that leaves its root is nothing to link to.
+        let path = if is_safe_relative_path(&location.file) { self.sources.path(location) } else { UNKNOWN_SOURCE };
+        place(path, location.line, text)
     }
+}
+
+/// `path` is absolute, or starts from the root of the repository, which it may leave.
+fn place(path: &str, line: u32, text: Option<&str>) -> Value {
+    let artifact = match path.split_once(":/").filter(|(drive, _)| drive.len() == 1) {
+        Some((drive, rest)) => {
+            json!({ "uri": format!("file:///{}:/{}", percent_encoded(drive), percent_encoded(rest)) })
+        }
+        None if path.starts_with('/') => json!({ "uri": format!("file://{}", percent_encoded(path)) }),
+        None => json!({ "uri": percent_encoded(path.trim_start_matches("./")), "uriBaseId": "%SRCROOT%" }),
+    };
+    let mut value = json!({ "physicalLocation": { "artifactLocation": artifact } });
+    if line > 0 {
+        value["physicalLocation"]["region"] = json!({ "startLine": line });
+    }
+    if let Some(text) = text {
+        value["message"] = message(text);
+    }
+    value
 }
 
 fn rule(kind: Kind) -> Value {

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 use std::process::Command;
 
-use heapspec_report::{Policy, Report, is_safe_relative_path};
+use heapspec_report::{Baseline, Policy, Report, is_safe_relative_path};
 use heapspec_testkit::{cached, output_of};
 use serde_json::{Value, json};
 
@@ -56,6 +56,39 @@ fn sarif_has_code_flows_and_paths_from_the_repository() {
     assert_eq!((lines(&results[0]), lines(&results[1])), (json!([8, 9, 10]), json!([8, 9])));
 }
 
+#[test]
+fn every_sarif_location_has_a_file() {
+    for (file, uri) in [
+        ("../my rules/a.heapspec", "../my%20rules/a.heapspec"),
+        ("/rules/a.heapspec", "file:///rules/a.heapspec"),
+        ("C:/rules/a.heapspec", "file:///C:/rules/a.heapspec"),
+    ] {
+        let mut outcome = hostile();
+        outcome.statement.as_mut().unwrap().file = file.to_owned();
+        let document = parsed(&fixture::report(vec![outcome], &Policy::default()).sarif());
+        let result = &document["runs"][0]["results"][0];
+        assert_eq!(result["relatedLocations"][0]["physicalLocation"]["artifactLocation"]["uri"], uri);
+        let steps = result["codeFlows"][0]["threadFlows"][0]["locations"].as_array().unwrap().iter();
+        let others = ["locations", "relatedLocations"].into_iter().flat_map(|key| result[key].as_array().unwrap());
+        for location in steps.map(|step| &step["location"]).chain(others) {
+            assert!(location["physicalLocation"]["artifactLocation"]["uri"].is_string(), "{location}");
+        }
+    }
+}
+
+#[test]
+fn one_sarif_file_leaves_out_accepted_findings() {
+    let rules = |policy: &Policy, name: &str| {
+        let (_, text) = fixture::report(outcomes(), policy).files().into_iter().find(|file| file.0 == name).unwrap();
+        json!(Vec::from_iter(parsed(&text)["runs"][0]["results"].as_array().unwrap().iter().map(|it| &it["ruleId"])))
+    };
+    let suppressing = Policy { suppress: vec!["*:null".parse().unwrap()], ..Policy::default() };
+    assert_eq!(rules(&suppressing, "report.sarif"), json!(["backLinks", "null"]));
+    assert_eq!(rules(&suppressing, "open.sarif.json"), json!(["backLinks"]));
+    let baselined = Policy { baseline: Some(Baseline::parse(&report().baseline()).unwrap()), ..Policy::default() };
+    assert_eq!(rules(&baselined, "open.sarif.json"), json!([]));
+}
+
 /// A folder with the SARIF schema and a JSON Schema validator.
 fn validator() -> PathBuf {
     cached("npm", "sarif-validator", |folder| {
@@ -96,7 +129,7 @@ fn hostile_names_stay_text() {
     let sarif = parsed(&report.sarif());
     let result = &sarif["runs"][0]["results"][0];
     assert!(result["message"]["text"].as_str().unwrap().contains(r"[a\](b){{0}}"));
-    assert_eq!(result["locations"][0].get("physicalLocation"), None);
+    assert_eq!(result["locations"][0]["physicalLocation"]["artifactLocation"]["uri"], "unknown-source");
 }
 
 #[test]
