@@ -1,6 +1,6 @@
 //! Instructions and terminators.
 
-use heapspec_classes::{FieldRef, MethodRef, Name, Type};
+use heapspec_classes::{FieldRef, MethodRef, Name, Signature, Type};
 use serde::{Deserialize, Serialize};
 use smallvec::{SmallVec, smallvec};
 
@@ -80,6 +80,8 @@ pub enum Op {
     /// An `invokedynamic` or a constant that `bootstrap` links in a way unknown to us. It may do anything.
     Dynamic {
         bootstrap: MethodRef,
+        /// A name for the code that it is linked to, with the site's own types. No class declares it.
+        linked: MethodRef,
         arguments: Values,
     },
     /// A constant `MethodHandle` or `MethodType`: some object of the result's type.
@@ -274,6 +276,11 @@ macro_rules! operands {
 }
 
 impl Op {
+    pub(crate) fn dynamic(bootstrap: MethodRef, signature: &Signature, arguments: Values) -> Self {
+        let linked = MethodRef { name: Name::new("<dynamic>"), descriptor: signature.descriptor(), ..bootstrap };
+        Self::Dynamic { bootstrap, linked, arguments }
+    }
+
     pub fn operands(&self) -> Values {
         let operands: SmallVec<[&Value; 4]> = operands!(self, iter);
         operands.into_iter().copied().collect()

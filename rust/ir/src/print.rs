@@ -91,7 +91,7 @@ impl Display for Op {
             }
             Self::Concat(parts) => write!(f, "concat {}", listed(parts.iter().map(|(part, _)| part))),
             Self::Monitor { object, enter } => write!(f, "{} {object}", if *enter { "lock" } else { "unlock" }),
-            Self::Dynamic { bootstrap, arguments } => write!(f, "dynamic {bootstrap} ({})", listed(arguments)),
+            Self::Dynamic { bootstrap, arguments, .. } => write!(f, "dynamic {bootstrap} ({})", listed(arguments)),
             Self::OpaqueConst => f.write_str("constant"),
         }
     }

@@ -1,6 +1,6 @@
 //! Calls, `invokedynamic`, and constants from the pool.
 
-use heapspec_classes::{Class, Constant, DynamicSite, MethodRef, Type, name};
+use heapspec_classes::{Class, Constant, DynamicSite, MethodRef, Signature, Type, name};
 
 use super::Lifter;
 use crate::{CallKind, Const, LiftError, Op, Value, Values};
@@ -18,9 +18,10 @@ impl Lifter<'_, '_> {
     fn pool_constant(&mut self, constant: Constant) -> Result<Value, LiftError> {
         Ok(match (Const::from_pool(constant), constant) {
             (Some(plain), _) => self.out.constant(plain),
-            (None, Constant::Dynamic { bootstrap, ty, .. }) => self
-                .out
-                .compute(Op::Dynamic { bootstrap: self.class.bootstrap(bootstrap)?.0, arguments: Values::new() }, ty),
+            (None, Constant::Dynamic { bootstrap, ty, .. }) => {
+                let signature = Signature { params: Default::default(), result: Some(ty) };
+                self.out.compute(Op::dynamic(self.class.bootstrap(bootstrap)?.0, &signature, Values::new()), ty)
+            }
             (None, Constant::Handle(_)) => {
                 self.out.compute(Op::OpaqueConst, Type::Ref(name!("java/lang/invoke/MethodHandle")))
             }
@@ -55,7 +56,7 @@ impl Lifter<'_, '_> {
             None if site.bootstrap.owner == "java/lang/invoke/StringConcatFactory" => {
                 Some(self.concatenate(&site, &arguments)?)
             }
-            None => self.out.invoke(Op::Dynamic { bootstrap: site.bootstrap, arguments }, site.signature.result),
+            None => self.out.invoke(Op::dynamic(site.bootstrap, &site.signature, arguments), site.signature.result),
         };
         if let Some(result) = result {
             self.push(result);

@@ -33,7 +33,7 @@ pub(crate) fn build<'a>(
 /// For the forms of a site that a later JDK may add.
 fn unmodelled<'a>(program: &'a Program, method: &Method, bootstrap: MethodRef) -> Builder<'a> {
     let mut out = Builder::new(program, method);
-    let result = out.invoke(Op::Dynamic { bootstrap, arguments: out.method_params() }, method.signature.result);
+    let result = out.invoke(Op::dynamic(bootstrap, &method.signature, out.method_params()), method.signature.result);
     out.terminate(Terminator::Return(result));
     out
 }

@@ -35,9 +35,9 @@ impl Analysis<'_> {
                 let outcomes = self.call(std::mem::take(state), frame, site, &operands)?;
                 return Ok(call(self, state, outcomes));
             }
-            Instruction::Dynamic { bootstrap, .. } => {
+            Instruction::Dynamic { bootstrap, linked, .. } => {
                 let clobber = Some((Reach::Anything, Cause::Native.at(bootstrap)));
-                let outcomes = self.named_call(std::mem::take(state), bootstrap, &operands, clobber, true);
+                let outcomes = self.named_call(std::mem::take(state), linked, &operands, clobber, true);
                 return Ok(call(self, state, outcomes));
             }
             Instruction::Check(check) => {
