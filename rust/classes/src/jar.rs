@@ -1,11 +1,13 @@
 //! Jars: plain, multi-release, executable, Spring Boot and web archives.
 
+use std::cmp::Reverse;
 use std::io::{Cursor, Read};
 use std::sync::Arc;
 
 use zip::ZipArchive;
 
 use crate::OpenError;
+use crate::manifest::Manifest;
 
 /// The largest class file that is read.
 pub const MAX_CLASS_BYTES: u64 = 256 << 20;
@@ -15,8 +17,12 @@ pub const MAX_UNPACKED_BYTES: u64 = 2 << 30;
 const CLASS_ROOTS: [&str; 2] = ["BOOT-INF/classes/", "WEB-INF/classes/"];
 const LIBRARY_ROOTS: [&str; 2] = ["BOOT-INF/lib/", "WEB-INF/lib/"];
 
+/// The JVM looks under `META-INF/versions` for no earlier release.
+const OLDEST_VERSIONED: u32 = 8;
+
 pub(crate) struct Jar {
     pub label: String,
+    pub manifest: Manifest,
     archive: ZipArchive<Cursor<Arc<[u8]>>>,
 }
 
@@ -26,36 +32,43 @@ pub(crate) struct ClassEntry<'a> {
     pub class: &'a str,
     /// The release that it is for, if it lies under `META-INF/versions`.
     pub release: Option<u32>,
+    /// It lies under `BOOT-INF/classes` or `WEB-INF/classes`, where only the archive's own launcher looks.
+    pub is_nested: bool,
 }
 
 impl<'a> ClassEntry<'a> {
     pub fn from_path(path: &'a str) -> Option<Self> {
         let path = path.strip_suffix(".class")?;
-        let path = CLASS_ROOTS.iter().find_map(|root| path.strip_prefix(root)).unwrap_or(path);
+        let nested = CLASS_ROOTS.iter().find_map(|root| path.strip_prefix(root));
+        let path = nested.unwrap_or(path);
         let versioned = path.strip_prefix("META-INF/versions/").and_then(|rest| rest.split_once('/'));
         let (class, release) = match versioned {
-            Some((release, class)) => (class, Some(release.parse().ok()?)),
+            Some((release, class)) => (class, Some(release.parse().ok().filter(|_| !release.starts_with(['0', '+']))?)),
             None => (path, None),
         };
         // macOS saves a file's extended attributes under `._` and the file's name.
         let is_metadata = class.rsplit('/').next().is_some_and(|file| file == "module-info" || file.starts_with("._"));
-        (!is_metadata).then_some(Self { class, release })
+        (!is_metadata).then_some(Self { class, release, is_nested: nested.is_some() })
     }
 
-    /// Of several entries for one class, a JVM that honours releases up to `newest` takes the least by this order.
-    pub fn rank(&self, newest: u32) -> u32 {
-        match self.release {
-            Some(release) if release <= newest => newest - release,
-            None => newest + 1,
-            Some(release) => release.saturating_add(1),
-        }
+    /// Whether a JVM that honours releases up to `newest` can take it.
+    pub fn is_loadable(&self, newest: u32) -> bool {
+        self.release.is_none_or(|release| (OLDEST_VERSIONED..=newest).contains(&release))
+    }
+
+    /// Of several entries for one class, such a JVM takes the least by this order.
+    pub fn rank(&self, newest: u32) -> impl Ord + use<> {
+        (!self.is_loadable(newest), self.is_nested, Reverse(self.release))
     }
 }
 
 impl Jar {
     pub fn open(label: String, bytes: Vec<u8>) -> Result<Self, OpenError> {
         match ZipArchive::new(Cursor::new(Arc::from(bytes))) {
-            Ok(archive) => Ok(Self { label, archive }),
+            Ok(archive) => {
+                let jar = Self { label, manifest: Manifest::default(), archive };
+                Ok(Self { manifest: jar.read_manifest().unwrap_or_default(), ..jar })
+            }
             Err(error) => Err(OpenError::BadJar { file: label, cause: error.to_string() }),
         }
     }
@@ -64,16 +77,14 @@ impl Jar {
         self.archive.name_for_index(index).unwrap_or_default()
     }
 
-    /// Each class with its entry's index, the entries that a JVM of release `jdk_release` prefers first.
+    /// Each class that a JVM of release `jdk_release` can take, with its entry's index, the preferred entries first.
     pub fn classes(&self, jdk_release: u32) -> Result<Vec<(ClassEntry<'_>, usize)>, OpenError> {
+        let newest = if self.manifest.is_multi_release { jdk_release } else { 0 };
         let entries =
             (0..self.archive.len()).filter_map(|index| Some((ClassEntry::from_path(self.entry_name(index))?, index)));
-        let mut classes: Vec<_> = entries.collect();
+        let mut classes: Vec<_> = entries.filter(|(entry, _)| entry.is_loadable(newest)).collect();
         self.check_unpacked_size(classes.iter().map(|(_, index)| *index))?;
-        if classes.iter().any(|(entry, _)| entry.release.is_some()) {
-            let newest = if self.is_multi_release() { jdk_release } else { 0 };
-            classes.sort_by_key(|(entry, _)| entry.rank(newest));
-        }
+        classes.sort_by_key(|(entry, _)| entry.rank(newest));
         Ok(classes)
     }
 
@@ -122,14 +133,8 @@ impl Jar {
         Ok(())
     }
 
-    fn is_multi_release(&self) -> bool {
-        let manifest = self
-            .archive
-            .index_for_name("META-INF/MANIFEST.MF")
-            .and_then(|index| self.read(index, MAX_CLASS_BYTES).ok());
-        let manifest = manifest.unwrap_or_default();
-        String::from_utf8_lossy(&manifest)
-            .split(['\r', '\n'])
-            .any(|line| line.trim_end().eq_ignore_ascii_case("Multi-Release: true"))
+    fn read_manifest(&self) -> Option<Manifest> {
+        let is_manifest = |&index: &usize| self.entry_name(index).eq_ignore_ascii_case("META-INF/MANIFEST.MF");
+        Some(Manifest::parse(&self.read((0..self.archive.len()).rfind(is_manifest)?, MAX_CLASS_BYTES).ok()?))
     }
 }

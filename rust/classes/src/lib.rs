@@ -4,13 +4,16 @@
 //! subtypes, resolution and dispatch as the JVM would.
 
 mod attributes;
+mod cancellation;
 mod class;
+mod class_path;
 mod code;
 mod error;
 mod hierarchy;
 mod jar;
 mod jdk;
 mod lookup;
+mod manifest;
 mod member;
 mod name;
 mod pool;
@@ -22,6 +25,7 @@ mod subtypes;
 mod trace;
 mod types;
 
+pub use cancellation::Cancellation;
 pub use class::{Access, Annotation, Class, Field, Method};
 pub use classfile_parser::code_attribute::Instruction;
 pub use code::{Code, Handler, LocalVariable};

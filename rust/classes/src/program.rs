@@ -10,23 +10,28 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use crate::class_path::ClassPath;
 use crate::jar::ClassEntry;
 use crate::jdk::Jdk;
-use crate::sources::{Listed, Listing, Location};
+use crate::sources::{Listed, Listing, Location, Role};
 use crate::subtypes::SubtypeIndexes;
 use crate::trace::{Dependency, Trace, note};
 use crate::{
-    Class, Damaged, Field, FieldRef, Input, Method, MethodRef, Name, OpenError, Origin, Sources, default_jdk_home,
+    Cancellation, Class, Damaged, Field, FieldRef, Input, Method, MethodRef, Name, OpenError, Origin, Sources,
+    default_jdk_home,
 };
 
 /// Inputs are read when it is opened, and every other class on first use. It is shared freely among threads.
 pub struct Program {
+    /// Once it is cancelled, looking for a class unwinds.
+    pub cancellation: Cancellation,
     pub(crate) jdk: Jdk,
     pub(crate) slots: FxHashMap<Name, Slot>,
     pub(crate) subtypes: SubtypeIndexes,
     pub(crate) shadowed_jdk_classes: Vec<Name>,
     inputs: Vec<Name>,
     nested_jars: Vec<Arc<[u8]>>,
+    class_path: Vec<PathBuf>,
     warnings: Vec<String>,
     damaged: Mutex<BTreeSet<Damaged>>,
     missing: Mutex<BTreeSet<Name>>,
@@ -56,44 +61,40 @@ impl Program {
     /// beats a later one.
     pub fn open(sources: Sources) -> Result<Self, OpenError> {
         let mut program = Self {
+            cancellation: Cancellation::default(),
             jdk: Jdk::open(&sources.jdk.or_else(default_jdk_home).ok_or(OpenError::NoJdk)?)?,
             slots: FxHashMap::default(),
             subtypes: SubtypeIndexes::default(),
             shadowed_jdk_classes: Vec::new(),
             inputs: Vec::new(),
             nested_jars: Vec::new(),
+            class_path: Vec::new(),
             warnings: Vec::new(),
             damaged: Mutex::default(),
             missing: Mutex::default(),
             derived: OnceLock::new(),
         };
-        let release = program.jdk.release;
-        let (jdk_classes, class_path) =
-            rayon::join(|| program.jdk_classes(None), || list_class_path(&sources.class_path, release));
         let mut listed = Listing::default();
         for input in sources.inputs {
             let listing = program.list_input(input)?;
             listed.classes.extend(listing.classes);
             listed.libraries.extend(listing.libraries);
+            listed.class_path.extend(listing.class_path);
             program.nested_jars.extend(listing.nested_jars);
         }
+        listed.class_path.extend(sources.class_path);
+        let (jdk_classes, class_path) =
+            rayon::join(|| program.jdk_classes(None), || ClassPath::of(&listed.class_path, program.jdk.release));
+        let class_path = class_path?;
         program.slots.reserve(jdk_classes.len() + listed.classes.len());
         program.add_inputs(listed.classes);
         program.shadowed_jdk_classes =
             jdk_classes.iter().map(|listed| listed.class).filter(|&class| program.is_input(class)).collect();
         program.add_library(jdk_classes);
         program.add_library(listed.libraries);
-        for listing in class_path {
-            match listing {
-                Ok(listing) => program.add_library(listing.classes),
-                // As for `java`, a class-path entry need not exist or be a jar.
-                Err(OpenError::Unreadable { cause, .. }) if cause.kind() == std::io::ErrorKind::NotFound => {}
-                Err(error @ OpenError::BadJar { .. }) => {
-                    program.warnings.push(format!("{error}; it is left off the class path"))
-                }
-                Err(error) => return Err(error),
-            }
-        }
+        program.add_library(class_path.classes);
+        program.warnings.extend(class_path.warnings);
+        program.class_path = class_path.entries;
         Ok(program)
     }
 
@@ -110,7 +111,7 @@ impl Program {
 
     fn list_input(&self, input: Input) -> Result<Listing, OpenError> {
         let classes = match input {
-            Input::Path(path) => return Listing::of(&path, self.jdk.release),
+            Input::Path(path) => return Listing::of(&path, Role::Input, self.jdk.release),
             Input::Module(module) if self.jdk.read(&module, "module-info").is_err() => {
                 return Err(OpenError::NoSuchModule(module));
             }
@@ -124,8 +125,11 @@ impl Program {
     }
 
     fn add_inputs(&mut self, listed: Vec<Listed>) {
-        let loaded: Vec<_> =
+        let mut loaded: Vec<_> =
             listed.into_par_iter().filter_map(|listed| Some((self.load(&listed.location)?, listed))).collect();
+        // The JVM finds a class in a jar only at its own path.
+        loaded
+            .sort_by_key(|(class, listed)| matches!(listed.location, Location::Jar(..)) && class.name != listed.class);
         for (class, Listed { location, versioned, .. }) in
             loaded.into_iter().filter(|(class, _)| !class.access.is_module())
         {
@@ -180,6 +184,7 @@ impl Program {
 
     /// Like [`Self::class`], for a name that is only a guess.
     pub fn try_class(&self, name: Name) -> Option<&Class> {
+        self.cancellation.unwind_if_cancelled();
         let class = match self.slots.get(&name) {
             Some(slot) => {
                 slot.class.get_or_init(|| self.load(&slot.location).filter(|class| class.name == name)).as_deref()
@@ -251,6 +256,11 @@ impl Program {
         self.nested_jars.iter().map(|jar| &jar[..])
     }
 
+    /// The folders and jars in which other classes are looked for, with those that manifests name.
+    pub fn class_path(&self) -> &[PathBuf] {
+        &self.class_path
+    }
+
     pub fn jdk_home(&self) -> &Path {
         &self.jdk.home
     }
@@ -279,8 +289,4 @@ impl Program {
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
-}
-
-fn list_class_path(entries: &[PathBuf], jdk_release: u32) -> Vec<Result<Listing, OpenError>> {
-    entries.par_iter().map(|entry| Listing::of(entry, jdk_release)).collect()
 }

@@ -103,6 +103,13 @@ impl Location {
     }
 }
 
+/// Of an input, more is read than `java -cp` would find.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    Input,
+    Library,
+}
+
 /// The class files of a folder, a jar or a single file.
 #[derive(Default)]
 pub(crate) struct Listing {
@@ -111,15 +118,17 @@ pub(crate) struct Listing {
     pub libraries: Vec<Listed>,
     /// Those jars themselves.
     pub nested_jars: Vec<Arc<[u8]>>,
+    /// What its manifest adds to the class path.
+    pub class_path: Vec<PathBuf>,
 }
 
 impl Listing {
-    pub fn of(path: &Path, jdk_release: u32) -> Result<Self, OpenError> {
+    pub fn of(path: &Path, role: Role, jdk_release: u32) -> Result<Self, OpenError> {
         let unreadable = |cause| OpenError::Unreadable { path: path.to_owned(), cause };
         let metadata = path.metadata().map_err(unreadable)?;
         let mut listing = Self::default();
         if metadata.is_dir() {
-            listing.classes = folder_classes(path)?;
+            listing.classes = folder_classes(path, role)?;
         } else if !metadata.is_file() {
             return Err(unreadable(std::io::Error::other("not a folder, a class file or a jar")));
         } else if path.extension().is_some_and(|extension| extension == "class") {
@@ -127,27 +136,29 @@ impl Listing {
             listing.classes.push(Listed { class, location: Location::File(path.into()), versioned: false });
         } else {
             let jar = Jar::open(path.display().to_string(), fs::read(path).map_err(unreadable)?)?;
-            for library in jar.nested_jars()? {
+            listing.class_path = jar.manifest.class_path(&path.canonicalize().map_err(unreadable)?);
+            for library in if role == Role::Input { jar.nested_jars()? } else { Vec::new() } {
                 listing.nested_jars.push(library.bytes());
-                listing.libraries.extend(jar_classes(library, jdk_release)?);
+                listing.libraries.extend(jar_classes(library, Role::Library, jdk_release)?);
             }
-            listing.classes = jar_classes(jar, jdk_release)?;
+            listing.classes = jar_classes(jar, role, jdk_release)?;
         }
         Ok(listing)
     }
 }
 
-fn jar_classes(jar: Jar, jdk_release: u32) -> Result<Vec<Listed>, OpenError> {
+fn jar_classes(jar: Jar, role: Role, jdk_release: u32) -> Result<Vec<Listed>, OpenError> {
     let jar = Arc::new(jar);
     let listed = |(entry, index): (ClassEntry<'_>, usize)| Listed {
         class: Name::new(entry.class),
         location: Location::Jar(Arc::clone(&jar), index),
         versioned: entry.release.is_some(),
     };
-    Ok(jar.classes(jdk_release)?.into_iter().map(listed).collect())
+    let classes = jar.classes(jdk_release)?.into_iter();
+    Ok(classes.filter(|(entry, _)| role == Role::Input || !entry.is_nested).map(listed).collect())
 }
 
-fn folder_classes(root: &Path) -> Result<Vec<Listed>, OpenError> {
+fn folder_classes(root: &Path, role: Role) -> Result<Vec<Listed>, OpenError> {
     let mut ranked = Vec::new();
     for file in walkdir::WalkDir::new(root).follow_links(true).sort_by_file_name() {
         let file = match file {
@@ -163,12 +174,14 @@ fn folder_classes(root: &Path) -> Result<Vec<Listed>, OpenError> {
         };
         let relative = file.path().strip_prefix(root).unwrap_or(file.path()).to_string_lossy();
         let relative = relative.replace(std::path::MAIN_SEPARATOR, "/");
-        if let Some(entry) = ClassEntry::from_path(&relative).filter(|_| file.file_type().is_file()) {
+        if let Some(entry) = ClassEntry::from_path(&relative).filter(|_| file.file_type().is_file())
+            && (role == Role::Input || entry.is_loadable(0) && !entry.is_nested)
+        {
             let (class, location) = (Name::new(entry.class), Location::File(file.path().into()));
             // The JVM takes versioned classes from jars only.
             ranked.push((entry.rank(0), Listed { class, location, versioned: entry.release.is_some() }));
         }
     }
-    ranked.sort_by_key(|(rank, _)| *rank);
+    ranked.sort_by(|a, b| a.0.cmp(&b.0));
     Ok(ranked.into_iter().map(|(_, listed)| listed).collect())
 }

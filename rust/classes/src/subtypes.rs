@@ -86,6 +86,7 @@ impl Program {
             }
         };
         for (&name, slot) in self.slots.iter().filter(|(name, slot)| wanted(**name, slot)) {
+            self.cancellation.unwind_if_cancelled();
             match slot.class.get() {
                 Some(loaded) => loaded.as_deref().map(&mut add),
                 None => self.skim(slot).filter(|class| class.name == name).as_ref().map(&mut add),

@@ -7,7 +7,7 @@ use heapspec_testkit::{compile, open_program};
 use zip::write::SimpleFileOptions;
 
 /// The class `demo.NAME`, whose one field is named `mark`.
-fn class(name: &str, mark: &str) -> Vec<u8> {
+pub fn class(name: &str, mark: &str) -> Vec<u8> {
     let source = "package demo; class A { int mark0; } class B { int mark0; }";
     let mut bytes = fs::read(compile(&[("A.java", source)]).classes.join(format!("demo/{name}.class"))).unwrap();
     let at = bytes.windows(5).position(|window| window == b"mark0").unwrap();
@@ -15,7 +15,7 @@ fn class(name: &str, mark: &str) -> Vec<u8> {
     bytes
 }
 
-fn zipped(entries: &[(&str, Vec<u8>)]) -> Vec<u8> {
+pub fn zipped(entries: &[(&str, Vec<u8>)]) -> Vec<u8> {
     let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in entries {
         zip.start_file(*name, SimpleFileOptions::default()).unwrap();

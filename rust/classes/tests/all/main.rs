@@ -1,4 +1,5 @@
 mod hierarchy;
 mod inputs;
+mod jvm_choice;
 mod names;
 mod traces;
