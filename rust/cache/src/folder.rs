@@ -1,19 +1,17 @@
 //! Which packs a folder holds. Only files named as we name them are ever removed.
 
 use std::fs;
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
+use std::time::SystemTime;
 
 use crate::pack::Pack;
+use crate::unfinished;
 
 const PACK_SUFFIX: &str = ".heapspec-pack";
-const UNFINISHED_SUFFIX: &str = ".heapspec-part";
 
 /// With more packs than this, the smaller half is merged into the next new one.
 const MAX_PACKS: usize = 16;
-/// An unfinished pack of this age belongs to a process that was killed.
-const ABANDONED_AFTER: Duration = Duration::from_secs(3600);
 
 pub(crate) struct Stored {
     pub path: PathBuf,
@@ -21,18 +19,15 @@ pub(crate) struct Stored {
     changed: SystemTime,
 }
 
-fn files(folder: &Path, suffix: &str) -> Vec<Stored> {
+/// Most recently used first.
+pub(crate) fn packs(folder: &Path) -> Vec<Stored> {
     let entries = folder.read_dir().into_iter().flatten().flatten();
-    let stored = entries.filter(|entry| entry.file_name().to_string_lossy().ends_with(suffix)).filter_map(|entry| {
+    let named = entries.filter(|entry| entry.file_name().to_string_lossy().ends_with(PACK_SUFFIX));
+    let stored = named.filter_map(|entry| {
         let metadata = entry.metadata().ok().filter(fs::Metadata::is_file)?;
         Some(Stored { path: entry.path(), size: metadata.len(), changed: metadata.modified().ok()? })
     });
-    stored.collect()
-}
-
-/// Most recently used first.
-pub(crate) fn packs(folder: &Path) -> Vec<Stored> {
-    let mut packs = files(folder, PACK_SUFFIX);
+    let mut packs: Vec<Stored> = stored.collect();
     packs.sort_by_key(|pack| std::cmp::Reverse(pack.changed));
     packs
 }
@@ -45,11 +40,10 @@ pub(crate) fn to_merge(packs: &[Pack]) -> Vec<&Pack> {
 }
 
 pub(crate) fn add(folder: &Path, pack: &[u8]) -> io::Result<()> {
-    fs::create_dir_all(folder)?;
-    let mut file = tempfile::Builder::new().prefix("").rand_bytes(16).suffix(UNFINISHED_SUFFIX).tempfile_in(folder)?;
-    file.write_all(pack)?;
-    let finished = file.path().with_extension(&PACK_SUFFIX[1..]);
-    file.persist(finished).map(drop).map_err(|error| error.error)
+    unfinished::write_as(folder, pack, |staged| {
+        let random = staged.file_stem().unwrap_or_default().to_string_lossy();
+        folder.join(format!("{}{PACK_SUFFIX}", random.trim_start_matches('.')))
+    })
 }
 
 /// Removes `merged`, abandoned files, and then the packs used least recently until the rest fit `capacity`.
@@ -57,11 +51,7 @@ pub(crate) fn trim(folder: &Path, merged: &[PathBuf], capacity: u64) {
     // Another process may have removed a file first, or still hold it open.
     let remove = |path: &Path| fs::remove_file(path).unwrap_or_else(|error| log::debug!("{}: {error}", path.display()));
     merged.iter().for_each(|path| remove(path));
-    for file in files(folder, UNFINISHED_SUFFIX) {
-        if file.changed.elapsed().is_ok_and(|age| age > ABANDONED_AFTER) {
-            remove(&file.path);
-        }
-    }
+    unfinished::clear_abandoned(folder);
     let mut kept = 0;
     for pack in packs(folder) {
         if kept + pack.size > capacity {

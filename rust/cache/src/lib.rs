@@ -6,6 +6,7 @@
 
 mod folder;
 mod pack;
+pub mod unfinished;
 
 use std::hash::Hash;
 use std::io;

@@ -11,7 +11,7 @@ const NAMES: &str = "\
 An INPUT is a class folder, a class file, a jar, or a JDK module (jrt:java.base).
 A METHOD is demo.IntList#insert, with (int,java.lang.String) added where it is overloaded. A constructor is #new.
 
-Exit status: 0 nothing fails the build, 1 something does, 2 the input or the call is wrong.";
+Exit status: 0 nothing fails the build, 1 something does, 2 the input or the call is wrong, or the machine fails.";
 
 /// Tells you what JVM bytecode does to the heap, and checks it against your properties and its libraries' protocols.
 #[derive(Parser)]

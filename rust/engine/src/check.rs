@@ -36,17 +36,13 @@ impl Check {
         outcomes.extend(self.findings(session));
         if request.replay {
             session.begin("replaying", 0);
-            let options = heapspec_replay::Options {
-                class_path: request.classpath.clone(),
-                cache: request.cache.clone(),
-                ..Default::default()
-            };
-            heapspec_replay::replay(program, properties, &options, &mut outcomes);
+            let options = heapspec_replay::Options { cache: request.cache.clone(), ..Default::default() };
+            heapspec_replay::replay(program, properties, &options, &mut outcomes)?;
         } else {
             outcomes.iter_mut().for_each(Outcome::withdraw_if_needs_replay);
         }
         if let Some(report) = &request.report {
-            write_tests(report, heapspec_replay::junit_tests(program, properties, &outcomes))?;
+            write_tests(session, report, heapspec_replay::junit_tests(program, properties, &outcomes))?;
         }
         Ok(outcomes)
     }
@@ -63,7 +59,7 @@ impl Check {
 }
 
 /// The tests of counterexamples that are gone are removed.
-fn write_tests(folder: &Path, tests: Vec<heapspec_replay::JunitTest>) -> Result<(), Error> {
+fn write_tests(session: &Session<'_>, folder: &Path, tests: Vec<heapspec_replay::JunitTest>) -> Result<(), Error> {
     let paths = tests.iter().map(|test| files::under(folder, &test.path)).collect::<Result<Vec<_>, _>>()?;
     let old =
         walkdir::WalkDir::new(folder.join("heapspec/replays")).into_iter().flatten().map(walkdir::DirEntry::into_path);
@@ -72,5 +68,5 @@ fn write_tests(folder: &Path, tests: Vec<heapspec_replay::JunitTest>) -> Result<
     {
         std::fs::remove_file(&stale).map_err(Error::in_file(&stale))?;
     }
-    paths.iter().zip(&tests).try_for_each(|(path, test)| files::write(path, &test.source))
+    paths.iter().zip(&tests).try_for_each(|(path, test)| session.write(path, &test.source))
 }

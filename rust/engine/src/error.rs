@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use heapspec_classes::{LookupError, OpenError};
 use thiserror::Error;
 
-/// The input or the call is wrong. Each message names the file or the argument, and the cause.
+/// The input or the call is wrong, or the machine failed. Each message names the file or the argument, and the cause.
 #[derive(Debug, Error)]
 pub enum Error {
     #[error(transparent)]
@@ -14,6 +14,10 @@ pub enum Error {
     Lookup(#[from] LookupError),
     #[error(transparent)]
     Properties(#[from] heapspec_properties::PropertyErrors),
+    #[error(transparent)]
+    Replay(#[from] heapspec_replay::MachineFault),
+    #[error("the run was cancelled")]
+    Cancelled,
     #[error("{}: {cause}", path.display())]
     File { path: PathBuf, cause: String },
     #[error("{0}")]

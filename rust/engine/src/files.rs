@@ -1,7 +1,6 @@
 //! Reading sources, and writing files so that nobody sees half of one.
 
 use std::fs;
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use heapspec_report::{Source, is_safe_relative_path};
@@ -13,22 +12,13 @@ const USUAL_SOURCE_ROOTS: [&str; 7] =
     ["src/main/java", "src/test/java", "src/main/kotlin", "src/main/scala", "src/main/groovy", "src", ""];
 
 /// Leaves a file that already has this text untouched, so that build tools see no change.
-pub(crate) fn write(path: &Path, text: &str) -> Result<(), Error> {
+pub(crate) fn write_if_changed(path: &Path, text: &str) -> Result<(), Error> {
     if path.metadata().is_ok_and(|file| file.len() == text.len() as u64)
         && fs::read(path).is_ok_and(|old| old == text.as_bytes())
     {
         return Ok(());
     }
-    replace(path, text).map_err(Error::in_file(path))
-}
-
-fn replace(path: &Path, text: &str) -> io::Result<()> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    // Made by hand so that it gets the permissions of an ordinary file.
-    let stage = || tempfile::Builder::new().prefix(".heapspec-").make_in(folder, |staged| fs::File::create_new(staged));
-    let mut staged = stage().or_else(|_| fs::create_dir_all(folder).and_then(|()| stage()))?;
-    staged.write_all(text.as_bytes())?;
-    staged.persist(path).map(drop).map_err(|error| error.error)
+    heapspec_cache::unfinished::write_whole(path, text.as_bytes()).map_err(Error::in_file(path))
 }
 
 /// `relative` under `folder`. It comes from a class file, so it must not be able to leave the folder.

@@ -17,7 +17,7 @@ mod specs;
 mod written;
 
 pub use error::Error;
-pub use heapspec_classes::ClassBytes;
+pub use heapspec_classes::{Cancellation, ClassBytes};
 pub use init::draft_properties;
 pub use progress::{Progress, Silent};
 pub use protocols::{ProtocolView, show_protocol};

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use heapspec_classes::Cancellation;
 use heapspec_report::{Report, Spec};
 use serde::{Deserialize, Serialize, Serializer};
 
@@ -53,6 +54,9 @@ pub struct Request {
     pub limits: BTreeMap<String, u32>,
     /// Colour [`Response::console`].
     pub colour: bool,
+    /// Stops the run, which then writes and caches nothing more.
+    #[serde(skip)]
+    pub cancellation: Cancellation,
 }
 
 impl Default for Request {
@@ -86,6 +90,7 @@ impl Default for Request {
             fail_on_unknown: true,
             limits: BTreeMap::new(),
             colour: false,
+            cancellation: Cancellation::default(),
         }
     }
 }

@@ -31,10 +31,10 @@ fn respond(session: &Session<'_>) -> Result<Response, Error> {
     (report.counts, report.specs, report.diagrams) = (inferred.counts, inferred.specs, inferred.diagrams);
     report.warnings.splice(..0, session.warnings());
     if let Some(path) = &request.write_baseline {
-        files::write(path, &report.baseline())?;
+        session.write(path, &report.baseline())?;
     }
     if let Some(folder) = &request.report {
-        report.files().iter().try_for_each(|(name, text)| files::write(&files::under(folder, name)?, text))?;
+        report.files().iter().try_for_each(|(name, text)| session.write(&files::under(folder, name)?, text))?;
     }
     let status = match (session.program.damaged().is_empty(), report.fails()) {
         (false, _) => Status::BadInput,

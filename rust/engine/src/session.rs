@@ -1,15 +1,17 @@
 //! What the stages of one request share.
 
 use std::collections::BTreeSet;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
+use heapspec_cache::unfinished;
 use heapspec_classes::{Class, ClassBytes, Input, Method, Program, Sources};
 use heapspec_report::ClassFilter;
 use rayon::prelude::*;
 
 use crate::memo::Memo;
-use crate::{Error, Progress, Request};
+use crate::{Error, Progress, Request, files};
 
 /// Analyses recurse over expressions and calls, within their own limits. Only the pages touched are ever committed.
 const STACK_BYTES: usize = 256 << 20;
@@ -23,6 +25,8 @@ pub(crate) struct Session<'a> {
     pub filter: ClassFilter,
     progress: &'a dyn Progress,
     warnings: Mutex<BTreeSet<String>>,
+    /// The folders written to so far.
+    folders: Mutex<BTreeSet<PathBuf>>,
 }
 
 /// Opens the request's program and cache, and runs `work` on a thread pool of its own.
@@ -40,12 +44,18 @@ pub(crate) fn with_session<T: Send>(
     pool.map_err(|cause| Error::invalid(format!("cannot start threads: {cause}")))?.install(|| {
         progress.begin("reading", 0);
         let inputs = request.inputs.iter().map(Input::parse).chain(classes.into_iter().map(Input::Bytes)).collect();
-        let program =
+        let mut program =
             Program::open(Sources { inputs, class_path: request.classpath.clone(), jdk: request.jdk.clone() })?;
         let memo = Memo::open(request.cache.as_deref(), &program);
+        program.cancellation = request.cancellation.clone();
         let filter = ClassFilter::new(&request.include, &request.exclude);
-        let result =
-            work(&Session { request, program: &program, memo: &memo, filter, progress, warnings: Mutex::default() });
+        let (warnings, folders) = Default::default();
+        let session = Session { request, program: &program, memo: &memo, filter, progress, warnings, folders };
+        let result = catch_unwind(AssertUnwindSafe(|| work(&session)));
+        if request.cancellation.is_cancelled() {
+            return Err(Error::Cancelled);
+        }
+        let result = result.unwrap_or_else(|panic| resume_unwind(panic));
         memo.save();
         // Freeing every class and body takes a while, and a process that is about to exit need not wait for it.
         rayon::spawn(move || drop(program));
@@ -78,7 +88,19 @@ impl<'a> Session<'a> {
     /// Runs an analysis of one method or class, so that a bug in it costs only that result.
     pub fn isolated<T>(&self, subject: &dyn std::fmt::Display, analyse: impl FnOnce() -> T) -> Option<T> {
         let result = catch_unwind(AssertUnwindSafe(analyse));
+        self.request.cancellation.unwind_if_cancelled();
         result.map_err(|_| self.warn(format!("{subject}: an analysis stopped on a bug in heapspec"))).ok()
+    }
+
+    /// Writes a file, and clears its folder of the unfinished files of runs that were killed.
+    pub fn write(&self, path: &Path, text: &str) -> Result<(), Error> {
+        self.request.cancellation.unwind_if_cancelled();
+        let folder = unfinished::folder_of(path);
+        let is_first = self.folders.lock().unwrap_or_else(PoisonError::into_inner).insert(folder.to_owned());
+        if is_first {
+            unfinished::clear_abandoned(folder);
+        }
+        files::write_if_changed(path, text)
     }
 
     /// For a command with one result, which a damaged class could change.

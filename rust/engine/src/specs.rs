@@ -106,8 +106,8 @@ pub(crate) fn infer_class(
     let diagram = svg.map(|svg| Diagram { class: class.name.java_name(), svg });
     match (&request.out, origin) {
         _ if !request.infer || request.returns_specs() => return Ok((counts, Some(spec), diagram)),
-        (Some(folder), _) => files::write(&files::under(folder, &spec.path)?, &spec.text)?,
-        (None, Origin::File(class_file)) => files::write(&class_file.with_extension("als"), &spec.text)?,
+        (Some(folder), _) => session.write(&files::under(folder, &spec.path)?, &spec.text)?,
+        (None, Origin::File(class_file)) => session.write(&class_file.with_extension("als"), &spec.text)?,
         (None, Origin::Packed(_)) => return Err(no_folder(origin)),
     }
     Ok((counts, request.report.is_some().then_some(spec), diagram))

@@ -5,7 +5,7 @@ use std::ops::{Index, Range};
 
 use heapspec_classes::{MethodRef, Name, Type};
 
-use crate::{Const, Op, Terminator, Values};
+use crate::{Comparison, Const, Op, Terminator, Values};
 
 /// Assigned once. Prints as `v3`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -140,6 +140,28 @@ impl Body {
 
     pub fn insts(&self) -> impl Iterator<Item = &Inst> {
         self.blocks.iter().flat_map(|block| &block.insts)
+    }
+
+    /// For each block, whether it runs only when assertions are on.
+    pub fn asserting_blocks(&self) -> Vec<bool> {
+        let is_switch = |value| matches!(self.inst_of(value), Some(Inst { op: Op::GetStatic(field), .. }) if field.name == "$assertionsDisabled");
+        let mut asserting = vec![true; self.blocks.len()];
+        let mut pending = vec![BlockId::ENTRY];
+        while let Some(id) = pending.pop() {
+            if std::mem::replace(&mut asserting[id.index()], false) {
+                let enabled = match &self[id].terminator {
+                    Terminator::Branch { comparison: Comparison::Ne, left, otherwise, .. } if is_switch(*left) => {
+                        Some(otherwise)
+                    }
+                    Terminator::Branch { comparison: Comparison::Eq, left, then, .. } if is_switch(*left) => Some(then),
+                    _ => None,
+                };
+                let others =
+                    self[id].edges().filter(|&edge| !enabled.is_some_and(|enabled| std::ptr::eq(enabled, edge)));
+                pending.extend(others.map(|edge| edge.target));
+            }
+        }
+        asserting
     }
 
     /// The values that it returns.

@@ -1,12 +1,22 @@
 //! What Java can ask for. Each operation takes JSON and classes, and gives JSON or the message of an exception.
 
-use heapspec_engine::{ClassBytes, Error, agent};
+use heapspec_engine::{Cancellation, ClassBytes, Error, Request, agent};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-pub fn call(operation: &str, json: &str, classes: Vec<ClassBytes>) -> Result<String, String> {
+/// The agent's operations are not: the program under it may interrupt any thread.
+pub fn is_cancellable(operation: &str) -> bool {
+    operation == "run"
+}
+
+pub fn call(
+    operation: &str,
+    json: &str,
+    classes: Vec<ClassBytes>,
+    cancellation: Cancellation,
+) -> Result<String, String> {
     match operation {
-        "run" => answer(json, |request| heapspec_engine::run(request, classes)),
+        "run" => answer(json, |request| heapspec_engine::run(Request { cancellation, ..request }, classes)),
         "agent-targets" => answer(json, agent::targets),
         "agent-finish" => answer(json, |finish| agent::finish(finish, classes)),
         // Lets a test show, on the library that ships, that a panic does not take the JVM down.

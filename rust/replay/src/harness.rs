@@ -2,9 +2,12 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
 
-use xxhash_rust::xxh3::Xxh3;
+use heapspec_cache::{Cache, DEFAULT_CAPACITY, key_of};
+use heapspec_classes::Program;
+
+use crate::MachineFault;
 
 macro_rules! source {
     ($package:literal, $class:literal) => {
@@ -44,13 +47,18 @@ pub const FORMULAS: [Source; 2] = [source!("replay", "Terms"), source!("replay",
 /// What stands in for `assumed` methods.
 pub const ANSWERS: [Source; 2] = [source!("replay", "Answers"), source!("replay", "Stubs")];
 
-const RUNNER: [Source; 3] = [source!("replay", "Runner"), source!("replay", "Script"), source!("heap", "Wire")];
+/// The Java release that it is written in.
+pub const RELEASE: u32 = 17;
+
+const RUNNER: [Source; 4] =
+    [source!("replay", "Runner"), source!("replay", "Stopwatch"), source!("replay", "Script"), source!("heap", "Wire")];
 
 pub const QUICK_JVM: [&str; 3] = ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-XX:-UsePerfData"];
 
 /// A program of the JDK, free of the options that the environment would add, which may name agents.
 pub fn jdk_command(jdk: &Path, program: &str) -> Command {
-    let mut command = Command::new(jdk.join("bin").join(program));
+    let path = jdk.join("bin").join(program);
+    let mut command = Command::new(std::path::absolute(&path).unwrap_or(path));
     for variable in ["JAVA_TOOL_OPTIONS", "_JAVA_OPTIONS", "JDK_JAVA_OPTIONS", "JDK_JAVAC_OPTIONS", "CLASSPATH"] {
         command.env_remove(variable);
     }
@@ -58,58 +66,64 @@ pub fn jdk_command(jdk: &Path, program: &str) -> Command {
     command
 }
 
-/// The folder of the runner's classes: in `cache` if that can be written, else in `scratch`.
-pub fn compiled(jdk: &Path, cache: Option<&Path>, scratch: &Path) -> Result<PathBuf, String> {
-    let mut digest = Xxh3::new();
-    SCENE.iter().chain(&ANSWERS).chain(&RUNNER).for_each(|source| digest.update(source.text.as_bytes()));
-    let name = format!("replay-{:016x}", digest.digest());
-    let kept = cache.and_then(|cache| std::path::absolute(cache.join(&name)).ok());
-    if let Some(kept) = kept.as_ref().filter(|kept| is_intact(kept)) {
-        return Ok(kept.clone());
-    }
-    let beside_kept = cache.and_then(|cache| fs::create_dir_all(cache).and_then(|()| tempfile::tempdir_in(cache)).ok());
-    let (Some(kept), Some(staging)) = (kept, beside_kept) else {
-        return compile(jdk, scratch, &scratch.join(&name)).map(|()| scratch.join(&name));
-    };
-    compile(jdk, scratch, staging.path())?;
-    // Another process may get there first, with the same classes.
-    if !is_intact(&kept) {
-        fs::remove_dir_all(&kept).ok();
-        fs::rename(staging.path(), &kept).ok();
-    }
-    if is_intact(&kept) { Ok(kept) } else { Err(format!("cannot write {}", kept.display())) }
+/// Each class file, by its path in a class folder.
+type Classes = Vec<(PathBuf, Vec<u8>)>;
+
+fn sources() -> impl Iterator<Item = &'static Source> {
+    SCENE.iter().chain(&ANSWERS).chain(&RUNNER)
 }
 
-fn compile(jdk: &Path, scratch: &Path, out: &Path) -> Result<(), String> {
+/// Puts the runner's classes under `scratch`, and gives their folder. A fault of the cache costs only time.
+pub fn install(program: &Program, cache: Option<&Path>, scratch: &Path) -> Result<PathBuf, MachineFault> {
+    let out = scratch.join("runner");
+    let key = key_of(&Vec::from_iter(sources().map(|source| source.text)));
+    let cache = cache.map(|folder| Cache::open(folder, key, DEFAULT_CAPACITY));
+    if let Some(classes) = cache.as_ref().and_then(|cache| cache.all::<Classes>(key).next()) {
+        for (path, bytes) in classes {
+            let file = out.join(path);
+            let folder = file.parent().unwrap_or(&out);
+            fs::create_dir_all(folder).and_then(|()| fs::write(&file, bytes)).map_err(MachineFault::in_file(&file))?;
+        }
+    } else {
+        compile(program.jdk_home(), scratch, &out)?;
+        let classes = read_classes(&out).map_err(MachineFault::in_file(&out))?;
+        cache.iter().for_each(|cache| cache.put(key, &classes));
+    }
+    cache.map(Cache::save);
+    Ok(out)
+}
+
+fn compile(jdk: &Path, scratch: &Path, out: &Path) -> Result<(), MachineFault> {
     let mut javac = jdk_command(jdk, "javac");
-    javac.args(QUICK_JVM.map(|option| format!("-J{option}")));
-    javac.args(["--release", "17", "-proc:none", "-nowarn", "-XDstringConcat=inline", "-d"]).arg(out);
-    for source in SCENE.iter().chain(&ANSWERS).chain(&RUNNER) {
+    javac.args(QUICK_JVM.map(|option| format!("-J{option}"))).arg("--release").arg(RELEASE.to_string());
+    javac.args(["-proc:none", "-nowarn", "-XDstringConcat=inline", "-d"]).arg(out).current_dir(scratch);
+    for source in sources() {
         let file = scratch.join(source.class).with_extension("java");
-        fs::write(&file, source.text).map_err(|error| format!("cannot write {}: {error}", file.display()))?;
+        fs::write(&file, source.text).map_err(MachineFault::in_file(&file))?;
         javac.arg(file);
     }
-    let needs = format!("a replay needs the javac of JDK 17 or later, in {}", jdk.display());
-    let output = javac.output().map_err(|error| format!("{needs}: {error}"))?;
-    if !output.status.success() {
-        return Err(format!("{needs}: {}", String::from_utf8_lossy(&output.stderr).lines().next().unwrap_or_default()));
+    let output = javac.output().map_err(MachineFault::in_file(Path::new(javac.get_program())))?;
+    if output.status.success() {
+        Ok(())
+    } else {
+        Err(failure(&javac, output.status, &[output.stdout, output.stderr].concat()))
     }
-    fs::write(out.join(CHECKSUM), checksum(out).unwrap_or_default())
-        .map_err(|error| format!("cannot write to {}: {error}", out.display()))
 }
 
-const CHECKSUM: &str = "checksum";
-
-fn is_intact(folder: &Path) -> bool {
-    checksum(folder).is_some_and(|sum| fs::read_to_string(folder.join(CHECKSUM)).is_ok_and(|stored| stored == sum))
+/// Of a program that did not do its work, with the start of what it printed.
+pub fn failure(command: &Command, status: ExitStatus, printed: &[u8]) -> MachineFault {
+    let printed = String::from_utf8_lossy(printed);
+    let lines: String = printed.lines().take(4).map(|line| format!("\n  {line}")).collect();
+    MachineFault(format!("{} failed ({status}){lines}", command.get_program().display()))
 }
 
-fn checksum(folder: &Path) -> Option<String> {
-    let mut sum = 0;
-    for package in ["heap", "replay"] {
-        for file in fs::read_dir(folder.join("dev/heapspec").join(package)).ok()? {
-            sum ^= xxhash_rust::xxh3::xxh3_64(&fs::read(file.ok()?.path()).ok()?);
+fn read_classes(folder: &Path) -> std::io::Result<Classes> {
+    let mut classes = Vec::new();
+    for package in ["dev/heapspec/heap", "dev/heapspec/replay"].map(Path::new) {
+        for file in fs::read_dir(folder.join(package))? {
+            let file = file?;
+            classes.push((package.join(file.file_name()), fs::read(file.path())?));
         }
     }
-    Some(format!("{sum:016x}"))
+    Ok(classes)
 }

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
-use heapspec_classes::{FieldRef, Instruction, Name, Program, name};
+use heapspec_classes::{FieldRef, Name, Program, name};
 use heapspec_logic::{Evaluator, Execution, Expr, Location, Op};
 use heapspec_properties::{Check, Contract, Exits, Source};
 use heapspec_verdict::{Contents, Exit, Heap, Kind, Object, Value};
@@ -178,16 +178,10 @@ impl Observed {
 /// Whether the frame's line lies in code that runs only when assertions are on.
 fn is_in_assert(program: &Program, frame: &Frame) -> bool {
     let Some(class) = program.try_class(frame.class) else { return false };
-    let mut bodies = class.methods.iter().filter(|method| method.id.name == frame.method).flat_map(|it| class.code(it));
-    bodies.any(|code| {
-        code.instructions.windows(2).any(|pair| match *pair {
-            [(_, Instruction::Getstatic(flag)), (from, Instruction::Ifne(skip))] => {
-                let guarded = from..from.saturating_add_signed(skip.into());
-                class.pool.field(flag).is_ok_and(|flag| flag.name == name!("$assertionsDisabled"))
-                    && code.instructions.iter().any(|&(at, _)| guarded.contains(&at) && code.line_at(at) == frame.line)
-            }
-            _ => false,
-        })
+    let methods = class.methods.iter().filter(|method| method.id.name == frame.method);
+    methods.flat_map(|method| heapspec_ir::body_of(program, method)).any(|body| {
+        let mut asserting = body.blocks.iter().zip(body.asserting_blocks()).filter(|(_, is_asserting)| *is_asserting);
+        asserting.any(|(block, _)| block.insts.iter().any(|inst| inst.line == frame.line))
     })
 }
 

@@ -13,7 +13,7 @@ mod script;
 mod wire;
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use heapspec_classes::{Name, Program};
@@ -26,23 +26,40 @@ pub use wire::{Frame, Observed, Reader};
 
 #[derive(Clone, Debug)]
 pub struct Options {
-    /// Where the classes that are neither inputs nor the JDK's lie.
-    pub class_path: Vec<PathBuf>,
     /// Where the compiled Java side is kept. Without one, it is compiled on each call.
     pub cache: Option<PathBuf>,
-    /// For each counterexample.
+    /// For each counterexample: the time in which it computes or waits, but not that in which the machine holds it up.
     pub time_limit: Duration,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { class_path: Vec::new(), cache: None, time_limit: Duration::from_secs(30) }
+        Self { cache: None, time_limit: Duration::from_secs(30) }
+    }
+}
+
+/// The machine kept a replay from being made. That says nothing of the program, so it is no verdict.
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "the counterexamples cannot be replayed: {0}\nMend that, or turn replay off (--no-replay; in Gradle, replay = false)."
+)]
+pub struct MachineFault(String);
+
+impl MachineFault {
+    /// For `map_err`.
+    fn in_file(path: &Path) -> impl FnOnce(std::io::Error) -> Self {
+        move |cause| Self(format!("{}: {cause}", path.display()))
     }
 }
 
 /// Runs the counterexample of each `violated` outcome. One that shows its violation becomes `replayed`. One that does
 /// not becomes `unknown`, or `possible` if it is a finding that needs no property, and its message says why.
-pub fn replay(program: &Program, properties: &Properties, options: &Options, outcomes: &mut [Outcome]) {
+pub fn replay(
+    program: &Program,
+    properties: &Properties,
+    options: &Options,
+    outcomes: &mut [Outcome],
+) -> Result<(), MachineFault> {
     let mut trials = Vec::new();
     for (index, outcome) in outcomes.iter_mut().enumerate() {
         let Some(example) = violation(outcome) else { continue };
@@ -52,12 +69,13 @@ pub fn replay(program: &Program, properties: &Properties, options: &Options, out
         }
     }
     let scripts: Vec<_> = trials.iter().map(|(_, trial)| &trial.script).collect();
-    for ((index, trial), observed) in trials.iter().zip(jvm::run(program, options, &scripts)) {
+    for ((index, trial), observed) in trials.iter().zip(jvm::run(program, options, &scripts)?) {
         match observed.and_then(|observed| trial.confirm(program, &outcomes[*index], &observed)) {
             Ok(()) => outcomes[*index].replayed = true,
             Err(reason) => withdraw(&mut outcomes[*index], &reason),
         }
     }
+    Ok(())
 }
 
 /// Its counterexample, if that is one for a JVM to repeat.

@@ -1,6 +1,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use heapspec_cache::unfinished::{Scratch, clear_abandoned};
 use heapspec_cache::{Cache, DEFAULT_CAPACITY, key_of};
 
 fn open(folder: &Path) -> Cache {
@@ -71,6 +72,19 @@ fn the_folder_stays_within_its_capacity_and_keeps_other_files() {
     let size: u64 = files(folder.path()).iter().map(|file| file.metadata().unwrap().len()).sum();
     assert!((2000..=4004).contains(&size), "{size}");
     assert!(notes.exists());
+}
+
+#[test]
+fn only_what_no_live_process_holds_is_cleared() {
+    let scratch = Scratch::new().unwrap();
+    let [abandoned, in_use, foreign] =
+        [".a.heapspec-part", ".b.heapspec-part", ".heapspec-config"].map(|name| scratch.path().join(name));
+    [&abandoned, &in_use, &foreign].iter().for_each(|path| fs::write(path, "half").unwrap());
+    let held = fs::File::open(&in_use).unwrap();
+    held.lock().unwrap();
+    clear_abandoned(scratch.path().parent().unwrap());
+    clear_abandoned(scratch.path());
+    assert_eq!([abandoned, in_use, foreign].map(|path| path.exists()), [false, true, true]);
 }
 
 #[test]

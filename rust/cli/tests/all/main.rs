@@ -6,6 +6,8 @@ mod docs;
 mod incremental;
 mod init;
 mod limits;
+#[cfg(target_os = "linux")]
+mod machine;
 mod protocols;
 mod replays;
 

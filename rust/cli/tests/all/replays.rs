@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use heapspec_testkit::{Case, compile, compile_with, jar, java, jdk_home, jdk_tool, output_of};
+use heapspec_testkit::{Case, compile, compile_with, jar, java, jdk_home, jdk_homes, jdk_tool, output_of};
 
 use crate::{Run, heapspec, tree};
 
@@ -49,6 +49,39 @@ fn a_replay_finds_the_libraries_inside_an_executable_jar() {
     let run =
         Run::of(heapspec("check").arg(folder.path().join("app.jar")).args(["--entry", "App#run", "--format", "json"]));
     assert_eq!(run.json()["results"][0]["replayed"], true, "{}", run.stdout);
+}
+
+#[test]
+fn a_class_that_only_a_manifest_names_is_searched_and_replayed() {
+    let source = "class Lamp { int watts() { return 40; } static int draw(Lamp lamp) { return lamp.watts(); } }
+        class Floodlight extends Lamp { int watts() { return 500; } }";
+    let (classes, folder) = (compile(&[("Lamp.java", source)]).classes, tempfile::tempdir().unwrap());
+    fs::write(folder.path().join("manifest"), "Class-Path: more.jar\n").unwrap();
+    fs::write(folder.path().join("p"), "class Lamp { method draw(Lamp lamp) { ensures low { result = 40 } } }")
+        .unwrap();
+    for (arguments, class) in
+        [(&["cfm", "app.jar", "manifest"][..], "Lamp.class"), (&["cf", "more.jar"], "Floodlight.class")]
+    {
+        let mut jar = std::process::Command::new(jdk_tool(&jdk_home(), "jar"));
+        output_of(jar.current_dir(&folder).args(arguments).arg("-C").arg(&classes).arg(class));
+    }
+    let run =
+        Run::of(heapspec("check").current_dir(&folder).args(["app.jar", "--properties", "p", "--format", "json"]));
+    assert_eq!(run.json()["results"][0]["replayed"], true, "{}", run.stdout);
+}
+
+#[test]
+fn classes_with_preview_features_replay() {
+    for jdk in jdk_homes() {
+        let source = "class Fresh { static int length() { String text = null; return text.length(); } }";
+        let classes = compile_with(&jdk, &[], &[], &[("Fresh.java", source)]).classes;
+        // Each JDK has other preview features. This minor version is how javac marks a class that uses one.
+        let (mut bytes, folder) = (fs::read(classes.join("Fresh.class")).unwrap(), tempfile::tempdir().unwrap());
+        bytes[4..6].fill(0xFF);
+        fs::write(folder.path().join("Fresh.class"), bytes).unwrap();
+        let run = Run::of(heapspec("check").arg(folder.path()).arg("--jdk").arg(jdk).args(["--format", "json"]));
+        assert_eq!(run.json()["results"][0]["replayed"], true, "{}", run.stdout);
+    }
 }
 
 #[test]

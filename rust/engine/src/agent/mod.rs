@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use self::calls::Examiner;
 use self::findings::{Finding, Findings};
 use crate::session::{Session, with_session};
-use crate::{Error, Request, Silent, files, specs};
+use crate::{Error, Request, Silent, specs};
 
 #[derive(Debug, Deserialize)]
 pub struct Start {
@@ -141,6 +141,6 @@ fn report(session: &Session<'_>, finish: &Finish, included: &BTreeSet<Name>) -> 
     let report =
         AgentReport { format: 1, classes, calls, methods, undecided, skipped, contradictions, violations, errors };
     let json = serde_json::to_string_pretty(&report).map_err(Error::invalid)?;
-    files::write(&finish.out.join("agent.json"), &(json + "\n"))?;
+    session.write(&finish.out.join("agent.json"), &(json + "\n"))?;
     Ok(Finished { console })
 }

@@ -13,7 +13,7 @@ fn options() -> Options {
 }
 
 fn replayed(fixture: &Fixture, options: &Options, mut outcomes: Vec<Outcome>) -> Vec<Outcome> {
-    replay(&fixture.program, &fixture.properties, options, &mut outcomes);
+    replay(&fixture.program, &fixture.properties, options, &mut outcomes).unwrap();
     outcomes
 }
 
@@ -71,6 +71,15 @@ fn a_wrong_counterexample_is_withdrawn_with_the_reason() {
 }
 
 #[test]
+fn an_assert_is_told_from_a_throw_wherever_javac_jumps() {
+    let fixture = Fixture::buggy(&jdk_home());
+    let call = |method: &str| fixture.scene().call(&format!("demo.Unruly#{method}"), "assert", None, &[]);
+    let outcomes = replayed(&fixture, &options(), vec![call("lastInLoop"), call("lastInBranch")]);
+    assert_confirmed(&outcomes[..1]);
+    assert_unknown(&outcomes[1], "throws java.lang.AssertionError, and does not show it");
+}
+
+#[test]
 fn unruly_code_costs_only_its_own_replay() {
     let fixture = Fixture::buggy(&jdk_home());
     let call = |method: &str, name| fixture.scene().call(&format!("demo.Unruly#{method}"), name, None, &[]);
@@ -81,7 +90,7 @@ fn unruly_code_costs_only_its_own_replay() {
     assert_unknown(&outcomes[4], "StackOverflowError");
 
     let hurried = Options { time_limit: Duration::from_millis(500), ..options() };
-    for outcome in replayed(&fixture, &hurried, vec![call("spin", "zero"); 2]) {
+    for outcome in replayed(&fixture, &hurried, ["spin", "sleep"].map(|method| call(method, "zero")).into()) {
         assert_unknown(&outcome, "did not end within 0.5 s");
     }
 }
@@ -100,6 +109,9 @@ fn classes_may_come_as_bytes_and_a_damaged_cache_is_rebuilt() {
     assert_confirmed(&replayed(&fixture, &options, vec![fixture.chain(1)]));
 
     let kept = fs::read_dir(cache.path()).unwrap().next().unwrap().unwrap().path();
-    fs::write(kept.join("dev/heapspec/replay/Runner.class"), "damaged").unwrap();
+    let mut bytes = fs::read(&kept).unwrap();
+    let middle = bytes.len() / 2;
+    bytes[middle] ^= 1;
+    fs::write(kept, bytes).unwrap();
     assert_confirmed(&replayed(&fixture, &options, vec![fixture.chain(1)]));
 }

@@ -11,7 +11,7 @@ public final class Heapspec {
      * Analyses classes in this process.
      *
      * @param request what to do, such as {@code Map.of("infer", true)}; {@code docs/install.md} lists the keys
-     * @throws HeapspecException if the request is wrong or the core fails
+     * @throws HeapspecException if the request is wrong, the core or the machine fails, or this thread is interrupted
      */
     public static Response run(Map<String, ?> request, List<ClassBytes> classes) {
         return Response.parse(Native.call("run", Json.write(request), classes));

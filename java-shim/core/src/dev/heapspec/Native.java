@@ -25,5 +25,10 @@ public final class Native {
         return text.getBytes(StandardCharsets.UTF_8);
     }
 
+    /** The core asks this while the calling thread waits for it. */
+    private static boolean isInterrupted() {
+        return Thread.currentThread().isInterrupted();
+    }
+
     private static native byte[] invoke(byte[] operation, byte[] json, byte[][] origins, byte[][] contents);
 }

@@ -6,6 +6,8 @@ import java.io.ByteArrayInputStream;
 import java.io.DataInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.PrintStream;
 import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.file.Files;
@@ -15,8 +17,6 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 
 /**
  * Runs scripts one after another, and writes a file for each. It halts as soon as one may have spoiled
@@ -27,15 +27,46 @@ public final class Runner {
     private static final int NOT_BUILT = 1;
     private static final int TIMED_OUT = 2;
     private static final int DEPARTED = 3;
+    /** The exit status when the machine keeps this class from doing its own part. */
+    private static final int FAILED = 113;
     private static final long STACK_BYTES = 64L << 20;
 
     private Runner() {}
 
     /** The arguments are the folder to work in, the first script to run, and the limit for each in milliseconds. */
-    public static void main(String[] arguments) throws IOException, InterruptedException {
-        Path folder = Path.of(arguments[0]);
-        int first = Integer.parseInt(arguments[1]);
-        long limit = Long.parseLong(arguments[2]);
+    public static void main(String[] arguments) {
+        PrintStream log = System.err;
+        int status = FAILED;
+        try {
+            leaveStandardStreams();
+            runAll(Path.of(arguments[0]), Integer.parseInt(arguments[1]), Long.parseLong(arguments[2]));
+            status = 0;
+        } catch (IOException | InterruptedException | RuntimeException | Error e) {
+            log.println(e);
+        } finally {
+            // Not exit: that would wait for the program's shutdown hooks.
+            Runtime.getRuntime().halt(status);
+        }
+    }
+
+    /** The program gets empty ones. The real input closes when heapspec ends, however it does, and this JVM follows. */
+    private static void leaveStandardStreams() {
+        InputStream lifeline = System.in;
+        System.setIn(InputStream.nullInputStream());
+        System.setOut(new PrintStream(OutputStream.nullOutputStream()));
+        System.setErr(System.out);
+        ThreadGroup outOfSight = Thread.currentThread().getThreadGroup().getParent();
+        new Thread(outOfSight, () -> {
+            try {
+                lifeline.read();
+            } catch (IOException e) {
+                Runtime.getRuntime().halt(FAILED);
+            }
+            Runtime.getRuntime().halt(FAILED);
+        }, "lifeline").start();
+    }
+
+    private static void runAll(Path folder, int first, long limit) throws IOException, InterruptedException {
         try (DataInputStream in = new DataInputStream(
                 new BufferedInputStream(Files.newInputStream(folder.resolve("batch"))))) {
             ClassLoader program = readProgram(in);
@@ -53,14 +84,13 @@ public final class Runner {
                 }
             }
         }
-        // Not exit: that would wait for the program's shutdown hooks.
-        Runtime.getRuntime().halt(0);
     }
 
     private static byte[] run(byte[] script, ClassLoader program, long limit) throws InterruptedException {
         FutureTask<byte[]> task = new FutureTask<>(() -> {
             Answers answers = new Answers(program);
             Scene.Run run = new Script(new DataInputStream(new ByteArrayInputStream(script)), answers).perform();
+            requireResources(run.thrown());
             if (answers.departure() != null) {
                 return new Wire().number(DEPARTED).text(answers.departure()).toBytes();
             }
@@ -68,17 +98,24 @@ public final class Runner {
         });
         Thread thread = new Thread(null, task, "replay", STACK_BYTES);
         thread.start();
-        try {
-            byte[] result = task.get(limit, TimeUnit.MILLISECONDS);
-            thread.join(limit);
-            return result;
-        } catch (TimeoutException e) {
+        if (!Stopwatch.ends(thread, limit)) {
             return new Wire().number(TIMED_OUT).toBytes();
+        }
+        try {
+            return task.get();
         } catch (ExecutionException e) {
-            thread.join(limit);
             Throwable cause = e.getCause();
+            requireResources(cause);
             String reason = cause.getCause() == null ? cause.toString() : cause + ", caused by " + cause.getCause();
             return new Wire().number(NOT_BUILT).text(reason).toBytes();
+        }
+    }
+
+    /** The heap has a fixed size, so only the program can fill it. Threads and class metadata are the machine's. */
+    private static void requireResources(Throwable thrown) {
+        if (thrown != null && thrown.getClass() == OutOfMemoryError.class
+                && String.valueOf(thrown.getMessage()).matches(".*(native thread|Metaspace|class space).*")) {
+            throw (OutOfMemoryError) thrown;
         }
     }
 
