@@ -1,4 +1,4 @@
-//! Calls: applying a summary, choosing among targets, and keeping a call by name.
+//! Calls (§3.2): applying a summary, choosing among targets, and keeping a call by name.
 
 use heapspec_classes::{MethodRef, Name};
 use heapspec_ir::{Call, CallKind};

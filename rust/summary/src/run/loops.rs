@@ -1,4 +1,4 @@
-//! Loops. One turn is run from a state that stands for the start of every turn.
+//! Loops (§3.2 and §3.5). One turn is run from a state that stands for the start of every turn.
 
 use heapspec_ir::Loop;
 use heapspec_logic::Num;

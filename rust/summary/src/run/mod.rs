@@ -1,4 +1,4 @@
-//! Symbolic execution of one method, with the states of its paths merged wherever they meet.
+//! Symbolic execution of one method, with the states of its paths merged wherever they meet (§3.2).
 
 mod breaches;
 mod calls;

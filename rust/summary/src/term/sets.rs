@@ -1,4 +1,4 @@
-//! Sets of values, which bound what is not known exactly, and the widening of unions to closures.
+//! Sets of values, which bound what is not known exactly, and the widening of unions to closures (§3.1).
 
 use heapspec_logic::{Const, Location, Op as Formula};
 use rustc_hash::FxHashMap;
