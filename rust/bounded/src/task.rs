@@ -1,6 +1,7 @@
 //! What is checked, and the questions about the program that no execution changes the answer to.
 
-use heapspec_classes::{FieldRef, Name, Program, name};
+use heapspec_classes::{FieldRef, Name, Program};
+use heapspec_jdk::Trait;
 use heapspec_logic::ModelField;
 use heapspec_properties::{Bounds, Contract, Library, ModelDecl, Properties, Shape};
 use heapspec_summary::Summaries;
@@ -44,9 +45,8 @@ impl<'a> Task<'a> {
         self.program.field(field).is_some_and(|field| field.access.is_final())
     }
 
-    /// Whether the class is, or inherits from, one of `others`.
-    pub fn is_one_of(&self, class: Name, others: &[&str]) -> bool {
-        others.iter().any(|&other| self.is_subtype(class, other.into()))
+    pub fn has(&self, class: Name, inherited: Trait) -> bool {
+        inherited.inherited_by(self.program, class)
     }
 
     pub fn enum_fields(&self, class: Name) -> Option<impl Iterator<Item = FieldRef> + use<'a>> {
@@ -80,13 +80,12 @@ impl<'a> Task<'a> {
     }
 
     pub fn is_enum(&self, class: Name) -> bool {
-        class != "java/lang/Enum" && self.is_subtype(class, name!("java/lang/Enum"))
+        !Trait::Enum.of(class) && self.has(class, Trait::Enum)
     }
 
     /// Whether its `equals` and the like go through its members. Collections that hold each other make those run wild.
     pub fn is_container(&self, class: Name) -> bool {
-        let kinds = [name!("java/util/Collection"), name!("java/util/Map"), name!("java/util/Map$Entry")];
-        class.is_array() || kinds.into_iter().any(|kind| self.is_subtype(class, kind))
+        class.is_array() || self.has(class, Trait::Collection) || self.has(class, Trait::Entry)
     }
 
     pub fn model_fields(&self, class: Name) -> Vec<ModelDecl> {

@@ -4,7 +4,7 @@ use heapspec_classes::{MethodRef, Name, Program, name};
 use heapspec_properties::{Lookup, Primitive};
 
 use crate::contracts::{of_overrides, parameters};
-use crate::facts::{Behaviour, Intrinsic, Mark, MethodFacts, Returns};
+use crate::facts::{Behaviour, Gives, Intrinsic, Mark, MethodFacts, Returns};
 use crate::models::library;
 use crate::table::{Classes, TABLE};
 
@@ -57,11 +57,21 @@ impl Mark {
     }
 }
 
+/// Where the collection that it returns comes from.
+pub fn gives(program: &Program, method: MethodRef) -> Option<Gives> {
+    facts(method)
+        .gives
+        .or_else(|| inherited(program, method).find_map(|facts| facts.gives.filter(|&it| it == Gives::View)))
+}
+
 /// Whether the call may itself change the argument at `position`, where a receiver is number 0. What is not known may.
 pub fn may_write(program: &Program, method: MethodRef, position: usize) -> bool {
     let listed = facts(method).writes.or_else(|| inherited(program, method).find_map(|facts| facts.writes));
     if let Some(written) = listed {
         return written == Some(position);
+    }
+    if method.is_constructor() && library(program).classes().any(|class| class.name == method.owner) {
+        return position == 0;
     }
     match of_overrides(program, method).map(|contract| contract.behaviour) {
         Some(Behaviour::Function | Behaviour::Partial | Behaviour::Varies | Behaviour::Observes) => false,

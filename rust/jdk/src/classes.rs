@@ -1,8 +1,9 @@
 //! Questions about the JDK's classes and their fields.
 
 use heapspec_classes::{FieldRef, MethodRef, Name, Program, Type};
+use heapspec_logic::ModelField;
 
-use crate::facts::{FieldFact, Role, Trait};
+use crate::facts::{FieldFact, Link, Role, Shows, Trait};
 use crate::models::library;
 use crate::table::TABLE;
 
@@ -24,6 +25,28 @@ impl Trait {
         classes.sort_unstable();
         classes
     }
+}
+
+impl Link {
+    pub fn of(self, class: Name) -> &'static [Name] {
+        TABLE.links.get(&(class, self)).map_or(&[], Vec::as_slice)
+    }
+}
+
+impl Shows {
+    /// What an object of exactly this class shows, and the name of the field that leads there.
+    pub fn of(class: Name) -> Option<(Self, Name)> {
+        TABLE.shows.get(&class).copied()
+    }
+}
+
+/// The model field that answers for a field of the JDK's, which an object that has a model lacks.
+pub fn mirror(program: &Program, field: FieldRef) -> Option<ModelField> {
+    let name = TABLE.fields.iter().find_map(|&(own, fact)| match fact {
+        FieldFact::Mirrors(name) if own == field => Some(name),
+        _ => None,
+    })?;
+    library(program).models().iter().map(|decl| decl.field).find(|model| model.name == name)
 }
 
 impl FieldFact {
@@ -76,5 +99,5 @@ pub fn is_worth_reading(method: MethodRef) -> bool {
 
 /// The classes that stand in for an abstract type of the JDK, the likeliest first. The models have the first word.
 pub fn stand_ins(program: &Program, declared: Name) -> impl Iterator<Item = Name> {
-    library(program).stand_ins(declared).chain(TABLE.stand_ins.get(&declared).into_iter().flatten().copied())
+    library(program).stand_ins(declared).chain(Link::StandIn.of(declared).iter().copied())
 }

@@ -142,6 +142,21 @@ pub enum Returns {
     New,
 }
 
+/// The collection that a method returns. Written `gives view`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Gives {
+    /// Its first argument.
+    Argument,
+    /// One that does all that its first argument does, through it.
+    Wrapper,
+    ReadOnlyWrapper,
+    /// One that refuses some changes.
+    ReadOnly,
+    /// One of another kind, that changes with its receiver or first argument.
+    View,
+}
+
 /// What is so of a method or is not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -181,6 +196,9 @@ pub struct MethodFacts {
     pub writes: Option<Option<usize>>,
     /// Written `refuses CLASS`: what its intrinsic throws at a bad receiver or argument, other than `null`.
     pub refuses: Option<Name>,
+    pub gives: Option<Gives>,
+    /// Written `differs-on CLASS`: a class for which the stand-in of its own cannot answer.
+    pub differs_on: Option<Name>,
     pub(crate) marks: u32,
 }
 
@@ -197,6 +215,8 @@ impl MethodFacts {
             returns: top.returns.or(self.returns),
             writes: top.writes.or(self.writes),
             refuses: top.refuses.or(self.refuses),
+            gives: top.gives.or(self.gives),
+            differs_on: top.differs_on.or(self.differs_on),
             marks: top.marks | self.marks,
         }
     }
@@ -217,8 +237,8 @@ pub enum Trait {
     Value,
     /// Two of its objects that are not the same may stand for the same string, number or truth value.
     ComparedByValue,
-    /// No two of its objects are equal, whatever its `equals` and `hashCode` are declared by.
-    Unique,
+    /// The objects of its subclasses are constants, and its `equals` and `hashCode` go by identity.
+    Enum,
     /// Its objects never change, though their fields cache things.
     Immutable,
     /// `Object.clone` copies its objects.
@@ -234,6 +254,9 @@ pub enum Trait {
 
     /// A collection, a map, an iterator or the like: its state is the objects that it holds.
     Holder,
+    /// A collection or a map.
+    Collection,
+    Entry,
     /// It holds single values, and its code does so through the JVM.
     Cell,
     Atomic,
@@ -245,6 +268,18 @@ pub enum Trait {
     AccessOrdered,
     /// Its model refuses many calls, or describes only some of its objects.
     OftenUnmodelled,
+    /// Its bytecode can do what its model leaves out, such as use a comparator.
+    PartlyModelled,
+    /// Its model does not say in which order it keeps its elements.
+    HidesComparator,
+    HashesKeys,
+    /// On one thread and with no capacity, it does nothing that the models of a queue do not cover.
+    PlainQueue,
+    Unchangeable,
+    /// Its static methods look into the arrays that they are given.
+    ReadsElements,
+    /// Its fields can really hold any values of their types.
+    Unguarded,
 
     /// It has to be released.
     Resource,
@@ -281,6 +316,9 @@ pub enum FieldFact {
     /// Written `holds message`.
     #[serde(skip)]
     Holds(Role),
+    /// Written `mirrors FIELD`: where a model stands in for its object, that model field has its value.
+    #[serde(skip)]
+    Mirrors(Name),
 }
 
 /// What an intrinsic keeps in a field.
@@ -291,4 +329,32 @@ pub enum Role {
     Cause,
     ConstantName,
     OptionalValue,
+}
+
+/// The other classes that a class has to do with. Written `stand-in CLASS...`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Link {
+    /// What an unknown object of this abstract type is taken to be, the likeliest first.
+    StandIn,
+    /// Its bytecode works on the insides of these.
+    BackedBy,
+    /// Pairs: the models give this class to a view of the first, whose class on the JVM is the second.
+    Really,
+}
+
+/// The contents of a wrapper or view that has no model fields of its own. Written `shows array FIELD`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Shows {
+    Nothing,
+    /// It is a list of the one object in the field.
+    Item,
+    Member,
+    /// Those of the collection in the field.
+    Contents,
+    Array,
+    /// Of the map in the model field.
+    Keys,
+    Values,
 }

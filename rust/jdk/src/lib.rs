@@ -13,10 +13,12 @@ pub mod implied;
 mod models;
 pub mod table;
 
-pub use calls::{Question, facts, fill_in_stack_trace, halts, intrinsic, may_return_null, may_write, refusal};
-pub use classes::{is_holder, is_text, is_undescribed, is_value, is_worth_reading, stand_ins};
+pub use calls::{Question, facts, fill_in_stack_trace, gives, halts, intrinsic, may_return_null, may_write, refusal};
+pub use classes::{is_holder, is_text, is_undescribed, is_value, is_worth_reading, mirror, stand_ins};
 pub use contracts::Contract;
-pub use facts::{Access, Behaviour, FieldFact, Intrinsic, Mark, MethodFacts, Reflection, Returns, Role, Trait};
+pub use facts::{
+    Access, Behaviour, FieldFact, Gives, Intrinsic, Link, Mark, MethodFacts, Reflection, Returns, Role, Shows, Trait,
+};
 pub use models::{library, models};
 
 /// The text of all the data, for the key of a cache.

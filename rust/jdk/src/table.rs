@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::de::DeserializeOwned;
 use serde::de::value::{Error, StrDeserializer};
 
-use crate::facts::{FieldFact, Intrinsic, Mark, MethodFacts, Trait};
+use crate::facts::{FieldFact, Intrinsic, Link, Mark, MethodFacts, Shows, Trait};
 
 pub(crate) const TEXT: &str = include_str!("../facts.txt");
 
@@ -66,7 +66,8 @@ pub struct Table {
     /// In the file's order.
     pub rows: Vec<Row>,
     pub traits: FxHashMap<Trait, Members>,
-    pub stand_ins: FxHashMap<Name, Vec<Name>>,
+    pub links: FxHashMap<(Name, Link), Vec<Name>>,
+    pub shows: FxHashMap<Name, (Shows, Name)>,
     pub fields: Vec<(FieldRef, FieldFact)>,
     /// The rows by class, where they name one, and by method. The least exact come first.
     index: FxHashMap<(Option<Name>, Name), Vec<usize>>,
@@ -115,8 +116,12 @@ impl Table {
     fn add_classes(&mut self, classes: &Classes, facts: &[(&str, &str)]) -> Result<(), String> {
         for &(fact, operand) in facts {
             match (fact, classes) {
-                ("stand-in", &Classes::One(class)) => {
-                    self.stand_ins.entry(class).or_default().extend(operand.split(' ').map(class_named));
+                ("shows", &Classes::One(class)) => {
+                    let (what, field) = operand.split_once(' ').unwrap_or((operand, ""));
+                    self.shows.insert(class, (word(what)?, Name::new(field)));
+                }
+                (_, &Classes::One(class)) if !operand.is_empty() => {
+                    self.links.entry((class, word(fact)?)).or_default().extend(operand.split(' ').map(class_named));
                 }
                 (_, &Classes::One(class)) => _ = self.traits.entry(word(fact)?).or_default().named.insert(class),
                 _ => self.traits.entry(word(fact)?).or_default().patterns.push(classes.clone()),
@@ -139,7 +144,12 @@ impl Table {
             let (owner, ty) = class.zip(types).ok_or("a field needs one class, and its type in brackets")?;
             let field = FieldRef { owner, name: Name::new(name), ty: type_named(ty) };
             for &(fact, operand) in facts {
-                self.fields.push((field, if fact == "holds" { FieldFact::Holds(word(operand)?) } else { word(fact)? }));
+                let fact = match fact {
+                    "holds" => FieldFact::Holds(word(operand)?),
+                    "mirrors" => FieldFact::Mirrors(Name::new(operand)),
+                    _ => word(fact)?,
+                };
+                self.fields.push((field, fact));
             }
             return Ok(());
         }
@@ -162,6 +172,8 @@ fn method_facts(written: &[(&str, &str)]) -> Result<MethodFacts, String> {
             "reflects" => facts.intrinsic = Some(Intrinsic::Reflection(word(operand)?)),
             "forwards" => facts.intrinsic = Some(Intrinsic::Forward(class_named(operand))),
             "returns" => facts.returns = Some(word(operand)?),
+            "gives" => facts.gives = Some(word(operand)?),
+            "differs-on" => facts.differs_on = Some(class_named(operand)),
             "refuses" => facts.refuses = Some(class_named(operand)),
             "writes" if operand == "nothing" => facts.writes = Some(None),
             "writes" => facts.writes = Some(Some(operand.parse().map_err(|_| "`writes` takes a number or `nothing`")?)),

@@ -9,7 +9,7 @@ use heapspec_logic::{Expr, Function, Location, Op, Var};
 /// object has empty model fields; `This` and `Param` are the call's own.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Effect {
-    /// Such as `java.util.List#add(Object)`, for the list of assumptions.
+    /// The method that it models, for the list of assumptions.
     pub name: String,
     /// What a result that uses this model rests on, besides the model itself.
     pub assumptions: Vec<String>,

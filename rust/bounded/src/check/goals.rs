@@ -1,7 +1,7 @@
 //! Runs the method, and builds for each property the conditions under which it is violated.
 
 use heapspec_circuit::Lit;
-use heapspec_classes::MethodRef;
+use heapspec_classes::{MethodRef, Type};
 use heapspec_logic::{Expr, Location};
 use heapspec_properties::{Check, Exits as Applies, Modifies, Source};
 use heapspec_verdict::{Exit, Kind};
@@ -154,9 +154,8 @@ impl Executor<'_> {
 
     /// The launcher passes an array of strings, none of them null.
     fn assume_command_line(&mut self, start: &State, arguments: &[Value]) {
-        let ([words], "([Ljava/lang/String;)V") = (arguments, self.task.contract.method.descriptor.as_str()) else {
-            return;
-        };
+        let takes_words = self.task.contract.method.signature().params == [Type::Ref(Type::string().array_class())];
+        let ([words], true) = (arguments, takes_words) else { return };
         self.cx.assume(!words.guard_of(Atom::Null));
         for (array, _) in words.objects() {
             let length = self.get(&start.heap, array, Key::Length);

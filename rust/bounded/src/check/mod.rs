@@ -6,7 +6,8 @@ mod reach;
 mod witness;
 
 use heapspec_circuit::{Answer, Lit, Model};
-use heapspec_classes::{Name, name};
+use heapspec_classes::Name;
+use heapspec_jdk::{Link, Trait};
 use heapspec_properties::Contract;
 use heapspec_verdict::{Approximation, Bounds, Contents, Heap, Kind, Location, Object, Outcome, Statement, Verdict};
 
@@ -22,25 +23,6 @@ const MAX_RUNS: usize = 40;
 /// Where part of the method cannot be modelled, only a counterexample can decide. It gets this share of the budget.
 const SHARE_IN_DOUBT: u64 = 50;
 const APPROXIMATION_CONFLICTS: u64 = 500;
-/// How the names start of the JDK's classes whose fields can really hold any value.
-const UNGUARDED: [&str; 6] = [
-    "java/lang/",
-    "java/util/concurrent/atomic/",
-    "java/util/Optional",
-    "java/util/AbstractMap$Simple",
-    "java/util/UUID",
-    "java/awt/Point",
-];
-
-/// The classes whose models leave out what their bytecode can do, such as comparators and access order.
-const PARTLY_MODELLED: [&str; 6] = [
-    "java/util/TreeMap",
-    "java/util/TreeSet",
-    "java/util/LinkedHashMap",
-    "java/util/PriorityQueue",
-    "java/util/concurrent/CopyOnWriteArrayList",
-    "java/util/Random",
-];
 
 /// Where a model does not cover a call, the collections that the method makes may still run from their bytecode.
 pub fn check(checker: &Checker, contract: &Contract, is_entry: bool, decided: &[Kind]) -> Vec<Outcome> {
@@ -50,9 +32,9 @@ pub fn check(checker: &Checker, contract: &Contract, is_entry: bool, decided: &[
         return outcomes;
     }
     let decided: Vec<Kind> = decided.iter().copied().chain(closed.iter().map(|it| it.kind)).collect();
-    let backing = made.contains(&name!("java/util/TreeSet")).then(|| name!("java/util/TreeMap"));
+    let backing = made.iter().flat_map(|&class| Link::BackedBy.of(class));
     let library =
-        made.into_iter().chain(backing).fold(checker.library.clone(), |it, class| it.without(checker.program, class));
+        made.iter().chain(backing).fold(checker.library.clone(), |it, &class| it.without(checker.program, class));
     let (again, _) = attempt(&Checker { library: &library, ..*checker }, contract, is_entry, &decided);
     for better in again.into_iter().filter(|it| matches!(it.verdict, Verdict::Holds | Verdict::Violated)) {
         match outcomes.iter_mut().find(|it| it.kind == better.kind) {
@@ -70,7 +52,7 @@ fn worth_running(executor: &Executor) -> Vec<Name> {
         new.any(|object| executor.universe.is_a(object, class))
     };
     let applies = executor.record.outran_model && !executor.task.is_jdk(executor.task.contract.method.owner);
-    PARTLY_MODELLED.into_iter().map(Name::new).filter(|class| applies && is_made(class)).collect()
+    Trait::PartlyModelled.classes().into_iter().filter(|class| applies && is_made(class)).collect()
 }
 
 fn attempt(checker: &Checker, contract: &Contract, is_entry: bool, decided: &[Kind]) -> (Vec<Outcome>, Vec<Name>) {
@@ -226,10 +208,10 @@ impl Judge<'_, '_> {
         let approximation = self.approximation_behind(violation.lit, &mut model);
         let counterexample = witness::counterexample(&mut self.executor, model, &self.run.arguments, violation);
         // Free fields allow a negative ordinal, or no name.
-        let is_made_up = |it: &Object| it.class == "java/lang/Enum" && !it.fields.is_empty();
+        let is_made_up = |it: &Object| Trait::Enum.of(it.class) && !it.fields.is_empty();
         let made_up = counterexample.before.objects.iter().any(is_made_up);
         let approximation = approximation.or(made_up.then_some("the constants of an enum that is not known"));
-        let is_priority_queue = |it: &Object| self.executor.task.is_subtype(it.class, name!("java/util/PriorityQueue"));
+        let is_priority_queue = |it: &Object| self.executor.task.has(it.class, Trait::HidesComparator);
         let flaw = match (approximation, &counterexample.unreplayable) {
             (Some(what), Some(why)) => Some(format!("depends on {what}, and no JVM can confirm it, as {why}")),
             // A replay would put it in natural order, and the program's may have a comparator.
@@ -267,7 +249,7 @@ impl Judge<'_, '_> {
     fn forged_object(&self, before: &Heap) -> Option<String> {
         let task = self.executor.task;
         let is_forged = |object: &&Object| {
-            let is_guarded = task.is_jdk(object.class) && !UNGUARDED.iter().any(|it| object.class.starts_with(it));
+            let is_guarded = task.is_jdk(object.class) && !Trait::Unguarded.of(object.class);
             is_guarded && object.contents == Contents::Plain && !object.fields.is_empty()
         };
         let class = before.objects.iter().find(is_forged).filter(|_| !task.is_jdk(task.contract.method.owner))?.class;

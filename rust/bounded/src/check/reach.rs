@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use heapspec_circuit::{Answer, Lit};
-use heapspec_classes::{MethodRef, name};
-use heapspec_ir::{self as ir, CallKind, Op};
+use heapspec_classes::MethodRef;
+use heapspec_ir::{self as ir, CallKind, Op, Raised};
 use indexmap::IndexSet;
 
 use super::Judge;
@@ -77,7 +77,7 @@ impl Judge<'_, '_> {
                             let targets = heirs.filter_map(|it| program.dispatch(universe.class_of(it), call.method));
                             methods.extend(targets.map(|it| it.id).chain([call.method]));
                         }
-                        Op::New(class) if is_asserting && next > 0 && *class == name!("java/lang/AssertionError") => {
+                        Op::New(class) if is_asserting && next > 0 && *class == Raised::Assertion.class() => {
                             asserts.push((method, first_line_of_assert(body, inst.line)));
                         }
                         _ => {}

@@ -1,8 +1,9 @@
 //! Reads one execution out of a *model*, the solver's satisfying assignment (section 6.1.1).
 
 use heapspec_circuit::{Lit, Model};
-use heapspec_classes::{FieldRef, Name, Type, name};
+use heapspec_classes::{FieldRef, Name, Type};
 use heapspec_ir as ir;
+use heapspec_ir::Raised;
 use heapspec_properties::{ModelDecl, Shape};
 use heapspec_verdict::{self as concrete, AssumedCall, Contents, Counterexample, Exit, Given, Location, Object, Step};
 use indexmap::IndexSet;
@@ -45,7 +46,7 @@ pub fn counterexample(executor: &mut Executor, model: Model, arguments: &[Value]
             at: last_throw.map(|step| (step.method, step.location.line)),
         },
         Ending::Failed(Failure { method, line, .. }) => {
-            Exit::Threw { class: name!("java/lang/AssertionError"), object: None, at: Some((*method, *line)) }
+            Exit::Threw { class: Raised::Assertion.class(), object: None, at: Some((*method, *line)) }
         }
     };
     let after = decoder.heap(&end.heap);
@@ -157,7 +158,7 @@ impl Decoder<'_, '_> {
             let value = self.executor.get(heap, object, key);
             return Object::new(class, Contents::Boxed(self.value(&value, ty)));
         }
-        let is_builder = class == "java/lang/StringBuilder" || class == "java/lang/StringBuffer";
+        let is_builder = heapspec_jdk::Trait::Builder.of(class);
         if class == Name::string() || is_builder && held_in.is_none() {
             let text = self.executor.get(heap, object, Key::Text);
 

@@ -1,7 +1,8 @@
 //! Arrays, of known and of unknown length.
 
 use heapspec_circuit::Lit;
-use heapspec_classes::{Name, Type, name};
+use heapspec_classes::{Name, Type};
+use heapspec_ir::Raised;
 
 use super::{Executor, Flow, State};
 use crate::symbolic::{Atom, Contents, Heap, Key, ObjectId, Term, Value};
@@ -160,7 +161,7 @@ impl Executor<'_> {
             }
             let storable = self.is_storable(state.path.lit(), &target, &element);
             let fits = self.cx.or(!is_copied, storable);
-            state = self.require(state, fits, name!("java/lang/ArrayStoreException"), thrown)?;
+            state = self.require(state, fits, Raised::ArrayStore.class(), thrown)?;
             self.store_element(&mut state.heap, &target, is_copied, &to, &element);
         }
         Some(state)

@@ -195,7 +195,7 @@ impl Executor<'_> {
     }
 
     fn havoc_fields(&mut self, modifies: &Modifies, supply: &mut Supply, object: ObjectId, ty: &Generic) {
-        if self.universe.value_key(object).is_some() || ty.class().starts_with("java/util/ImmutableCollections") {
+        if self.universe.value_key(object).is_some() || heapspec_jdk::Trait::Unchangeable.of(ty.class()) {
             return;
         }
         let is_exposed = self.may_change(supply.heap, object);

@@ -3,6 +3,7 @@
 use heapspec_circuit::Lit;
 use heapspec_classes::{MethodRef, Name};
 use heapspec_ir::CallKind;
+use heapspec_jdk::Trait;
 use heapspec_properties::{Contract, Effect, Lookup};
 
 use super::{Call, Executor, Exits, State};
@@ -116,7 +117,7 @@ impl<'a> Executor<'a> {
         let is_ill_formed = self.universe.pool_of(receiver).is_some()
             && self.task.is_platform(owner)
             && !(self.task.is_jdk(checked) && self.task.is_subtype(checked, owner))
-            && self.task.is_one_of(owner, &["java/util/Collection", "java/util/Map"])
+            && self.task.has(owner, Trait::Collection)
             && self.program.class(owner).is_some_and(|class| class.is_concrete());
         if is_ill_formed {
             return Target::Unknown(format!("no model says what a {} holds before the call", owner.java_name()));
@@ -141,7 +142,7 @@ impl<'a> Executor<'a> {
     }
 
     pub(super) fn call_method(&mut self, method: MethodRef, state: State, arguments: &[Value]) -> Exits {
-        if method.owner.starts_with("java/")
+        if Trait::Reserved.of(method.owner)
             && let Some(exits) = self.call_built_in(method, &state, arguments)
         {
             return exits;

@@ -4,8 +4,8 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use heapspec_circuit::Lit;
-use heapspec_classes::{MethodRef, name};
-use heapspec_ir::{self as ir, BlockId, Body, Comparison, Edge, Liveness, Op, Terminator};
+use heapspec_classes::MethodRef;
+use heapspec_ir::{self as ir, BlockId, Body, Comparison, Edge, Liveness, Op, Raised, Terminator};
 use heapspec_logic::Num;
 
 use super::{Executor, Exits, Flow, Note, State};
@@ -162,7 +162,7 @@ impl Executor<'_> {
         }
         for inst in &block.insts {
             self.reach_line(&state, inst.line, frame.layout.is_platform);
-            if frame.layout.asserting[index] && inst.op == Op::New(name!("java/lang/AssertionError")) {
+            if frame.layout.asserting[index] && inst.op == Op::New(Raised::Assertion.class()) {
                 return self.fail(state, None);
             }
             let exits = self.execute(frame.body, inst, &locals, state);

@@ -3,8 +3,9 @@
 use std::rc::Rc;
 
 use heapspec_circuit::Lit;
-use heapspec_classes::{FieldRef, MethodRef, Name, name};
+use heapspec_classes::{FieldRef, MethodRef, Name};
 use heapspec_ir::{self as ir, Op};
+use heapspec_jdk::{Question, Trait};
 use heapspec_logic::ModelField;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -33,17 +34,11 @@ pub struct HashKeys {
 
 impl Executor<'_> {
     fn is_hash_table(&self, object: ObjectId) -> bool {
-        let tables = [
-            name!("java/util/HashMap"),
-            name!("java/util/HashSet"),
-            name!("java/util/concurrent/ConcurrentHashMap"),
-            name!("java/util/concurrent/ConcurrentHashMap$KeySetView"),
-        ];
-        tables.into_iter().any(|table| self.universe.is_a(object, table))
+        self.task.has(self.class_of(object), Trait::HashesKeys)
     }
 
-    fn overrider(&self, class: Name, name: &str, descriptor: &str) -> Option<MethodRef> {
-        let target = self.program.dispatch(class, MethodRef::new("java/lang/Object", name, descriptor))?;
+    fn overrider(&self, class: Name, question: Question) -> Option<MethodRef> {
+        let target = self.program.dispatch(class, question.method())?;
         (target.id.owner != Name::object()).then_some(target.id)
     }
 
@@ -54,8 +49,8 @@ impl Executor<'_> {
         for (object, guard) in key.objects() {
             let class = self.class_of(object);
             if !self.task.is_jdk(class)
-                && self.overrider(class, "equals", "(Ljava/lang/Object;)Z").is_some()
-                && self.overrider(class, "hashCode", "()I").is_none()
+                && self.overrider(class, Question::Equals).is_some()
+                && self.overrider(class, Question::HashCode).is_none()
             {
                 let path = self.cx.and(state.path.lit(), guard);
                 let name = class.java_name();
@@ -69,7 +64,7 @@ impl Executor<'_> {
         if let Some(known) = self.hash_keys.reads.get(&class) {
             return known.clone();
         }
-        let hash = self.overrider(class, "hashCode", "()I").filter(|hash| hash.owner != "java/lang/Enum");
+        let hash = self.overrider(class, Question::HashCode).filter(|hash| !Trait::Enum.of(hash.owner));
         let reads = hash.map(|hash| {
             let mut reads = Reads::default();
             if !self.task.is_modelled(class) {
@@ -86,7 +81,7 @@ impl Executor<'_> {
             match &inst.op {
                 Op::GetField(_, field) => reads.fields.extend([*field]),
                 Op::ArrayLoad { .. } => reads.elements = true,
-                Op::Call(call) if call.method.owner == "java/util/Arrays" => reads.elements = true,
+                Op::Call(call) if Trait::ReadsElements.of(call.method.owner) => reads.elements = true,
                 Op::Call(call)
                     if depth > 0
                         && (self.task.is_subtype(class, call.method.owner) || !self.task.is_jdk(call.method.owner)) =>

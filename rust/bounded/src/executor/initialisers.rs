@@ -6,7 +6,8 @@
 use std::mem::{replace, take};
 
 use heapspec_classes::{FieldRef, Name, name};
-use heapspec_ir::{Const, Op};
+use heapspec_ir::{Const, Op, Raised};
+use heapspec_jdk::{FieldFact, Trait};
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -74,7 +75,7 @@ impl Executor<'_> {
         let key = Key::Initialised(class);
         let stage = self.get(&state.heap, STATICS, key);
         let has_failed = stage.guard_of(Atom::integer(FAILED));
-        let state = self.require(state, !has_failed, name!("java/lang/NoClassDefFoundError"), thrown)?;
+        let state = self.require(state, !has_failed, Raised::NoClassDefinition.class(), thrown)?;
         let (done, fresh) = self.fork(state, stage.guard_of(Atom::integer(STARTED)));
         let Some(mut state) = fresh else { return done };
         self.universe.contents_mut(&mut state.heap, STATICS).set(key, Value::integer(STARTED));
@@ -119,7 +120,7 @@ impl Executor<'_> {
         let is_error = self.instance_of(state.path.lit(), &value, name!("java/lang/Error"));
         let (as_it_is, other) = self.fork(state, is_error);
         let wrapped = other.map(|state| {
-            let mut flow = self.raise(state, name!("java/lang/ExceptionInInitializerError"));
+            let mut flow = self.raise(state, Raised::Initialiser.class());
             let [_, cause] = super::natives::throwable_fields();
             self.store(&mut flow.state.heap, &flow.value, cause, &value);
             flow
@@ -135,7 +136,7 @@ impl Executor<'_> {
         if needs_no_run || self.set_at_boot(field).is_some() {
             return Ok(());
         }
-        if field.owner == "java/lang/System" && !["security", "allowSecurityManager"].contains(&field.name.as_str()) {
+        if Trait::SetByVm.of(field.owner) && !FieldFact::StartsUnset.of(field) {
             return Err(format!("the JVM sets {field} as it starts"));
         }
         if !self.classes.progress.contains_key(&field.owner) {
@@ -170,9 +171,7 @@ impl Executor<'_> {
 
     /// What the JVM puts in a field as it starts, which no initialiser shows. Only its class is known.
     fn set_at_boot(&mut self, field: FieldRef) -> Option<Value> {
-        let is_stream = field.owner == "java/lang/System" && ["out", "err"].contains(&field.name.as_str());
-        let is_secret = field.owner.ends_with("/SharedSecrets") && field.name == "javaLangAccess";
-        let object = self.universe.intern(field.ty.class().filter(|_| is_stream || is_secret)?, field.name);
+        let object = self.universe.intern(field.ty.class().filter(|_| FieldFact::SetAtBoot.of(field))?, field.name);
         self.universe[object].held_in = Some(field);
         Some(object.into())
     }

@@ -1,8 +1,8 @@
 //! What each instruction does.
 
 use heapspec_circuit::Lit;
-use heapspec_classes::{Name, Type, name};
-use heapspec_ir::{BinaryOp, Body, Check, Inst, Op};
+use heapspec_classes::{Name, Type};
+use heapspec_ir::{BinaryOp, Body, Check, Inst, Op, Raised};
 use heapspec_logic::{Const, Narrow, Num};
 
 use super::frame::Locals;
@@ -69,7 +69,7 @@ impl Executor<'_> {
                 let (value, path) = (get(value), state.path.lit());
                 let narrowed = value.keeping(|atom, _| atom == Atom::Null || self.is_instance(path, atom, *class));
                 let fits = self.cx.test(&value, |_, atom| Lit::constant(narrowed.guard_of(atom) != Lit::FALSE));
-                return self.checked(state, fits, name!("java/lang/ClassCastException"), narrowed);
+                return self.checked(state, fits, Raised::ClassCast.class(), narrowed);
             }
             Op::Check(check) => {
                 let holds = self.check(&state, *check, locals);

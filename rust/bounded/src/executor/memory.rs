@@ -31,7 +31,7 @@ impl Executor<'_> {
     pub fn get(&mut self, heap: &Heap, object: ObjectId, key: Key) -> Value {
         if let Key::Field(field) = key
             && let Some(mirror) =
-                self.task.library.mirror(field).filter(|_| self.universe.is_behind_model(object, field))
+                heapspec_jdk::mirror(self.program, field).filter(|_| self.universe.is_behind_model(object, field))
         {
             let held = self.contents(heap, object).model(mirror);
             return self.cx.value(held.atoms());

@@ -23,7 +23,8 @@ mod string_objects;
 use std::rc::Rc;
 
 use heapspec_circuit::Lit;
-use heapspec_classes::{MethodRef, Name, Program, name};
+use heapspec_classes::{MethodRef, Name, Program};
+use heapspec_ir::Raised;
 use rustc_hash::FxHashMap;
 
 use crate::context::{Ahead, Context};
@@ -147,7 +148,7 @@ impl<'a> Executor<'a> {
     }
 
     fn require_non_null(&mut self, state: State, is_null: Lit, thrown: &mut Vec<Flow>) -> Option<State> {
-        self.require(state, !is_null, name!("java/lang/NullPointerException"), thrown)
+        self.require(state, !is_null, Raised::NullPointer.class(), thrown)
     }
 
     /// Goes on where `condition` holds. Elsewhere nothing is known.

@@ -49,19 +49,11 @@ impl Executor<'_> {
     /// the view's class may have another answer on the JVM.
     pub(super) fn hides_real_class(&self, view: ObjectId, tested: Name) -> bool {
         let own = self.class_of(view);
-        let sources_and_classes: &[(&str, &str)] = match own.as_str() {
-            "java/util/HashMap$KeySet" => &[
-                ("java/util/TreeMap", "java/util/TreeMap$KeySet"),
-                ("java/util/concurrent/ConcurrentHashMap", "java/util/concurrent/ConcurrentHashMap$KeySetView"),
-            ],
-            "java/util/TreeMap$KeySet" => &[("java/util/TreeSet", "java/util/TreeSet")],
-            _ => return false,
+        let may_differ = |&[source, real]: &[Name; 2]| {
+            self.task.is_subtype(real, tested) != self.task.is_subtype(own, tested)
+                && self.universe.ids().any(|object| self.universe.is_a(object, source))
         };
-        let may_differ = |&(source, real): &(&str, &str)| {
-            self.task.is_subtype(real.into(), tested) != self.task.is_subtype(own, tested)
-                && self.universe.ids().any(|object| self.universe.is_a(object, source.into()))
-        };
-        self.task.is_modelled(own) && sources_and_classes.iter().any(may_differ)
+        heapspec_jdk::Link::Really.of(own).as_chunks().0.iter().any(may_differ) && self.task.is_modelled(own)
     }
 
     /// Restricts the free contents of a collection to those that one can have.

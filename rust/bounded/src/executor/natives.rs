@@ -1,8 +1,9 @@
-//! The methods of `java.lang` whose meaning depends on how values are represented here.
+//! The intrinsics whose meaning depends on how values are represented here.
 
 use heapspec_circuit::Lit;
-use heapspec_classes::{FieldRef, MethodRef, Name, Type, name};
-use heapspec_ir::CallKind;
+use heapspec_classes::{MethodRef, Name, Type};
+use heapspec_ir::{CallKind, Raised};
+use heapspec_jdk::{Intrinsic, Question, Reflection, Role, Trait};
 use heapspec_logic::Num;
 
 use super::calls::Target;
@@ -14,60 +15,57 @@ const CACHED_BOXES: std::ops::Range<i64> = -128..128;
 
 /// The message and the cause.
 pub(super) fn throwable_fields() -> [Key; 2] {
-    let fields = [("detailMessage", Type::string()), ("cause", Type::Ref(Name::throwable()))];
-    fields.map(|(name, ty)| Key::Field(FieldRef::new("java/lang/Throwable", name, ty)))
+    [Role::Message, Role::Cause].map(|role| Key::Field(role.field()))
 }
 
 impl Executor<'_> {
     /// `None` where the method is to run from its bytecode.
     pub(super) fn call_built_in(&mut self, method: MethodRef, state: &State, arguments: &[Value]) -> Option<Exits> {
-        let class = method.owner.as_str().strip_prefix("java/lang/").unwrap_or(method.owner.as_str());
+        if heapspec_jdk::is_text(method.owner) {
+            return self.call_string_method(method, state.clone(), arguments);
+        }
+        let is_constant =
+            |value: &Value| value.objects().any(|(object, _)| self.universe[object].origin == Origin::Constant);
+        if Trait::Console.of(method.owner) && arguments.first().is_some_and(is_constant) {
+            return Some(self.give_up(state, format!("{method} is not modelled")));
+        }
+        let intrinsic = heapspec_jdk::intrinsic(method)?;
         let mut state = state.clone();
         let heap = &mut state.heap;
-        let value = match (class, method.name.as_str(), arguments) {
-            ("String" | "StringBuilder" | "StringBuffer" | "AbstractStringBuilder", ..) => {
-                return self.call_string_method(method, state, arguments);
+        let value = match (intrinsic, arguments) {
+            (Intrinsic::RegisterNatives, []) => Value::default(),
+            (Intrinsic::EnumNamed, [class, name]) => {
+                return self.enum_named(state, class, name, heapspec_jdk::refusal(method));
             }
-            (_, "registerNatives", []) => Value::default(),
-            ("java/io/PrintStream", _, [stream, ..])
-                if stream.objects().any(|(object, _)| self.universe[object].origin == Origin::Constant) =>
-            {
-                return Some(self.give_up(&state, format!("{method} is not modelled")));
+            (Intrinsic::NewThrowable | Intrinsic::WrapThrowable, [this, rest @ ..]) => {
+                self.construct_throwable(heap, method, this, rest)
             }
-            ("Enum", "valueOf", [class, name]) => return self.enum_named(state, class, name),
-            ("Throwable", "<init>", [this, rest @ ..]) => self.construct_throwable(heap, method, this, rest),
-            ("Throwable", "getMessage", [this]) => self.message_of(heap, this),
-            ("Class", "getPrimitiveClass", [keyword]) => {
+            (Intrinsic::Message, [this]) => self.message_of(heap, this),
+            (Intrinsic::Reflection(Reflection::Cast), _) => return None,
+            (Intrinsic::Reflection(Reflection::PrimitiveClass), [keyword]) => {
                 let keyword = self.load(heap, keyword, Key::Text);
                 let ty = Type::from_keyword(&self.texts.known(keyword.as_integer()?)?)?;
                 self.universe.class_object(ty).into()
             }
-            ("Class", _, [this, rest @ ..]) => match self.reflect(method, &state, this, rest) {
+            (Intrinsic::Reflection(question), [this, rest @ ..]) => match self.reflect(question, &state, this, rest) {
                 Some(value) => value,
-                None if method.name == "cast" || method.name == "cannotCastMsg" => return None,
                 None => return Some(self.give_up(&state, format!("reflection through {method} is not modelled"))),
             },
-            ("reflect/Array", "newArray", [component, length]) => return self.new_array_of(state, component, length),
-            ("Integer" | "Long" | "Short" | "Byte" | "Character", "valueOf", [number])
-                if !method.descriptor.starts_with("(L") =>
-            {
-                self.boxed(heap, method.owner, number)?
+            (Intrinsic::NewArray, [component, length]) => return self.new_array_of(state, component, length),
+            (Intrinsic::Box, [number]) => self.boxed(heap, method.owner, number)?,
+            (Intrinsic::ParseNumber, [string, radix]) if radix.as_integer() == Some(10) => {
+                return self.parse_decimal(state, string, Type::unboxed(method.owner)?, heapspec_jdk::refusal(method));
             }
-            ("Integer", "parseInt", [string, radix]) | ("Long", "parseLong", [string, radix])
-                if radix.as_integer() == Some(10) =>
-            {
-                return self.parse_decimal(state, string, Type::unboxed(method.owner)?);
-            }
-            ("Character", ..) => self.character_method(method, arguments)?,
-            ("Integer" | "Long" | "Float" | "Double", "toString", [number]) if !method.descriptor.starts_with("()") => {
+            (Intrinsic::Character, _) => self.character_method(method, arguments)?,
+            (Intrinsic::NumberText, [number]) => {
                 let text = self.text_of(heap, number, Type::unboxed(method.owner)?);
                 self.new_string(heap, &text)
             }
-            ("Float", "floatToRawIntBits", [real]) | ("Double", "doubleToRawLongBits", [real]) => {
+            (Intrinsic::RawBits, [real]) => {
                 let bits = self.cx.raw_bits(real, width_of(Type::unboxed(method.owner)?));
                 self.cx.number(Kind::Integer, bits)
             }
-            ("Float", "intBitsToFloat", [number]) | ("Double", "longBitsToDouble", [number]) => {
+            (Intrinsic::FromBits, [number]) => {
                 let ty = Type::unboxed(method.owner)?;
                 let bits = self.cx.bits(number, width_of(ty));
                 self.cx.real(Num::of(ty)?, &bits)
@@ -90,7 +88,7 @@ impl Executor<'_> {
                 self.store_model(heap, object, guard, count, &Relation::from(&Value::integer(0)));
             }
         }
-        if method.descriptor == "(Ljava/lang/Throwable;)V" {
+        if heapspec_jdk::intrinsic(method) == Some(Intrinsic::WrapThrowable) {
             let text = self.unknown_string(heap);
             let text = self.cx.choose(arguments[0].guard_of(Atom::Null), &Value::null(), &text);
             self.store(heap, this, message, &text);
@@ -119,19 +117,19 @@ impl Executor<'_> {
         self.cx.value(cases)
     }
 
-    fn reflect(&mut self, method: MethodRef, state: &State, class: &Value, arguments: &[Value]) -> Option<Value> {
+    fn reflect(&mut self, question: Reflection, state: &State, class: &Value, arguments: &[Value]) -> Option<Value> {
         let mut options = Vec::new();
         for (object, guard) in class.objects() {
             let ty = self.universe[object].reflects?;
-            let answer = match (method.name.as_str(), arguments) {
-                ("getComponentType" | "componentType", []) => {
+            let answer = match (question, arguments) {
+                (Reflection::ComponentType, []) => {
                     ty.element().map_or(Value::null(), |it| self.universe.class_object(it).into())
                 }
-                ("isArray", []) => {
+                (Reflection::IsArray, []) => {
                     self.universe.observe_value(&mut self.cx, Type::object().array_class());
                     Value::integer(ty.element().is_some().into())
                 }
-                ("getSuperclass", []) => {
+                (Reflection::Superclass, []) => {
                     let parent = match ty.class().filter(|_| ty.is_ref()) {
                         Some(class) if class.is_array() => Some(Name::object()),
                         Some(class) => {
@@ -141,12 +139,16 @@ impl Executor<'_> {
                     };
                     parent.map_or(Value::null(), |it| self.universe.class_object(Type::Ref(it)).into())
                 }
-                ("isPrimitive", []) => Value::integer((!ty.is_ref()).into()),
-                ("isInstance", [value]) => Value::boolean(self.instance_of(state.path.lit(), value, ty.class()?)),
+                (Reflection::IsPrimitive, []) => Value::integer((!ty.is_ref()).into()),
+                (Reflection::IsInstance, [value]) => {
+                    Value::boolean(self.instance_of(state.path.lit(), value, ty.class()?))
+                }
                 // The JVM names a lambda's class as it runs.
-                ("getName", []) if self.program.try_class(ty.class()?).is_some_and(|it| it.is_lambda()) => return None,
-                ("getName", []) => self.literal(Name::new(&ty.class()?.replace('/', "."))).into(),
-                ("getSimpleName", []) if !ty.to_string().contains('$') => {
+                (Reflection::Name, []) if self.program.try_class(ty.class()?).is_some_and(|it| it.is_lambda()) => {
+                    return None;
+                }
+                (Reflection::Name, []) => self.literal(Name::new(&ty.class()?.replace('/', "."))).into(),
+                (Reflection::SimpleName, []) if !ty.to_string().contains('$') => {
                     self.literal(Name::new(&ty.class()?.simple_name())).into()
                 }
                 _ => return None,
@@ -156,20 +158,20 @@ impl Executor<'_> {
         Some(self.cx.one_of(&options))
     }
 
-    fn enum_named(&mut self, state: State, class: &Value, name: &Value) -> Option<Exits> {
+    fn enum_named(&mut self, state: State, class: &Value, name: &Value, refusal: Name) -> Option<Exits> {
         let class = self.universe[class.only()?.object()?].reflects?.class()?;
         Some(self.throwing(|this, thrown| {
             let state = this.require_non_null(state, name.guard_of(Atom::Null), thrown)?;
             let (state, constants) = this.enum_values(state, class, thrown)?;
             let (wanted, mut options) = (this.load(&state.heap, name, Key::Text), Vec::new());
-            let name_key = Key::Field(FieldRef::new("java/lang/Enum", "name", Type::string()));
+            let name_key = Key::Field(Role::ConstantName.field());
             for constant in constants {
                 let own = this.load(&state.heap, &constant, name_key);
                 let own = this.load(&state.heap, &own, Key::Text);
                 options.push((constant, this.cx.equal(&wanted, &own)));
             }
             let (is_found, found) = (this.cx.circuit.any(options.iter().map(|it| it.1)), this.cx.one_of(&options));
-            Some(this.checked(state, is_found, name!("java/lang/IllegalArgumentException"), found))
+            Some(this.checked(state, is_found, refusal, found))
         }))
     }
 
@@ -178,8 +180,7 @@ impl Executor<'_> {
             component.cases().map(|(atom, guard)| Some((self.universe[atom.object()?].reflects?.array_class(), guard)));
         let classes: Vec<_> = classes.collect::<Option<_>>()?;
         let is_negative = self.cx.less(length, &Value::integer(0));
-        let mut exits =
-            self.checked(state, !is_negative, name!("java/lang/NegativeArraySizeException"), Value::default());
+        let mut exits = self.checked(state, !is_negative, Raised::NegativeSize.class(), Value::default());
         if let Some(flow) = &mut exits.returned {
             flow.value = self.new_arrays(&mut flow.state.heap, classes, length);
         }
@@ -248,7 +249,7 @@ impl Executor<'_> {
 
     /// The JVM has one empty `Optional`, and a starting heap may have several.
     fn are_empty_optionals(&mut self, heap: &Heap, values: [&Value; 2]) -> Lit {
-        let field = FieldRef::new("java/util/Optional", "value", Type::object());
+        let field = Role::OptionalValue.field();
         let optionals =
             values.map(|value| Vec::from_iter(value.objects().filter(|&(it, _)| self.class_of(it) == field.owner)));
         if optionals.iter().any(Vec::is_empty) {
@@ -278,10 +279,9 @@ impl Executor<'_> {
             let (left, right) = (self.get(&state.heap, x, key), self.get(&state.heap, y, key));
             return self.cx.equal(&left, &right);
         }
-        let equals =
-            MethodRef { owner: Name::object(), name: name!("equals"), descriptor: name!("(Ljava/lang/Object;)Z") };
+        let equals = Question::Equals.method();
         self.universe.observe_call(&mut self.cx, x, equals);
-        let by_identity = |method: MethodRef| method.owner == Name::object() || method.owner == "java/lang/Enum";
+        let by_identity = |method: MethodRef| method.owner == Name::object() || Trait::Enum.of(method.owner);
         match self.target(class, true, equals) {
             Target::Method(method) if by_identity(method) => return Lit::FALSE,
             Target::Unknown(_) if self.task.is_stand_in(class) => {

@@ -1,7 +1,8 @@
 //! The string methods that read or fill an array.
 
 use heapspec_circuit::Lit;
-use heapspec_classes::{Name, Type, name};
+use heapspec_classes::{Name, Type};
+use heapspec_ir::Raised;
 use heapspec_logic::{BinaryOp, Num};
 
 use super::string_objects::out_of_string;
@@ -101,7 +102,7 @@ impl Executor<'_> {
         }
         let text = self.strings().concatenate(texts.get(1..).unwrap_or_default());
         let is_null = self.cx.or(separator.guard_of(Atom::Null), array.guard_of(Atom::Null));
-        let exits = self.checked(state, !is_null, name!("java/lang/NullPointerException"), text);
+        let exits = self.checked(state, !is_null, Raised::NullPointer.class(), text);
         Some(self.then(exits, |this, flow| this.new_string(&mut flow.state.heap, &flow.value)))
     }
 

@@ -2,7 +2,7 @@
 
 use heapspec_circuit::Lit;
 use heapspec_classes::{MethodRef, Name, Type, name};
-use heapspec_ir::CallKind;
+use heapspec_ir::{CallKind, Raised};
 
 use super::string_objects::out_of_string;
 use super::{Executor, Exits, Flow, State};
@@ -94,11 +94,10 @@ impl Executor<'_> {
             }
             ("repeat", [_], [_, count]) => {
                 let (is_negative, mut thrown) = (self.cx.less(count, &Value::integer(0)), Vec::new());
-                let exits =
-                    match self.require(state, !is_negative, name!("java/lang/IllegalArgumentException"), &mut thrown) {
-                        Some(state) => self.text_method(method, params, state, arguments)?,
-                        None => Exits::default(),
-                    };
+                let exits = match self.require(state, !is_negative, heapspec_jdk::refusal(method), &mut thrown) {
+                    Some(state) => self.text_method(method, params, state, arguments)?,
+                    None => Exits::default(),
+                };
                 return Some(self.also_throwing(exits, thrown));
             }
             ("<init>", [], _) => Value::default(),
@@ -132,7 +131,7 @@ impl Executor<'_> {
             }
             ("<init>", [Type::Int], [_, capacity]) => {
                 let is_negative = self.cx.less(capacity, &Value::integer(0));
-                Some(self.checked(state, !is_negative, name!("java/lang/NegativeArraySizeException"), Value::default()))
+                Some(self.checked(state, !is_negative, Raised::NegativeSize.class(), Value::default()))
             }
             ("toString", [], [this]) => {
                 let text = self.load(&state.heap, this, Key::Text);
@@ -154,7 +153,9 @@ impl Executor<'_> {
                 }))
             }
             // Of a `CharSequence`, the JDK does not take `toString`.
-            ("insert", &[_, ty], [builder, at, part]) if ty != Type::Ref(name!("java/lang/CharSequence")) => {
+            ("insert", &[_, ty], [builder, at, part])
+                if ty.class().and_then(|it| self.program.try_class(it)).is_none_or(|it| !it.access.is_interface()) =>
+            {
                 // The index is checked before an array is read.
                 (!is_chars(ty) || part.guard_of(Atom::Null) == Lit::FALSE).then_some(())?;
                 let mut found = self.text_of_any(state, part, ty);
@@ -169,7 +170,7 @@ impl Executor<'_> {
     }
 
     /// `Integer.parseInt` and `Long.parseLong`. `None` for known texts, on which the bytecode also words the exception.
-    pub fn parse_decimal(&mut self, state: State, string: &Value, ty: Type) -> Option<Exits> {
+    pub fn parse_decimal(&mut self, state: State, string: &Value, ty: Type, refusal: Name) -> Option<Exits> {
         let text = [self.load(&state.heap, string, Key::Text)];
         text[0].is_symbolic().then_some(())?;
         let [test, parse] = if ty == Type::Long { ["isLong", "parseLong"] } else { ["isInt", "parseInt"] };
@@ -177,7 +178,7 @@ impl Executor<'_> {
             (self.strings().apply(test, &text, Type::Boolean), self.strings().apply(parse, &text, ty));
         let is_number = self.cx.is_true(&is_number);
         let parses = self.cx.and(!string.guard_of(Atom::Null), is_number);
-        Some(self.checked(state, parses, name!("java/lang/NumberFormatException"), number))
+        Some(self.checked(state, parses, refusal, number))
     }
 
     /// Replaces the result, if the call returns.
@@ -221,7 +222,7 @@ impl Executor<'_> {
     }
 
     fn holds_text(&self, value: &Value) -> bool {
-        value.objects().all(|(object, _)| self.class_of(object).starts_with("java/lang/String"))
+        value.objects().all(|(object, _)| heapspec_jdk::is_text(self.class_of(object)))
     }
 
     pub(super) fn require_ascending(

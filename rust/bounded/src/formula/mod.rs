@@ -8,7 +8,7 @@ mod views;
 use std::rc::Rc;
 
 use heapspec_circuit::Lit;
-use heapspec_classes::{Type, name};
+use heapspec_classes::{Name, Type};
 use heapspec_logic::{Expr, Multiplicity, Op, Var};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -248,7 +248,7 @@ impl<'t, 'a> Translator<'t, 'a> {
             mine.for_each(|object| containers.iter().for_each(|&other| universe.observe_alias(cx, object, other)));
             if numbers.tuples.iter().any(|(tuple, _)| is_number(tuple)) {
                 for object in others.atoms().filter_map(|case| case.0.object()) {
-                    universe.observe_test(cx, object, name!("java/lang/Integer"));
+                    universe.observe_test(cx, object, Type::Int.boxed().unwrap_or_else(Name::object));
                 }
             }
         }

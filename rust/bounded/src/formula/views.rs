@@ -1,6 +1,8 @@
 //! The contents of the JDK's wrappers and views, which run from their bytecode and have no model fields of their own.
 
 use heapspec_circuit::Lit;
+use heapspec_classes::Name;
+use heapspec_jdk::Shows;
 use heapspec_logic::{Location, ModelField, Op};
 
 use super::Translator;
@@ -19,41 +21,33 @@ impl Translator<'_, '_> {
         let is_size = ModelField::sizes().contains(&field);
         let size = |count| Relation::from(&Value::integer(count));
         let of = |field| Op::Read(Location::Model(field), state);
-        Some(match self.executor.class_of(view).as_str().strip_prefix("java/util/")?.split_once('$')? {
-            ("Collections", "EmptyList" | "EmptySet" | "EmptyMap") if is_size => size(0),
-            ("Collections", "EmptyList" | "EmptySet" | "EmptyMap") => Relation::default(),
-            ("Collections", "SingletonList" | "SingletonSet") if is_size => size(1),
-            ("Collections", "SingletonSet") if field == ModelField::members() => {
-                Relation::from(&self.part(heap, view, "element")?)
-            }
-            ("Collections", "SingletonList") if field == ModelField::items() => {
-                let element = Relation::from(&self.part(heap, view, "element")?);
+        let (shows, name) = Shows::of(self.executor.class_of(view))?;
+        Some(match shows {
+            Shows::Nothing if is_size => size(0),
+            Shows::Item | Shows::Member if is_size => size(1),
+            Shows::Member if field == ModelField::members() => Relation::from(&self.part(heap, view, name)?),
+            Shows::Item if field == ModelField::items() => {
+                let element = Relation::from(&self.part(heap, view, name)?);
                 self.executor.cx.product(&size(0), &element)
             }
-            ("Collections", "SingletonList" | "SingletonSet") => Relation::default(),
-            (
-                "Collections",
-                kind @ ("UnmodifiableCollection"
-                | "UnmodifiableList"
-                | "UnmodifiableRandomAccessList"
-                | "UnmodifiableSet"
-                | "UnmodifiableMap"),
-            ) => {
-                let backing = self.part(heap, view, if kind == "UnmodifiableMap" { "m" } else { "c" })?;
+            Shows::Nothing | Shows::Item | Shows::Member => Relation::default(),
+            Shows::Contents => {
+                let backing = self.part(heap, view, name)?;
                 self.of_each(view, &backing, |this, backing| this.row(read, backing))
             }
 
-            ("Arrays", "ArrayList") => {
-                let array = self.part(heap, view, "a")?;
+            Shows::Array => {
+                let array = self.part(heap, view, name)?;
                 self.of_each(view, &array, |this, array| match field {
                     _ if is_size => Relation::from(&this.executor.get(heap, array, Key::Length)),
                     _ if field == ModelField::items() => this.elements(heap, array),
                     _ => Relation::default(),
                 })
             }
-            ("HashMap", kind @ ("KeySet" | "Values")) if is_size || kind == "KeySet" => {
+            Shows::Values if !is_size => return None,
+            Shows::Keys | Shows::Values => {
                 let contents = self.executor.contents(heap, view);
-                let source = contents.models.iter().find(|entry| entry.0.name == "source")?;
+                let source = contents.models.iter().find(|entry| entry.0.name == name)?;
                 let map = self.executor.cx.value(source.1.atoms());
                 self.of_each(view, &map, |this, map| match field {
                     _ if is_size => this.row(of(ModelField::map_size()), map),
@@ -64,11 +58,10 @@ impl Translator<'_, '_> {
                     _ => Relation::default(),
                 })
             }
-            _ => return None,
         })
     }
 
-    fn part(&mut self, heap: &Heap, view: ObjectId, name: &str) -> Option<Value> {
+    fn part(&mut self, heap: &Heap, view: ObjectId, name: Name) -> Option<Value> {
         let class = self.executor.class_of(view);
         let field = self.executor.program.instance_fields(class).find(|it| it.id.name == name)?;
         Some(self.executor.get(heap, view, Key::Field(field.id)))

@@ -2,6 +2,7 @@
 
 use heapspec_circuit::Lit;
 use heapspec_classes::{FieldRef, Name, Type};
+use heapspec_jdk::Trait;
 use heapspec_properties::Shape;
 
 use super::{Host, Universe};
@@ -46,12 +47,12 @@ impl Universe<'_> {
             let is_contents = |field| self.task.shape_of(field) != Some(Shape::One) && !self.task.is_hidden(field);
             let is_filled = self[object].base.models.iter().any(|it| !it.1.tuples.is_empty() && is_contents(it.0));
             !is_filled || self.is_changed_through(field)
-        } else if class.starts_with("java/lang/StringBu")
+        } else if Trait::Builder.of(class)
             || self.task.is_platform(class) && !class.is_array() && self.task.is_container(class)
         {
             self.is_changed_through(field)
         } else {
-            let has_state = !self.task.is_platform(class) || class.starts_with("java/util/concurrent/atomic/");
+            let has_state = !self.task.is_platform(class) || Trait::Atomic.of(class);
             has_state && !class.is_array() && self.program.instance_fields(class).any(|field| !field.access.is_final())
         };
         if is_changeable {
@@ -71,9 +72,9 @@ impl Universe<'_> {
 pub fn constants_of(host: &mut dyn Host, class: Name) -> Vec<Atom> {
     let (task, mut atoms) = (host.universe().task, Vec::new());
     for kind in host.universe().kinds(class).0 {
-        let boolean = |name| FieldRef::new("java/lang/Boolean", name, Type::Ref(kind));
-        let fields: Option<Vec<FieldRef>> = match kind.as_str() {
-            "java/lang/Boolean" => Some(["FALSE", "TRUE"].map(boolean).into()),
+        let boolean = |name| FieldRef::new(&kind, name, Type::Ref(kind));
+        let fields: Option<Vec<FieldRef>> = match Type::unboxed(kind) {
+            Some(Type::Boolean) => Some(["FALSE", "TRUE"].map(boolean).into()),
             _ if task.is_enum(kind) => task.enum_fields(kind).map(Vec::from_iter),
             _ => continue,
         };

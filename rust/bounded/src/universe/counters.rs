@@ -9,14 +9,6 @@ use crate::context::Context;
 use crate::symbolic::{Key, ObjectId, Term, Value};
 use crate::task::outermost;
 
-/// How the names of the methods that change a collection or a string builder start.
-const CHANGES: [&str; 18] = [
-    "add", "put", "remove", "retain", "replace", "set", "clear", "compute", "merge", "offer", "poll", "pop", "push",
-    "sort", "append", "insert", "delete", "reverse",
-];
-/// The same for the static methods of `Arrays` and `Collections` that change their first argument.
-const STATIC_CHANGES: [&str; 11] =
-    ["fill", "sort", "set", "parallel", "add", "swap", "reverse", "shuffle", "rotate", "replace", "copy"];
 /// How many calls deep an argument is followed.
 pub(super) const CALL_DEPTH: usize = 3;
 
@@ -31,7 +23,10 @@ impl Universe<'_> {
         };
         let names_owner = |class: &&Class| {
             class.note_code_read();
-            class.pool.classes().any(|named| !named.starts_with("java/") && self.task.is_subtype(named, field.owner))
+            class
+                .pool
+                .classes()
+                .any(|named| !heapspec_jdk::Trait::Reserved.of(named) && self.task.is_subtype(named, field.owner))
         };
         let others = self.program.input_classes().filter(may_see).filter(names_owner).map(|class| class.name);
         let classes: IndexSet<Name> =
@@ -74,19 +69,14 @@ impl Universe<'_> {
     }
 
     fn changes_argument(&self, call: &ir::Call, position: usize, depth: usize) -> bool {
-        let is_named = |verbs: &[&str]| position == 0 && verbs.iter().any(|verb| call.method.name.starts_with(verb));
-        match (call.method.owner.as_str(), call.method.name.as_str()) {
-            ("java/lang/System", "arraycopy") => position == 2,
-            ("java/util/Arrays", "copyOf" | "copyOfRange") => false,
-            ("java/util/Arrays" | "java/util/Collections", _) => is_named(&STATIC_CHANGES),
-            _ if call.kind != ir::CallKind::Static && position == 0 => {
-                is_named(&CHANGES) && call.method.name != "reversed"
-            }
-            _ if depth == 0 || self.task.is_jdk(call.method.owner) => false,
-            _ => ir::body(self.program, call.method).is_ok_and(|callee| {
-                callee.params().get(position).is_some_and(|&table| self.changes_contents(callee, table, depth - 1))
-            }),
+        let is_receiver = call.kind != ir::CallKind::Static && position == 0;
+        if is_receiver || self.task.is_jdk(call.method.owner) {
+            return heapspec_jdk::may_write(self.program, call.method, position);
         }
+        let callee = ir::body(self.program, call.method).ok().filter(|_| depth > 0);
+        callee.is_some_and(|callee| {
+            callee.params().get(position).is_some_and(|&table| self.changes_contents(callee, table, depth - 1))
+        })
     }
 
     fn is_assigned_later(&self, field: FieldRef) -> bool {

@@ -51,7 +51,7 @@ pub trait Candidates {
             }
             return (contents, slots);
         }
-        if is_whole && ty.class().starts_with("java/lang/String") {
+        if is_whole && heapspec_jdk::is_text(ty.class()) {
             contents.set(Key::Text, free_text(host.cx()));
         }
         let wanted = if is_whole { host.universe().field_types(ty) } else { host.universe().fields_in_scope(ty) };

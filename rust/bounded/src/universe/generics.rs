@@ -218,7 +218,7 @@ impl Universe<'_> {
 
     /// The instance fields of an object, less those that a model or a built-in stands in for.
     pub fn field_types(&self, ty: &Generic) -> Vec<(FieldRef, Generic)> {
-        let is_opaque = self.task.is_modelled(ty.class()) || ty.class().starts_with("java/lang/String");
+        let is_opaque = self.task.is_modelled(ty.class()) || heapspec_jdk::is_text(ty.class());
         let mut types = Vec::new();
         for class in
             self.program.superclasses(ty.class()).filter(|class| !is_opaque || !self.task.is_platform(class.name))

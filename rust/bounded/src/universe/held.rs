@@ -3,23 +3,13 @@
 use heapspec_circuit::Lit;
 use heapspec_classes::{FieldRef, Name};
 use heapspec_ir::{self as ir, Body, Call, CallKind, Const, Op, Source};
+use heapspec_jdk::{Gives, Trait};
 use heapspec_logic::Location;
 
 use super::counters::CALL_DEPTH;
 use super::{Generic, Universe};
 use crate::context::Context;
 use crate::symbolic::Value;
-
-/// On one thread and with no capacity, these do nothing that the model of an `ArrayDeque` does not cover.
-const LIKE_ARRAY_DEQUE: [&str; 4] = [
-    "java/util/concurrent/ConcurrentLinkedQueue",
-    "java/util/concurrent/ConcurrentLinkedDeque",
-    "java/util/concurrent/LinkedBlockingQueue",
-    "java/util/concurrent/LinkedBlockingDeque",
-];
-/// How the names of the methods that give a view of a collection start.
-const VIEWS: [&str; 9] =
-    ["keySet", "values", "entrySet", "sub", "head", "tail", "descending", "navigableKeySet", "reversed"];
 
 const VIEW: &str = "a view of another collection";
 
@@ -142,7 +132,7 @@ impl Universe<'_> {
         if !self.task.is_jdk(class) {
             return self.held_subclass(class, constructor).unwrap_or_else(|| unmodelled(""));
         }
-        let is_sorted = self.task.is_one_of(class, &["java/util/SortedMap", "java/util/SortedSet"]);
+        let is_sorted = self.task.has(class, Trait::Ordered);
         let takes = |types: &[&str]| types.iter().any(|ty| constructor.method.descriptor.contains(ty));
         if ir::may_ask_access_order(body, constructor) {
             unmodelled(" in access order")
@@ -150,7 +140,7 @@ impl Universe<'_> {
             unmodelled(" with a comparator")
         } else if self.task.library.stand_in(class).is_some() {
             Held::Only(class)
-        } else if LIKE_ARRAY_DEQUE.contains(&class.as_str()) && !takes(&["(I)"]) {
+        } else if Trait::PlainQueue.of(class) && !takes(&["(I)"]) {
             Held::Declared
         } else {
             unmodelled("")
@@ -168,33 +158,19 @@ impl Universe<'_> {
     }
 
     fn held_result(&self, source: Source, call: &Call) -> Held {
-        let (owner, name) = (call.method.owner, call.method.name);
-        let starts = |words: &[&str]| words.iter().any(|word| name.starts_with(word));
         let Some(result) = source.body.ty(source.value).class() else { return Held::Declared };
         let wrapped = call.arguments.first().map(|&it| source.origins_of(self.program, it));
         let wrapped = wrapped.unwrap_or_default();
         let is_shared = || wrapped.iter().any(|it| is_in_a_field(*it));
-        if call.kind != CallKind::Static {
-            let is_view = self.task.is_container(owner) && starts(&VIEWS);
-            return match name.as_str() {
-                _ if is_view => Held::View,
-                "toList" => Held::ReadOnly,
-                _ => Held::Declared,
-            };
-        }
-        match owner.as_str() {
-            "java/util/Collections" if starts(&["unmodifiable", "synchronized", "checked"]) && is_shared() => {
-                Held::View
-            }
-            "java/util/Collections" if starts(&["synchronized", "checked"]) => self.held_from(wrapped),
-            "java/util/Collections" if starts(&["unmodifiable"]) => self.held_from(wrapped).max(Held::ReadOnly),
-            "java/util/Collections" if starts(&["empty", "singleton", "nCopies"]) => Held::ReadOnly,
-            "java/util/Collections" if name == "newSetFromMap" || name == "asLifoQueue" => Held::View,
-            "java/util/List" | "java/util/Set" | "java/util/Map" | "java/util/Arrays" => Held::ReadOnly,
-            "java/util/Objects" if name == "requireNonNull" => self.held_from(wrapped),
-            _ if !self.task.is_container(result) => Held::Declared,
-            _ if self.task.library.stand_in(result).is_some() => Held::Only(result),
-            _ => Held::Unmodelled(format!("a {}", result.java_name())),
+        match heapspec_jdk::gives(self.program, call.method) {
+            Some(Gives::View) => Held::View,
+            Some(Gives::Wrapper | Gives::ReadOnlyWrapper) if is_shared() => Held::View,
+            Some(Gives::Wrapper | Gives::Argument) => self.held_from(wrapped),
+            Some(Gives::ReadOnlyWrapper) => self.held_from(wrapped).max(Held::ReadOnly),
+            Some(Gives::ReadOnly) => Held::ReadOnly,
+            None if call.kind != CallKind::Static || !self.task.is_container(result) => Held::Declared,
+            None if self.task.library.stand_in(result).is_some() => Held::Only(result),
+            None => Held::Unmodelled(format!("a {}", result.java_name())),
         }
     }
 }

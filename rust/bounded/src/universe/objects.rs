@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use heapspec_circuit::Lit;
 use heapspec_classes::{FieldRef, Name, Type, name};
+use heapspec_jdk::Trait;
 use heapspec_logic::ArrayKind;
 use heapspec_properties::ModelClass;
 use rustc_hash::FxHashMap;
@@ -191,7 +192,7 @@ impl<'a> Universe<'a> {
     }
 
     pub fn class_object(&mut self, ty: Type) -> ObjectId {
-        let object = self.intern(name!("java/lang/Class"), Name::new(&ty.descriptor()));
+        let object = self.intern(Name::class(), Name::new(&ty.descriptor()));
         self[object].reflects = Some(ty);
         object
     }
@@ -204,7 +205,7 @@ impl<'a> Universe<'a> {
 
     /// The enum that the object is a constant of, or the `Class` of.
     pub fn enum_of(&self, object: ObjectId) -> Option<Name> {
-        let is_enum = |class: &&heapspec_classes::Class| class.superclass == Some(name!("java/lang/Enum"));
+        let is_enum = |class: &&heapspec_classes::Class| class.superclass.is_some_and(|it| Trait::Enum.of(it));
         let found = match self[object].reflects {
             Some(ty) => self.program.try_class(ty.class()?).filter(is_enum),
             None => self.program.superclasses(self.class_of(object)).find(is_enum),

@@ -3,8 +3,9 @@
 //! A run starts with few of them. When it reads a field that was left out, or tells apart classes that one class stood
 //! for, the scope grows and the run is made again. So the last run has seen no difference from the full heap.
 
-use heapspec_classes::{FieldRef, MethodRef, Name, Type, name};
+use heapspec_classes::{FieldRef, MethodRef, Name, Type};
 use heapspec_ir::{self as ir, Op};
+use heapspec_jdk::Link;
 use heapspec_logic::Location;
 use heapspec_properties::Contract;
 use indexmap::IndexSet;
@@ -113,11 +114,13 @@ impl Universe<'_> {
         }
         let is_expanded = self.scope.expanded.contains(&class);
         if declared.is_some_and(|it| it.is_jdk && it.access.is_public() && it.permitted_subclasses.is_empty()) {
-            let mut kinds = vec![match class.as_str() {
-                "java/lang/Comparable" | "java/lang/Number" | "java/io/Serializable" => name!("java/lang/Integer"),
-                "java/lang/CharSequence" => Name::string(),
-                _ => class,
-            }];
+            let mut kinds = Link::StandIn
+                .of(class)
+                .iter()
+                .copied()
+                .filter(|&it| heapspec_jdk::is_value(Type::Ref(it)))
+                .collect::<Vec<_>>();
+            kinds.extend(kinds.is_empty().then_some(class));
             let tested =
                 self.scope.tested.iter().filter(|&&tested| tested != class && self.task.is_subtype(tested, class));
             kinds.extend(tested.flat_map(|&tested| self.kinds(tested).0));
@@ -142,7 +145,9 @@ impl Universe<'_> {
     /// The classes of the objects, other than constants, that a value of this type may be.
     pub fn classes_for(&self, ty: &Generic) -> Vec<Generic> {
         let has_objects = |&kind: &Name| {
-            !self.task.is_enum(kind) && kind != "java/lang/Boolean" && !(ty.is_variable && self.task.is_container(kind))
+            !self.task.is_enum(kind)
+                && Type::unboxed(kind) != Some(Type::Boolean)
+                && !(ty.is_variable && self.task.is_container(kind))
         };
         let kinds: Vec<Name> =
             self.kinds(ty.class()).0.into_iter().filter(|kind| ty.ty.is_ref() && has_objects(kind)).collect();
@@ -247,12 +252,8 @@ impl Universe<'_> {
     }
 
     pub fn observe_call(&mut self, cx: &mut Context, object: ObjectId, method: MethodRef) {
-        if method.owner == "java/lang/Number" && self.is_free(object) {
-            self.scope.tested.extend(match method.name.as_str() {
-                "doubleValue" | "floatValue" => Some(name!("java/lang/Double")),
-                "longValue" => Some(name!("java/lang/Long")),
-                _ => None,
-            });
+        if self.is_free(object) {
+            self.scope.tested.extend(heapspec_jdk::facts(method).differs_on);
         }
         if !self.stands_for(object).is_empty() && self.program.method(method).is_none_or(|it| !it.access.is_final()) {
             self.observe_class(cx, object);

@@ -2,7 +2,7 @@
 
 use heapspec_classes::{Method, Name, Program, Type};
 use heapspec_jdk::table::{Classes, Row, Table};
-use heapspec_jdk::{Behaviour, Intrinsic, Trait, facts, implied};
+use heapspec_jdk::{Behaviour, Intrinsic, Link, Shows, Trait, facts, implied};
 
 use crate::JDKS;
 
@@ -52,6 +52,9 @@ fn each_line_about_methods_names_one_that_its_facts_fit() {
 fn each_class_and_field_exists() {
     let table = Table::bundled();
     let named = table.traits.values().flat_map(|it| it.named.iter().map(|&class| Classes::One(class)));
+    let named = named.chain(
+        table.links.iter().flat_map(|(key, classes)| classes.iter().chain([&key.0])).map(|&it| Classes::One(it)),
+    );
     let patterns = table.traits.values().flat_map(|it| it.patterns.iter().cloned());
     let absent: Vec<Classes> =
         named.chain(patterns).filter(|it| !in_some_jdk(|program| !members(program, it).is_empty())).collect();
@@ -64,7 +67,7 @@ fn each_class_and_field_exists() {
 #[test]
 fn a_stand_in_is_a_concrete_subtype_and_a_value_class_is_final() {
     for (_, program) in JDKS.iter() {
-        for (&declared, classes) in &Table::bundled().stand_ins {
+        for (&(declared, _), classes) in Table::bundled().links.iter().filter(|it| it.0.1 == Link::StandIn) {
             for &class in classes {
                 assert!(program.try_class(class).unwrap().is_concrete(), "{class}");
                 assert_eq!(program.is_subtype(class, declared), Some(true), "{class} for {declared}");
@@ -72,6 +75,25 @@ fn a_stand_in_is_a_concrete_subtype_and_a_value_class_is_final() {
         }
         for class in Trait::Value.classes() {
             assert!(program.try_class(class).unwrap().access.is_final(), "{class}");
+        }
+    }
+}
+
+#[test]
+fn a_view_has_the_field_through_which_it_shows_its_contents() {
+    for (_, program) in JDKS.iter() {
+        for (&class, &(shows, name)) in &Table::bundled().shows {
+            let has_field = match shows {
+                Shows::Nothing => program.try_class(class).is_some(),
+                Shows::Keys | Shows::Values => heapspec_jdk::library(program)
+                    .class(program, class)
+                    .unwrap()
+                    .fields
+                    .iter()
+                    .any(|it| it.field.name == name),
+                _ => program.instance_fields(class).any(|field| field.id.name == name),
+            };
+            assert!(has_field, "{class} {name}");
         }
     }
 }

@@ -100,17 +100,6 @@ impl Library {
         self.class(program, class).is_some_and(|model| program.supertypes(model.name).contains(&field.owner))
     }
 
-    /// The model field that answers for a hidden field of the JDK's: sublists compare `modCount`s, and `List.copyOf`
-    /// asks whether a list may hold `null`.
-    pub fn mirror(&self, field: FieldRef) -> Option<ModelField> {
-        let name = match field.name.as_str() {
-            "modCount" if field.owner == "java/util/AbstractList" => "version",
-            "allowNulls" if field.owner == "java/util/ImmutableCollections$ListN" => "takesNull",
-            _ => return None,
-        };
-        self.models.iter().map(|decl| decl.field).find(|model| model.name == name)
-    }
-
     /// The class of the object in a field or parameter of this declared type before the call.
     pub fn stand_in(&self, declared: Name) -> Option<Name> {
         self.stand_ins(declared).next()
