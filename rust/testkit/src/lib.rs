@@ -4,6 +4,7 @@
 mod case;
 mod jars;
 mod java;
+mod stored;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -12,6 +13,7 @@ use std::{env, fs};
 pub use case::{Case, Expectation};
 pub use jars::jar;
 pub use java::{Compiled, compile, compile_with, java, jdk_home, jdk_homes, jdk_tool, open_program};
+pub use stored::Stored;
 
 /// The root of the repository.
 pub fn root() -> &'static Path {

@@ -10,6 +10,7 @@ mod limits;
 mod machine;
 mod protocols;
 mod replays;
+mod stored;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

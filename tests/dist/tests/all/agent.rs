@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
-use heapspec_testkit::{Compiled, compile, compile_with, jar, jdk_home, jdk_homes, jdk_tool, output_of};
+use heapspec_testkit::{Compiled, Stored, compile, compile_with, jar, jdk_home, jdk_homes, jdk_tool, output_of};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
@@ -208,4 +208,20 @@ fn a_bad_option_or_property_gets_a_clear_message() {
     fs::write(&file, "package demo class Stack { invariant sized { this.sise >= 0 } }").unwrap();
     let output = app.run(&[&app.agent(&format!("specs=false,{properties}"))], &[]);
     assert!(app.report()["errors"][0].as_str().unwrap().contains("sise") && text(&output.stderr).contains("sise"));
+}
+
+#[test]
+fn the_report_has_the_form_and_the_violations_that_each_release_gave() {
+    for stored in Stored::all() {
+        let app = App { compiled: stored.compile(), folder: tempfile::tempdir().unwrap() };
+        let agent = app.agent(&format!("validate,properties={}", stored.path("depot.heapspec").display()));
+        output_of(app.compiled.java().arg(agent).arg("demo.Depot"));
+        let rows = |report: Value| {
+            let row =
+                |found: &Value| ["method", "name", "verdict", "file", "line", "calls"].map(|key| found[key].clone());
+            Vec::from_iter(report["violations"].as_array().unwrap().iter().map(row))
+        };
+        assert_eq!(rows(app.report()), rows(stored.json("agent.json")));
+        stored.assert_keys_remain("agent.json", &app.report());
+    }
 }
