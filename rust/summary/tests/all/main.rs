@@ -3,6 +3,7 @@ mod cache;
 mod contracts;
 mod generate;
 mod hierarchy_edits;
+mod languages;
 mod linked_list;
 mod operations;
 mod scale;
