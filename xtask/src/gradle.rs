@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use crate::{files, java, maven, process, tools};
 
 const VERSION: &str = "8.11.1";
+const LATEST: &str = "9.3.1";
 
 /// The jars that hold code. The API jar's other dependencies are placeholders.
 const REAL_JARS: [&str; 7] = ["gradle-api-8", "groovy", "ant", "kotlin-stdlib", "javaparser", "annotations", "qdox"];
@@ -27,6 +28,18 @@ const OPENED_PACKAGES: [&str; 8] = [
 pub fn debian() -> Result<Command> {
     tools::install("gradle")?;
     Ok(Command::new("/usr/bin/gradle"))
+}
+
+/// A whole distribution of Gradle 9, from conda-forge.
+pub fn latest() -> Result<Command> {
+    let prefix = files::cached(&format!("gradle-{LATEST}"), |folder| {
+        let micromamba = process::which("micromamba").context("please install `micromamba`, to fetch Gradle 9")?;
+        eprintln!("fetching Gradle {LATEST}");
+        let mut create = Command::new(micromamba);
+        create.args(["create", "--yes", "--no-deps", "--channel", "conda-forge", "--prefix"]).arg(folder.join("env"));
+        process::capture(create.arg(format!("gradle={LATEST}"))).map(drop)
+    })?;
+    Ok(Command::new(prefix.join("env/bin/gradle")))
 }
 
 /// Gradle 8.11, put together from its API jar on Maven Central. It has no daemon and cannot run tests.

@@ -4,12 +4,15 @@ import dev.heapspec.HeapspecException;
 import dev.heapspec.Json;
 import dev.heapspec.Native;
 import dev.heapspec.Response;
+import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.PrintStream;
 import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -56,6 +59,39 @@ public final class ApiChecks {
         String badRequest = failure(() -> Heapspec.run(Map.of("nonsense", 1), List.of()));
         Response damaged = Heapspec.run(INFER, List.of(new ClassBytes("Broken.class", new byte[] {1, 2, 3})));
         return List.of(panic, badRequest, "status " + damaged.status(), damaged, infer());
+    }
+
+    /** Interrupts a long analysis once it is under way, and waits for the core's threads to end. */
+    public static Object interrupted() throws IOException, InterruptedException {
+        Path folder = Path.of(System.getProperty("folder"));
+        Map<String, ?> request = Map.of("infer", true, "inputs", List.of("jrt:java.base"),
+                "out", folder.resolve("specs"), "cache", folder.resolve("cache"));
+        Thread caller = Thread.currentThread();
+        new Thread(() -> {
+            while (!hasCoreThread()) {
+                Thread.yield();
+            }
+            caller.interrupt();
+        }).start();
+        String message = failure(() -> Heapspec.run(request, List.of()));
+        boolean isStillInterrupted = Thread.interrupted();
+        while (hasCoreThread()) {
+            Thread.sleep(20);
+        }
+        return List.of(message, isStillInterrupted, infer());
+    }
+
+    private static boolean hasCoreThread() {
+        for (File thread : new File("/proc/self/task").listFiles()) {
+            try {
+                if (Files.readString(thread.toPath().resolve("comm")).startsWith("heapspec")) {
+                    return true;
+                }
+            } catch (IOException ended) {
+                continue;
+            }
+        }
+        return false;
     }
 
     private static String failure(Runnable call) {

@@ -67,14 +67,19 @@ impl Checkout {
         specs
     }
 
-    pub fn run(&self, launcher: &Command, home: &Path, arguments: &str) -> Run {
+    pub fn command(&self, launcher: &Command, home: &Path, arguments: &str) -> Command {
         // Gradle 4.4 waits for ever if a test JVM dies as it starts.
         let mut gradle = Command::new("timeout");
         gradle.arg("15m").arg(launcher.get_program()).args(launcher.get_args());
         gradle.env("GRADLE_OPTS", java::QUICK_JVM.join(" "));
         gradle.arg(format!("-Dheapspec.repository={}", dist::for_tests().join("repository").display()));
         gradle.arg("--gradle-user-home").arg(home).arg("--console=plain").args(arguments.split(' '));
-        let output = gradle.current_dir(&self.root).env("LC_ALL", "C.UTF-8").output().unwrap();
+        gradle.current_dir(&self.root).env("LC_ALL", "C.UTF-8");
+        gradle
+    }
+
+    pub fn run(&self, launcher: &Command, home: &Path, arguments: &str) -> Run {
+        let output = self.command(launcher, home, arguments).output().unwrap();
         let log = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
         Run { passed: output.status.success(), log }
     }

@@ -2,45 +2,20 @@
 
 use std::collections::BTreeSet;
 
-use tempfile::TempDir;
-use xtask::{dist, files, gradle, java, maven, process, repository};
+use xtask::{dist, gradle, maven, repository};
 
-use crate::cache_server;
-use crate::checkout::{Checkout, Run};
+use crate::checkout::Checkout;
+use crate::daemon::Daemon;
+use crate::{cache_server, versions};
 
 const SOURCE: &str = "src/main/java/demo/IntList.java";
 const SPEC: &str = "build/classes/java/main/demo/IntList.als";
 const JAR: &str = "build/libs/linked-list.jar";
 const TASKS: [&str; 3] = [":compileJava", ":heapspecInfer", ":heapspecCheck"];
 
-/// A daemon with a Gradle home of its own, so that stopping it stops no other.
-struct Daemon(TempDir);
-
-impl Daemon {
-    fn new() -> Self {
-        let home = tempfile::tempdir().unwrap();
-        let settings =
-            format!("org.gradle.jvmargs={}\norg.gradle.daemon.idletimeout=120000\n", java::QUICK_JVM.join(" "));
-        files::write(&home.path().join("gradle.properties"), settings).unwrap();
-        Self(home)
-    }
-
-    fn run(&self, checkout: &Checkout, arguments: &str) -> Run {
-        checkout.run(&gradle::debian().unwrap(), self.0.path(), arguments)
-    }
-}
-
-impl Drop for Daemon {
-    fn drop(&mut self) {
-        let stop =
-            gradle::debian().and_then(|mut client| process::capture(client.arg("-g").arg(self.0.path()).arg("--stop")));
-        stop.err().into_iter().for_each(|error| eprintln!("the daemon may still run: {error}"));
-    }
-}
-
 #[test]
 fn a_build_is_up_to_date_cacheable_and_right_on_the_tenth_run() {
-    let daemon = Daemon::new();
+    let daemon = Daemon::of(gradle::debian().unwrap());
     let checkout = Checkout::of("linked-list");
     let cache = cache_server::start(false);
     checkout.append("settings.gradle", &cache);
@@ -97,9 +72,10 @@ fn edits_in_one_daemon(daemon: &Daemon, checkout: &Checkout) {
 
 #[test]
 fn a_team_starts_on_old_code_and_checks_its_tests() {
-    let daemon = Daemon::new();
+    let daemon = Daemon::of(gradle::debian().unwrap());
     a_baseline_lets_only_new_findings_fail(&daemon);
     settings_decide_what_fails(&daemon);
+    versions::the_version_that_runs_is_checked(&daemon);
     the_agent_fails_the_tests_on_what_it_records(&daemon);
 }
 

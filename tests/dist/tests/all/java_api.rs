@@ -46,6 +46,15 @@ fn a_panic_or_a_bad_request_becomes_an_exception_and_the_jvm_lives_on() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn an_interrupt_stops_the_analysis_and_nothing_of_it_is_kept() {
+    let folder = tempfile::tempdir().unwrap();
+    let printed = check(&[property("folder", folder.path())], "interrupted").unwrap();
+    assert_eq!(printed, "[heapspec was interrupted, true, [ApiChecks$Cell.als]]");
+    assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+}
+
+#[test]
 fn many_class_loaders_use_it_at_once_and_leave_no_file() {
     let folder = tempfile::tempdir().unwrap();
     assert_eq!(check(&[property("java.io.tmpdir", folder.path())], "loaders").unwrap(), "4 loaders agree");

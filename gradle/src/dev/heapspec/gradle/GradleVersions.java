@@ -1,10 +1,15 @@
 package dev.heapspec.gradle;
 
 import java.io.File;
+import java.lang.reflect.Method;
+import java.util.List;
 import org.gradle.api.Action;
 import org.gradle.api.GradleException;
 import org.gradle.api.Project;
 import org.gradle.api.Task;
+import org.gradle.api.artifacts.ArtifactView;
+import org.gradle.api.artifacts.ConfigurationContainer;
+import org.gradle.api.artifacts.ResolvableDependencies;
 import org.gradle.api.artifacts.component.ProjectComponentIdentifier;
 import org.gradle.api.attributes.LibraryElements;
 import org.gradle.api.file.DirectoryProperty;
@@ -55,13 +60,47 @@ final class GradleVersions {
     }
 
     /**
-     * The code that a source set can call. Gradle 4.4's compile class path is transitive already.
+     * The code that a source set can call. What is there at run time comes first, so what it was only compiled against
+     * just fills the gaps.
      *
      * @param everyProject whether to add the projects that it needs only at run time
      */
     static FileCollection classpath(Project project, SourceSet sources, boolean everyProject) {
+        ConfigurationContainer configurations = project.getConfigurations();
         FileCollection compiledAgainst = sources.getCompileClasspath();
-        return LEGACY ? compiledAgainst : compiledAgainst.plus(Modern.runtimeClasses(project, sources, everyProject));
+        FileCollection otherSourceSets =
+                compiledAgainst.minus(configurations.getByName(sources.getCompileClasspathConfigurationName()));
+        ResolvableDependencies runtime =
+                configurations.getByName(sources.getRuntimeClasspathConfigurationName()).getIncoming();
+        FileCollection runs = runtime.artifactView(view -> {
+            view.componentFilter(id -> everyProject || !(id instanceof ProjectComponentIdentifier));
+            if (!LEGACY) {
+                Modern.preferClasses(project, view);
+            }
+        }).getFiles();
+        return project.files(otherSourceSets, runs, compiledAgainst);
+    }
+
+    /**
+     * Tells Gradle that a task has changed folders which it cannot declare as its outputs, as they are a compiler's.
+     * A daemon that watches files would go on with what it last saw of them. There is no public way to say so.
+     */
+    static void announceChange(Task task, FileCollection folders) {
+        if (LEGACY) {
+            return;
+        }
+        try {
+            ClassLoader gradle = task.getClass().getClassLoader();
+            Class<?> listener = gradle.loadClass("org.gradle.internal.execution.OutputChangeListener");
+            Class<?> registry = gradle.loadClass("org.gradle.internal.service.ServiceRegistry");
+            Method services = Class.forName("org.gradle.api.internal.AbstractTask").getDeclaredMethod("getServices");
+            services.setAccessible(true);
+            Object service = registry.getMethod("get", Class.class).invoke(services.invoke(task), listener);
+            List<String> paths = folders.getFiles().stream().map(File::getAbsolutePath).toList();
+            listener.getMethod("invalidateCachesFor", Iterable.class).invoke(service, paths);
+        } catch (ReflectiveOperationException e) {
+            task.getLogger().info("heapspec cannot tell Gradle {} of the specs; tasks may run again", CURRENT, e);
+        }
     }
 
     /** A class of its own, as Gradle 4.4 lacks the types in these methods. */
@@ -75,13 +114,9 @@ final class GradleVersions {
         }
 
         // Other projects' jars hold their specs. Asking for their classes lets all projects be analysed at once.
-        static FileCollection runtimeClasses(Project project, SourceSet sources, boolean everyProject) {
-            String runtime = sources.getRuntimeClasspathConfigurationName();
+        static void preferClasses(Project project, ArtifactView.ViewConfiguration view) {
             LibraryElements classes = project.getObjects().named(LibraryElements.class, LibraryElements.CLASSES);
-            return project.getConfigurations().getByName(runtime).getIncoming().artifactView(view -> {
-                view.getAttributes().attribute(LibraryElements.LIBRARY_ELEMENTS_ATTRIBUTE, classes);
-                view.componentFilter(id -> everyProject || !(id instanceof ProjectComponentIdentifier));
-            }).getFiles();
+            view.getAttributes().attribute(LibraryElements.LIBRARY_ELEMENTS_ATTRIBUTE, classes);
         }
     }
 }

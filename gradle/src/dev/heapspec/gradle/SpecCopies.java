@@ -6,7 +6,11 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import org.gradle.api.Action;
@@ -17,7 +21,9 @@ import org.gradle.api.file.FileCollection;
 import org.gradle.api.file.FileTreeElement;
 import org.gradle.api.specs.Spec;
 import org.gradle.api.tasks.SourceSet;
+import org.gradle.api.tasks.TaskDependency;
 import org.gradle.api.tasks.bundling.Jar;
+import org.gradle.api.tasks.compile.AbstractCompile;
 import org.gradle.api.tasks.javadoc.Javadoc;
 import org.gradle.api.tasks.testing.Test;
 
@@ -27,6 +33,7 @@ import org.gradle.api.tasks.testing.Test;
  */
 final class SpecCopies {
     private static final String EXTENSION = ".als";
+    private static final String PLACE = "heapspecPlaceSpecs";
 
     private SpecCopies() {}
 
@@ -46,22 +53,45 @@ final class SpecCopies {
             task.setDescription("Takes the specs out of the compilers' folders.");
             task.doLast(new Remove(folders));
         });
-        Object place = GradleVersions.register(project, "heapspecPlaceSpecs", DefaultTask.class, task -> {
+        Object place = GradleVersions.register(project, PLACE, DefaultTask.class, task -> {
             task.setDescription("Copies each spec beside its class.");
             task.dependsOn(specs, remove);
             task.doLast(new Place(specs, folders));
         });
         List<String> compilers =
                 Stream.of("java", "groovy", "scala", "kotlin").map(sources::getCompileTaskName).toList();
+        List<String> makers = Stream.concat(compilers.stream(), Stream.of(sources.getClassesTaskName())).toList();
         GradleVersions.configureEach(project, Task.class, task -> {
             if (compilers.contains(task.getName())) {
                 task.dependsOn(remove);
                 task.finalizedBy(place);
-            } else if (task instanceof Test || task instanceof Javadoc) {
-                // These hash the whole folder, so they must always see it in the same state.
-                task.mustRunAfter(place);
+            } else if (!(task instanceof AbstractCompile)) {
+                // A task that hashes or packs the whole folder must always see it in the same state.
+                task.mustRunAfter((Callable<?>) () -> readsClasses(task, makers)
+                        && !precedes(task, project.getTasks().getByName(PLACE)) ? List.of(place) : List.of());
             }
         });
+    }
+
+    private static boolean readsClasses(Task task, List<String> makers) {
+        return task instanceof Test || task instanceof Javadoc
+                || !makers.contains(task.getName()) && !task.getName().equals(PLACE)
+                && inOwnProject(task, task.getTaskDependencies()).anyMatch(own -> makers.contains(own.getName()));
+    }
+
+    /** Whether the build already makes {@code later} wait for {@code task}. */
+    private static boolean precedes(Task task, Task later) {
+        Set<Task> seen = new HashSet<>(Set.of(later));
+        Deque<Task> pending = new ArrayDeque<>(seen);
+        while (!pending.isEmpty()) {
+            Task next = pending.pop();
+            inOwnProject(next, next.getTaskDependencies()).filter(seen::add).forEach(pending::push);
+        }
+        return seen.contains(task);
+    }
+
+    private static Stream<? extends Task> inOwnProject(Task task, TaskDependency dependency) {
+        return dependency.getDependencies(task).stream().filter(own -> own.getProject() == task.getProject());
     }
 
     /** The folders, without the tasks that fill them. */
@@ -98,6 +128,8 @@ final class SpecCopies {
                 }
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
+            } finally {
+                GradleVersions.announceChange(task, folders);
             }
         }
     }
@@ -126,6 +158,8 @@ final class SpecCopies {
                 }
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
+            } finally {
+                GradleVersions.announceChange(task, folders);
             }
         }
     }
