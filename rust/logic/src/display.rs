@@ -190,7 +190,7 @@ impl Printer {
         let stated = |text: String, precedence: u8, own: State| match (own, state) {
             (State::Post, State::Pre) if precedence < ATOM => (format!("({text})'"), ATOM),
             (State::Post, State::Pre) => (text + "'", ATOM),
-            (State::Pre, State::Post) => (format!("(old[{text}])"), ATOM),
+            (State::Pre | State::Earliest, State::Post) => (format!("(old[{text}])"), ATOM),
             _ => (text, precedence),
         };
         if let (Op::Join, [index, row]) = (expr.op(), args)

@@ -150,6 +150,7 @@ fn state_bit(state: State) -> u8 {
     match state {
         State::Pre => PRE,
         State::Post => POST,
+        State::Earliest => PRE | POST,
     }
 }
 

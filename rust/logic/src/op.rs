@@ -9,6 +9,8 @@ use serde::{Deserialize, Serialize};
 pub enum State {
     Pre,
     Post,
+    /// For reads of objects: before the call, but after it for one that the call made.
+    Earliest,
 }
 
 /// A constant. Different constants are different atoms.

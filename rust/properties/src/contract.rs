@@ -42,12 +42,30 @@ pub struct Source {
     pub text: String,
 }
 
+/// A condition that some execution must meet, or a part of a clause checks nothing: that of an implication, or that the
+/// range of a quantifier has a member.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Premise {
+    pub formula: Expr,
+    /// For a pass in which none does.
+    pub warning: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Remarks {
+    /// The outermost first.
+    pub premises: Vec<Premise>,
+    /// Where the clause probably does not say what is meant. They are warnings of its result, whatever the verdict.
+    pub cautions: Vec<String>,
+}
+
 /// A `requires` (whose name is `requires`) or an `ensures`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Clause {
     pub name: String,
     pub formula: Expr,
     pub source: Source,
+    pub remarks: Remarks,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -58,6 +76,7 @@ pub struct Invariant {
     /// Over the heap after the call. Checked on every exit; of a constructor, on normal returns.
     pub after: Expr,
     pub source: Source,
+    pub remarks: Remarks,
 }
 
 /// `throws class when { when }`
@@ -67,6 +86,7 @@ pub struct Throws {
     /// Over the heap before the call.
     pub when: Expr,
     pub source: Source,
+    pub remarks: Remarks,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -170,6 +190,23 @@ impl Contract {
         let ensures = self.ensures.iter().map(|it| check(&it.name, &it.formula, Exits::Normal, &it.source));
         let throws = self.throws_source().map(|source| check("throws", &self.throws_formula(), Exits::All, &source));
         invariants.chain(ensures).chain(throws).collect()
+    }
+
+    /// The premises of the invariant or `ensures` with this name.
+    pub fn premises(&self, name: &str) -> &[Premise] {
+        self.remarks_of(name).map_or(&[], |remarks| &remarks.premises)
+    }
+
+    /// Those of the clauses that the result with this name rests on.
+    pub fn cautions(&self, name: &str) -> impl Iterator<Item = &String> {
+        let throws = self.throws.iter().filter(move |_| name == "throws").map(|clause| &clause.remarks);
+        let requires = self.requires.iter().map(|clause| &clause.remarks);
+        self.remarks_of(name).into_iter().chain(throws).chain(requires).flat_map(|remarks| &remarks.cautions)
+    }
+
+    fn remarks_of(&self, name: &str) -> Option<&Remarks> {
+        let invariants = self.invariants.iter().map(|it| (&it.name, &it.remarks));
+        invariants.chain(self.ensures.iter().map(|it| (&it.name, &it.remarks))).find(|it| it.0 == name).map(|it| it.1)
     }
 
     /// All `throws` clauses as one formula over [`Op::Thrown`].

@@ -57,7 +57,7 @@ pub(crate) fn may_be_called(program: &Program, properties: &Properties, root: Me
             }
         }
         let is_like = |a: &MethodRef, b: &MethodRef| {
-            (a.name, a.descriptor) == (b.name, b.descriptor) && (!a.is_constructor() || a.owner == b.owner)
+            a.may_be_bridged_to(*b) && (!a.is_constructor() || a.owner == b.owner)
         };
         if callees.iter().any(|callee| assumed.iter().any(|other| is_like(callee, other))) {
             return true;

@@ -34,6 +34,16 @@ pub struct Goal {
     pub violations: Vec<Violation>,
     /// Where the property's own formula could not be translated.
     pub doubts: Doubts,
+    /// It says nothing of an execution that throws.
+    pub needs_return: bool,
+    /// When each of its premises is met, and the warning if that is never.
+    pub premises: Vec<(Lit, String)>,
+}
+
+impl Goal {
+ fn new(kind: Kind, source: Option<&Source>, violations: Vec<Violation>) -> Goal {
+Goal { kind, source: source.cloned(), violations, doubts: Vec::new(), needs_return: false, premises: Vec::new() }
+}
 }
 
 pub struct Run {
@@ -42,6 +52,9 @@ pub struct Run {
     pub goals: Vec<Goal>,
     /// The execution ends within the bounds.
     pub ends: Lit,
+    pub returns: Lit,
+    /// When it throws, and what.
+    pub throws: Option<(Lit, Value)>,
     /// Where the method changes what was taken for a constant, so that its next call starts elsewhere.
     pub changed_tables: Doubts,
 }
@@ -78,7 +91,7 @@ impl Executor<'_> {
                 arguments.extend(free);
                 self.assume_start(&start, &arguments);
                 if self.universe.has_outgrown_scope() {
-                    return Run { arguments, goals: Vec::new(), ends: Lit::FALSE, changed_tables: Vec::new() };
+                    return Run { arguments, goals: Vec::new(), ends: Lit::FALSE, returns: Lit::FALSE, throws: None, changed_tables: Vec::new() };
                 }
                 if self.universe.narrow(&mut self.cx, &mut arguments) {
                     // Saying it again of the narrowed heap lets an invariant that the method leaves alone share its gates.
@@ -93,6 +106,8 @@ impl Executor<'_> {
             }
         };
         self.renew_budget();
+let returns = exits.returned.as_ref().map_or(Lit::FALSE, |flow| flow.state.path.lit());
+let throws = exits.threw.as_ref().map(|flow| (flow.state.path.lit(), flow.value.clone()));
         let returned = exits.returned.map(|flow| (Ending::Returned(flow.value), flow.state));
         let endings: Vec<_> =
             returned.into_iter().chain(exits.threw.map(|flow| (Ending::Threw(flow.value), flow.state))).collect();
@@ -111,7 +126,7 @@ impl Executor<'_> {
         let violations = goals.iter().flat_map(|goal| &goal.violations).map(|violation| violation.lit);
         let questions = violations.chain(self.cx.doubts.iter().map(|doubt| doubt.0)).collect();
         self.strings().settle_texts(questions);
-        Run { arguments, goals, ends, changed_tables: self.changed_tables(&endings) }
+        Run { arguments, goals, ends, returns, throws, changed_tables: self.changed_tables(&endings) }
     }
 
     fn changed_tables(&mut self, endings: &[(Ending, State)]) -> Doubts {
@@ -191,12 +206,12 @@ impl Executor<'_> {
     }
 
     fn formula_goals(&mut self, checks: &[Check], mut env: Env, endings: &[(Ending, State)]) -> Vec<Goal> {
-        let goal = |check: &Check| Goal {
-            kind: Kind::of_clause(&check.name),
-            source: Some(check.source.clone()),
-            violations: Vec::new(),
-            doubts: Vec::new(),
-        };
+let contract = self.task.contract;
+let goal = |check: &Check| Goal {
+needs_return: check.exits == Applies::Normal,
+premises: contract.premises(&check.name).iter().map(|it| (Lit::FALSE, it.warning.clone())).collect(),
+..Goal::new(Kind::of_clause(&check.name), Some(&check.source), Vec::new())
+};
         let mut goals: Vec<Goal> = checks.iter().map(goal).collect();
         for (ending, state) in endings {
             match ending {
@@ -214,6 +229,10 @@ impl Executor<'_> {
                     goal.violations.push(Violation { lit, heap: state.heap.clone(), ending: ending.clone(), fault });
                     goal.doubts
                         .extend(doubts.into_iter().map(|(lit, reason)| (self.cx.and(state.path.lit(), lit), reason)));
+for (premise, (is_met, _)) in contract.premises(&check.name).iter().zip(&mut goal.premises) {
+let here = Translator::run(self, &mut env, |translator| translator.formula(&premise.formula)).0;
+*is_met = self.cx.or_both(*is_met, state.path.lit(), here);
+}
                 }
             }
         }
@@ -235,7 +254,7 @@ impl Executor<'_> {
                 }
             }
         }
-        Goal { kind: Kind::Modifies, source: Some(modifies.source.clone()), violations, doubts: Vec::new() }
+        Goal::new(Kind::Modifies, Some(&modifies.source), violations)
     }
 
     /// Each part of the object that may not change, and whether it differs from what it was.
@@ -282,6 +301,6 @@ impl Executor<'_> {
             ending: Ending::Failed(*failure),
             fault: None,
         });
-        Goal { kind, source: None, violations: violations.collect(), doubts: Vec::new() }
+        Goal::new(kind, None, violations.collect())
     }
 }

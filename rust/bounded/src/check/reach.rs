@@ -1,13 +1,15 @@
-//! Tells the user what the bounds left out.
+//! Tells the user what a pass left out.
 
 use std::collections::BTreeSet;
 
 use heapspec_circuit::{Answer, Lit};
-use heapspec_classes::MethodRef;
+use heapspec_classes::{MethodRef, Name};
 use heapspec_ir::{self as ir, CallKind, Op, Raised};
+use heapspec_verdict::{Kind, Verdict};
 use indexmap::IndexSet;
 
 use super::Judge;
+use super::goals::Goal;
 use crate::executor::{Executor, asserting_blocks, reads_assertion_switch};
 use crate::options::{Budget, Options, Strategy};
 use crate::task::Checker;
@@ -28,9 +30,61 @@ impl Judge<'_, '_> {
         self.unreached_lines().into_iter().chain(self.unreached_asserts()).collect()
     }
 
-    fn is_impossible(&mut self, lit: Lit) -> bool {
+    /// Why a goal with no violation says nothing, although some execution ends.
+    pub(super) fn why_unchecked(&mut self, goal: &Goal) -> Option<(Verdict, String)> {
+        let awaits_assert = goal.kind == Kind::Assert && self.executor.task.is_entry && !self.reaches_assert();
+        let halts = self.executor.cx.circuit.any(self.executor.record.halts.iter().copied().filter(|_| awaits_assert));
+        let goes_on = self.executor.cx.or(self.run.returns, halts);
+        if !(goal.needs_return || awaits_assert) || !self.is_impossible(goes_on) {
+            return None;
+        }
+        // An execution that a failed `assert` ends has its own result, and might have returned.
+        let Some(class) = self.thrown_class() else { return Some((Verdict::Unknown, "every execution fails an `assert` or a `requires` first".to_owned())) };
+        let thrown = format!("throws an exception, such as {}", class.simple_name());
+        Some(match self.first_cut() {
+            Some(cut) => (Verdict::Unknown, format!("`unroll` cuts off {cut}, and every other execution {thrown}; raise it")),
+            None if awaits_assert => (Verdict::Vacuous, format!("nothing was checked: before it reaches an `assert`, every execution {thrown}")),
+            None => (Verdict::Vacuous, format!("nothing was checked: within the bounds and assumptions the method never returns, but {thrown}")),
+        })
+    }
+
+    fn reaches_assert(&mut self) -> bool {
+        let reached = self.executor.cx.circuit.any(self.executor.record.asserts.iter().copied());
+        !self.is_impossible(reached)
+    }
+
+    /// The class of an exception with which some execution ends.
+    fn thrown_class(&mut self) -> Option<Name> {
+        let (throws, exception) = self.run.throws.as_ref()?;
+        let Answer::Sat(mut model) = self.solve_briefly(*throws) else { return None };
+        let (object, _) = exception.objects().find(|it| model.value(&self.executor.cx.circuit, it.1))?;
+        Some(self.executor.class_of(object))
+    }
+
+    /// The warnings of a goal that holds, about its parts that checked nothing.
+    pub(super) fn unmet_premises(&mut self, goal: &Goal) -> Vec<String> {
+        let (mut open, mut warnings) = (goal.premises.clone(), Vec::new());
+        open.reverse();
+        while let Some((premise, warning)) = open.pop() {
+            match self.solve_briefly(premise) {
+                Answer::Sat(mut model) => open.retain(|other| !model.value(&self.executor.cx.circuit, other.0)),
+                Answer::Unsat(_) => warnings.push(warning),
+                Answer::Unknown => {}
+            }
+        }
+        if let Some(class) = (goal.kind == Kind::Assert && self.executor.task.is_entry).then(|| self.thrown_class()).flatten() {
+            warnings.push(format!("it can throw {}, and the assertions after that point are then not checked", class.simple_name()));
+        }
+        warnings
+    }
+
+    fn solve_briefly(&mut self, lit: Lit) -> Answer {
         self.last_work = self.search.work(&self.executor) + LINE_WORK;
-        matches!(self.solve(lit), Answer::Unsat(_))
+        self.solve(lit)
+    }
+
+    fn is_impossible(&mut self, lit: Lit) -> bool {
+        matches!(self.solve_briefly(lit), Answer::Unsat(_))
     }
 
     fn is_unreached(&mut self, method: MethodRef, line: u32) -> bool {

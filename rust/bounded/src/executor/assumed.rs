@@ -4,20 +4,38 @@ use std::rc::Rc;
 
 use heapspec_circuit::Lit;
 use heapspec_classes::{FieldRef, Name, Type};
-use heapspec_logic::{Expr, Location, ModelField};
+use heapspec_ir::Op;
+use heapspec_logic::{ArrayKind, Expr, Location, ModelField};
 use heapspec_properties::{Contract, Modifies};
 use indexmap::IndexSet;
 
 use super::{Executor, Exits, Flow, Note, State};
 use crate::context::Ahead;
 use crate::formula::Env;
+use crate::strings::free_text;
 use crate::symbolic::{Contents, Heap, Key, ObjectId, Relation, Term, Value};
 use crate::universe::{Candidates, Generic, STATICS, Supply};
 
 /// What the models remember of a collection's contents, which is stale once those change.
 const REMEMBERED: [&str; 2] = ["nodes", "head"];
 
-impl Executor<'_> {
+impl<'a> Executor<'a> {
+    /// The clauses that stand in for a call of the method on an object of `class`.
+    pub(super) fn assumed_for(&self, class: Name, method: MethodRef) -> Option<&'a Contract> {
+        // An override with narrower types has another descriptor, and a bridge with the assumed one that calls it.
+        let is_bridged = |assumed: MethodRef| {
+            let bridge = self.program.dispatch(class, assumed).filter(|it| it.access.is_bridge());
+            bridge.and_then(|it| heapspec_ir::body(self.program, it.id).ok()).is_some_and(|body| {
+                body.insts().any(|inst| matches!(&inst.op, Op::Call(call) if (call.method.name, call.method.descriptor) == (method.name, method.descriptor)))
+            })
+        };
+        self.task.properties.assumed().find(|contract| {
+            let assumed = contract.method;
+            let is_inherited = !contract.is_static && !contract.is_constructor && assumed.name == method.name && self.task.is_subtype(class, assumed.owner);
+            assumed == method || is_inherited && (assumed.descriptor == method.descriptor || is_bridged(assumed))
+        })
+    }
+
     pub(super) fn call_assumed(&mut self, contract: &Contract, mut state: State, arguments: &[Value]) -> Exits {
         let method = contract.method;
         self.cx.rely_on(format!("the assumed method {method}"));
@@ -182,7 +200,8 @@ impl Executor<'_> {
         }
         for (object, _) in constructed.into_iter().flat_map(Value::objects) {
             let ty = Generic::raw(self.class_of(object));
-            let contents = supply.free_contents(self, &ty, true).0;
+            let mut contents = supply.free_contents(self, &ty, true).0;
+contents.set(Key::Exposed, Value::integer(1));
             *self.universe.contents_mut(supply.heap, object) = contents;
         }
         supply.finish(self).into_iter().for_each(|it| self.assume_well_formed(heap, it));
@@ -199,6 +218,11 @@ impl Executor<'_> {
             return;
         }
         let is_exposed = self.may_change(supply.heap, object);
+if heapspec_jdk::Trait::Builder.of(ty.class()) && modifies.allows(Location::Elements(ArrayKind::Char)) {
+let (old, new) = (self.get(supply.heap, object, Key::Text), free_text(&mut self.cx));
+let text = self.cx.choose(is_exposed, &new, &old);
+self.universe.contents_mut(supply.heap, object).set(Key::Text, text);
+}
         for (field, declared) in
             self.universe.field_types(ty).into_iter().filter(|it| modifies.allows(Location::Field(it.0)))
         {
@@ -239,7 +263,8 @@ impl Executor<'_> {
 
     fn havoc_elements(&mut self, contract: &Contract, supply: &mut Supply, array: ObjectId, element: &Generic) {
         let location = Location::Elements(self.universe.element_kind(array));
-        if self.universe[array].held_in.is_none() && contract.modifies.iter().any(|modifies| modifies.allows(location))
+        let is_in_reach = self.universe[array].held_in.is_none() || self.universe.pools.handed.contains(&array);
+if is_in_reach && contract.modifies.iter().any(|modifies| modifies.allows(location))
         {
             let length = self.get(supply.heap, array, Key::Length);
             let ((most, within), is_exposed) = (self.greatest(&length), self.may_change(supply.heap, array));

@@ -76,14 +76,7 @@ impl<'a> Executor<'a> {
     fn find_target(&self, class: Name, is_virtual: bool, method: MethodRef) -> Target<'a> {
         let selected =
             if is_virtual { self.program.dispatch(class, method).map(|found| found.id) } else { Some(method) };
-        let covers = |contract: &&Contract| {
-            let assumed = contract.method;
-            let is_inherited = !contract.is_static
-                && !contract.is_constructor
-                && self.task.is_subtype(if is_virtual { class } else { method.owner }, assumed.owner);
-            assumed == method || is_inherited && (assumed.name, assumed.descriptor) == (method.name, method.descriptor)
-        };
-        if let Some(contract) = self.task.properties.assumed().find(covers) {
+if let Some(contract) = self.assumed_for(if is_virtual { class } else { method.owner }, method) {
             return Target::Assumed(contract);
         }
         let is_stand_in = is_virtual && self.task.is_stand_in(class);

@@ -63,6 +63,8 @@ pub struct Record {
     /// Some call on a modelled collection is not covered.
     pub outran_model: bool,
     pub has_assert: bool,
+    /// The paths that come to an `assert`.
+    pub asserts: Vec<Lit>,
     pub has_requires: bool,
 }
 

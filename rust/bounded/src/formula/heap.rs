@@ -14,6 +14,28 @@ impl Translator<'_, '_> {
         if state == State::Pre { self.env.before.clone() } else { self.env.after.clone() }
     }
 
+    /// The state in which a read finds the object.
+    fn state_of(&self, object: ObjectId, state: State) -> State {
+        match state {
+            State::Earliest if self.exists_before(object) => State::Pre,
+            State::Earliest => State::Post,
+            _ => state,
+        }
+    }
+
+    fn exists_before(&self, object: ObjectId) -> bool {
+        self.executor.existed(object) != Lit::FALSE || self.env.before.get(object).is_some() && !self.is_under_construction(object)
+    }
+
+    /// The heap before the call, with the new objects as they are after it.
+    pub(super) fn earliest_heap(&self) -> Heap {
+        let mut heap = self.env.before.clone();
+        for (object, contents) in self.env.after.touched().filter(|it| !self.exists_before(it.0)) {
+            *heap.entry(object) = Some(contents.clone());
+        }
+        heap
+    }
+
     /// Whether a reference that leads to the object can exist.
     pub(super) fn exists_when_followed(&self, object: ObjectId) -> Lit {
         let existed = self.executor.existed(object);
@@ -22,9 +44,7 @@ impl Translator<'_, '_> {
 
     /// Whether the object is one of `univ`.
     fn exists(&mut self, object: ObjectId, state: State) -> Lit {
-        if self.executor.existed(object) != Lit::FALSE
-            || self.env.before.get(object).is_some() && !self.is_under_construction(object)
-        {
+if self.exists_before(object) {
             return self.exists_when_followed(object);
         }
         if state == State::Pre {
@@ -93,6 +113,7 @@ impl Translator<'_, '_> {
     /// What follows one object in a leaf's tuples.
     pub(super) fn row(&mut self, op: Op, owner: ObjectId) -> Relation {
         let class = self.executor.class_of(owner);
+let op = if let Op::Read(location, state) = op { Op::Read(location, self.state_of(owner, state)) } else { op };
         let heap = self.heap(if let Op::Read(_, state) = op { state } else { State::Post });
         let is_present = self.executor.existed(owner) != Lit::FALSE || heap.get(owner).is_some();
         match op {
@@ -150,11 +171,12 @@ impl Translator<'_, '_> {
         kind: ArrayKind,
         state: State,
     ) -> Relation {
-        let (heap, mut elements) = (self.heap(state), Vec::new());
+        let mut elements = Vec::new();
         for (array, is_array) in arrays.atoms().filter_map(|(atom, guard)| Some((atom.object()?, guard))) {
             if !self.executor.class_of(array).is_array() || self.executor.universe.element_kind(array) != kind {
                 continue;
             }
+            let heap = self.heap(self.state_of(array, state));
             for (index, is_index) in indices.atoms().filter(|case| case.0.term().is_some()) {
                 let is_inside = self.executor.in_bounds(&heap, &array.into(), &index.into());
                 let is_read = self.executor.cx.circuit.all([is_array, is_index, is_inside]);

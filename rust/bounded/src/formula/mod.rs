@@ -57,7 +57,9 @@ impl Env {
 
     pub fn end(&mut self, heap: &Heap, result: &Value, thrown: &Value) {
         (self.after, self.result, self.thrown, self.reachable) = (heap.clone(), result.clone(), thrown.clone(), None);
-        self.known.retain(|(expr, ..), _| !expr.reads(heapspec_logic::State::Post) && !expr.mentions_outcome());
+let is_lasting = |expr: &Expr| !expr.reads(heapspec_logic::State::Post) && !expr.mentions_outcome();
+// A variable may be a new object, which `equal` reads after the call.
+self.known.retain(|(expr, _, bound), _| is_lasting(expr) && (bound.is_empty() || !expr.any(|it| it.op() == Op::JavaEquals)));
     }
 
     /// Adds new objects to the heap before the call.
@@ -270,14 +272,14 @@ impl<'t, 'a> Translator<'t, 'a> {
 
     fn java_equals(&mut self, a: &Expr, b: &Expr) -> Lit {
         let (a, b) = (self.relation(a), self.relation(b));
-        let mut equal = Lit::FALSE;
+        let (heap, mut equal) = (self.earliest_heap(), Lit::FALSE);
         for ((x, is_x), (y, is_y)) in a.atoms().flat_map(|x| b.atoms().map(move |y| (x, y))) {
             let both = self.executor.cx.and(is_x, is_y);
             let exist = [x, y].map(|atom| atom.object().map_or(Lit::TRUE, |object| self.exists_when_followed(object)));
             let compared = self.executor.cx.circuit.all([both, exist[0], exist[1]]);
             let state = State {
                 path: self.env.path.and(&mut self.executor.cx.circuit, compared),
-                heap: self.env.before.clone(),
+                heap: heap.clone(),
             };
             let here = self.executor.java_equals(&state, x, y);
             equal = self.executor.cx.or_both(equal, both, here);

@@ -36,6 +36,8 @@ pub struct Pools {
     pub(super) answered: IndexMap<ObjectId, Vec<Name>>,
     /// The types of the objects that `assumed` methods were handed or made, on any path.
     pub exposed: IndexMap<ObjectId, Generic>,
+    /// What has been handed to an `assumed` method or stored where one may look, and all that it held at the start.
+    pub handed: IndexSet<ObjectId>,
     pub(super) held: RefCell<IndexMap<FieldRef, Held>>,
 }
 

@@ -10,7 +10,16 @@ impl<'a> Evaluator<'a> {
     fn heap(&self, state: State) -> &'a Heap {
         match state {
             State::Pre => self.execution.before,
-            State::Post => self.execution.after,
+            State::Post | State::Earliest => self.execution.after,
+        }
+    }
+
+    /// The state in which a read finds the object.
+    fn state_of(&self, object: Atom, state: State) -> State {
+        match (state, object) {
+            (State::Earliest, Atom::Object(id)) if self.execution.before.get(id).is_none() => State::Post,
+            (State::Earliest, _) => State::Pre,
+            _ => state,
         }
     }
 
@@ -95,6 +104,7 @@ impl<'a> Evaluator<'a> {
             }
             return Ok(());
         };
+        let state = self.state_of(atom, state);
         let object = match (atom, location) {
             (Atom::Object(id), _) => self.heap(state).get(id),
             (_, Location::Field(field)) if self.is_instance(atom, Type::Ref(field.owner))? => {
@@ -137,7 +147,7 @@ impl<'a> Evaluator<'a> {
     /// `array[index]` or `list[index]`, without listing the other slots. `None` if `leaf` is not what holds them.
     pub(super) fn slot(&mut self, container: Atom, index: Atom, leaf: Op) -> Option<Relation> {
         let (Atom::Object(id), Op::Read(location, state)) = (container, leaf) else { return None };
-        let object = self.heap(state).get(id)?;
+        let object = self.heap(self.state_of(container, state)).get(id)?;
         let slots = match (location, &object.contents) {
             (Location::Elements(kind), Contents::Array(slots)) if self.holds_kind(object, kind) => slots,
             (Location::Model(field), Contents::Collection(slots))

@@ -7,6 +7,7 @@ use heapspec_logic::{Expr, Op, State};
 use rustc_hash::FxHashSet;
 
 use super::generics::{Generic, method_types};
+use super::remarks::{Guard, Notes};
 use super::scope::Scope;
 use super::types::Typed;
 use crate::ModelDecl;
@@ -121,6 +122,11 @@ pub struct Resolver<'a> {
     pub in_library: bool,
     /// The number of variables bound around this point, which is the next one's id.
     pub binders: u32,
+    /// Those of the enclosing implications and quantifiers.
+    pub guards: Vec<Guard>,
+    pub notes: Notes,
+    /// `this` is new.
+    pub is_constructing: bool,
     pub depth: u32,
     pub deepest: u32,
     pub work: u32,
@@ -140,6 +146,7 @@ impl<'a> Resolver<'a> {
             inlining: Vec::new(),
             in_library: context.is_library,
             binders: 0,
+guards: Vec::new(), notes: Notes::default(), is_constructing: false,
             depth: 0,
             deepest: 0,
             work: 0,

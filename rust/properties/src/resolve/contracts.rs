@@ -7,6 +7,7 @@ use super::context::{ClassContext, Resolver};
 use super::fields::Member;
 use super::generics::method_types;
 use super::names::refuse_reserved;
+use super::new_objects::NewObjects;
 use super::scope::Scope;
 use super::types::Typed;
 use super::{Block, Faults};
@@ -91,9 +92,11 @@ impl<'a> Contracts<'a> {
 
     fn invariant(&self, named: &Named, scope: Scope<'a>, earlier: &[Invariant]) -> Fallible<Invariant> {
         check_result_name(&named.name, earlier.iter().map(|invariant| &invariant.name))?;
-        let before = Resolver::new(self.context, scope).formula(&named.body)?;
+        let mut resolver = Resolver::new(self.context, scope);
+let before = resolver.formula(&named.body)?;
+let remarks = resolver.notes.take(self.files, |premise| premise.in_state(State::Post));
         let after = before.in_state(State::Post);
-        Ok(Invariant { name: named.name.text.clone(), before, after, source: self.source(named.span) })
+        Ok(Invariant { name: named.name.text.clone(), before, after, source: self.source(named.span), remarks })
     }
 
     fn fill(&mut self, contract: &mut Contract, method: &Method, written: &ast::Method, scope: Scope<'a>) {
@@ -118,7 +121,7 @@ impl<'a> Contracts<'a> {
         }
         let result = result.map(|ty| before.by_value(Typed::one(Expr::result(), ty)));
         let result = result.ok_or("this method returns nothing, so it has no `result`");
-        let after = Resolver { result, single_state: None, ..before.clone() };
+        let after = Resolver { result, single_state: None, is_constructing: contract.is_constructor, ..before.clone() };
         for clause in &written.clauses {
             let added = self.add_clause(contract, clause, before.clone(), after.clone());
             self.faults.note(added);
@@ -132,18 +135,19 @@ impl<'a> Contracts<'a> {
         mut before: Resolver,
         mut after: Resolver,
     ) -> Fallible<()> {
-        let resolved =
-            |named: &Named, formula| Clause { name: named.name.text.clone(), formula, source: self.source(named.span) };
+let notes = before.notes.clone();
+let resolved = |named: &Named, formula: Expr, finish: &mut dyn FnMut(&Expr) -> Expr| Clause { name: named.name.text.clone(), formula: finish(&formula), source: self.source(named.span), remarks: notes.take(self.files, finish) };
         match clause {
-            ast::Clause::Requires(named) => contract.requires.push(resolved(named, before.formula(&named.body)?)),
+            ast::Clause::Requires(named) => contract.requires.push(resolved(named, before.formula(&named.body)?, &mut Expr::clone)),
             ast::Clause::Ensures(named) => {
                 let invariants = contract.invariants.iter().map(|invariant| &invariant.name);
                 check_result_name(&named.name, invariants.chain(contract.ensures.iter().map(|it| &it.name)))?;
-                contract.ensures.push(resolved(named, after.formula(&named.body)?));
+                let mut new_objects = NewObjects::new(self.context.program, contract.method);
+contract.ensures.push(resolved(named, after.formula(&named.body)?, &mut |it| new_objects.rewrite(it)));
             }
             ast::Clause::Throws(class, when, span) => {
                 let (class, when) = (exception(class, before.scope)?, before.formula(when)?);
-                contract.throws.push(Throws { class, when, source: self.source(*span) });
+                contract.throws.push(Throws { class, when, source: self.source(*span), remarks: notes.take(self.files, Expr::clone) });
             }
             ast::Clause::ThrowsNothing(span) => contract.throws_nothing = Some(self.source(*span)),
             ast::Clause::Modifies(fields, span) => {

@@ -1,10 +1,11 @@
 //! Which fields a name means: declared ones, `model` ones, and the contents of arrays and collections.
 
 use heapspec_classes::{Class, Constant, Field, Name, Type};
-use heapspec_logic::{ArrayKind, Const, Expr, Location, ModelField, Op};
+use heapspec_logic::{ArrayKind, Const, Expr, Location, ModelField, Op, Var};
 
 use super::context::{Resolver, View};
 use super::generics::Generic;
+use super::new_objects::HOLDER;
 use super::types::{Sort, Typed, is_value_class, types_overlap};
 use crate::text::{Fallible, Fault, Span};
 use crate::{ModelDecl, Shape};
@@ -150,12 +151,15 @@ impl<'a> Resolver<'a> {
         Ok(Typed::alternatives(distinct).map(|found| self.by_value(found)))
     }
 
-    /// The whole relation that a field name means for objects of this sort.
-    pub fn field_for(&self, owners: &Sort, name: &str, span: Span) -> Fallible<Option<Typed>> {
+    /// The whole relation that a field name means for objects of this sort. `elems` and the like count `with_contents`.
+    pub fn field_for(&self, owners: &Sort, name: &str, span: Span, with_contents: bool) -> Fallible<Option<Typed>> {
         let mut meanings = Vec::new();
         for receiver in &owners.types {
             meanings
                 .extend(self.members_on(receiver.ty, name).into_iter().filter_map(|it| self.relation(it, receiver)));
+if with_contents {
+meanings.extend(self.contents_relation(Expr::leaf(Op::Extent(receiver.ty, self.state)), receiver, name, span)?);
+}
         }
         self.of_one_arity(meanings, name, span)
     }
@@ -173,18 +177,40 @@ impl<'a> Resolver<'a> {
             });
         }
         let meanings = members.into_iter().filter_map(|it| self.relation(it, &Type::Ref(it.owner()).into()));
-        self.of_one_arity(meanings.collect(), name, span)
+        match self.of_one_arity(meanings.collect(), name, span)? {
+            None => self.contents_relation(Expr::leaf(Op::Extent(Type::object(), self.state)), &Type::object().into(), name, span),
+            found => Ok(found),
+        }
+    }
+
+    /// `elems`, `keys` and the like as a relation from each of `holders`, if objects of this type have such a member.
+    fn contents_relation(&self, holders: Expr, ty: &Generic, name: &str, span: Span) -> Fallible<Option<Typed>> {
+        let members = self.members_on(ty.ty, name);
+        let is_derived = |member: &Member| matches!(member, Member::View(_));
+        if !members.iter().all(is_derived) || members.is_empty() && !ARRAY_MEMBERS.contains(&name) {
+            return Ok(None);
+        }
+        let var = Var::new(HOLDER, self.binders);
+        let row = self.clone().member(&Typed::one(Expr::var(var), ty.clone()), name, span)?;
+        Ok(row.map(|row| Typed {
+            expr: Expr::binary(Op::Comprehension(var), &holders, &row.expr),
+            columns: [vec![ty.clone().into()], row.columns].concat(),
+            single: row.single,
+        }))
     }
 
     /// `left.name`, if the name is a member of something that `left` may hold.
     pub fn member(&mut self, left: &Typed, name: &str, span: Span) -> Fallible<Option<Typed>> {
         let mut meanings = Vec::new();
         for receiver in &left.last().types {
+            if left.arity() > 1 {
+                meanings.extend(self.contents_relation(Expr::unary(Op::Image, &left.expr), receiver, name, span)?.map(|it| left.join(&it)));
+            }
             for member in self.members_on(receiver.ty, name) {
                 meanings.push(match (member, self.relation(member, receiver)) {
                     (_, Some(relation)) => left.join(&relation),
                     (Member::View(view), _) if left.arity() == 1 => self.view(view, left, receiver)?,
-                    _ => return Err(Fault::new(span, format!("`{name}` needs a set on its left, not {left}"))),
+                    _ => continue,
                 });
             }
             if ARRAY_MEMBERS.contains(&name) && left.arity() == 1 {

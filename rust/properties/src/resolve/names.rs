@@ -52,7 +52,7 @@ impl<'a> Resolver<'a> {
         }
         let is_bound = self.local(name).is_some() || self.context.fun(name).is_some();
         if let Some(hint) = hint.filter(|hint| hint.after_dot || !is_bound)
-            && let Some(field) = self.field_for(hint.owners, name, span)?
+            && let Some(field) = self.field_for(hint.owners, name, span, !is_bound)?
         {
             return Ok(field);
         }

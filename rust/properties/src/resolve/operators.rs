@@ -4,6 +4,7 @@ use heapspec_classes::Type;
 use heapspec_logic::{BinaryOp, Expr, Num, Op};
 
 use super::context::Resolver;
+use super::remarks::Guard;
 use super::terms::{Hint, WHOLE_FIELD, needs_arity, refuse_sum_as_set};
 use super::types::{Sort, Typed, is_value_class};
 use crate::syntax::ast::{Binary, Kind, Term, Unary};
@@ -134,7 +135,12 @@ impl Resolver<'_> {
         let op = match operator {
             Binary::And => Op::And,
             Binary::Or => Op::Or,
-            Binary::Implies => Op::Implies,
+Binary::Implies => {
+let condition = self.formula(left)?;
+self.note_condition(&condition, left.span);
+let implied = self.guarded(Guard::Condition(condition.clone()), |this| this.formula(right))?;
+return Ok(Typed::formula(Expr::binary(Op::Implies, &condition, &implied)));
+}
             Binary::Iff => Op::Iff,
             Binary::Eq | Binary::NotEq | Binary::In | Binary::NotIn => {
                 return self.membership(operator, left, right, span);
@@ -165,6 +171,9 @@ impl Resolver<'_> {
         if is_equality && !b.single {
             refuse_sum_as_set(left, &a)?;
         }
+        if operator == Binary::In {
+self.note_membership(&a, &b, span);
+}
         let holds = if is_equality
             && a.arity() == 1
             && a.single
@@ -199,6 +208,7 @@ impl Resolver<'_> {
         if !matches!(*left.kind, Kind::Brackets(_)) {
             refuse_sum_as_set(left, &a)?;
         }
+        self.note_set_operation([&a, &b], span);
         if is_plus {
             return Ok(Typed { expr: a.expr.union(&b.expr), columns: a.merged_columns(&b), single: false });
         }
@@ -221,6 +231,8 @@ impl Resolver<'_> {
             return Ok(Typed { expr: a.expr.overridden(&b.expr), columns: a.merged_columns(&b), single });
         }
         self.needs_overlaps(&a, &b, span)?;
+self.note_membership(&a, &b, span);
+self.note_membership(&b, &a, span);
         refuse_sum_as_set(left, &a).and(refuse_sum_as_set(right, &b))?;
         let columns = a.columns.iter().zip(&b.columns).map(|(a, b)| a.meet(b, self.program())).collect();
         Ok(Typed { expr: a.expr.intersection(&b.expr), columns, single: false })

@@ -4,6 +4,7 @@ use heapspec_classes::{Name, Type};
 use heapspec_logic::{Const, Expr, Multiplicity, Op, State, Var};
 
 use super::context::Resolver;
+use super::remarks::Guard;
 use super::types::{Sort, Typed};
 use crate::limits;
 use crate::syntax::ast::{Binary, Decl, Kind, Literal, Quantifier, Term};
@@ -132,7 +133,8 @@ impl Resolver<'_> {
 
     fn choice(&mut self, condition: &Term, then: &Term, otherwise: &Term) -> Fallible<Typed> {
         let condition = self.formula(condition)?;
-        let (a, b) = (self.term(then, None)?, self.term(otherwise, None)?);
+        let a = self.guarded(Guard::Condition(condition.clone()), |this| this.term(then, None))?;
+let b = self.guarded(Guard::Condition(condition.not()), |this| this.term(otherwise, None))?;
         if a.arity() == 0 || b.arity() == 0 {
             return Ok(Typed::formula(condition.ite(&as_formula(&a, then.span)?, &as_formula(&b, otherwise.span)?)));
         }
@@ -157,13 +159,16 @@ impl Resolver<'_> {
             }
             let domain = self.set_term(&decl.domain)?;
             needs_arity(&domain, 1, decl.domain.span)?;
+            self.note_range(&domain.expr, decl.domain.span);
             let mut earlier = Vec::new();
             for name in &decl.names {
                 super::names::refuse_reserved(name)?;
                 let var = self.variable(&name.text, domain.first().clone());
                 let differs =
                     earlier.iter().filter(|_| decl.disjoint).map(|&it| Expr::var(it).equals(&Expr::var(var)).not());
-                bindings.push(Binding { var, domain: domain.clone(), distinct: Expr::conjunction(differs) });
+let distinct = Expr::conjunction(differs);
+self.guards.extend([Guard::Member(var, domain.expr.clone()), Guard::Condition(distinct.clone())]);
+bindings.push(Binding { var, domain: domain.clone(), distinct });
                 earlier.push(var);
             }
         }
@@ -172,8 +177,10 @@ impl Resolver<'_> {
 
     fn quantified(&mut self, quantifier: Quantifier, decls: &[Decl], body: &Term) -> Fallible<Typed> {
         let (locals, binders) = (self.locals.len(), self.binders);
-        let bindings = self.bindings(decls)?;
-        let resolved = self.term(body, None)?;
+let guards = self.guards.len();
+let resolved = self.bindings(decls).and_then(|bindings| Ok((bindings, self.term(body, None)?)));
+self.guards.truncate(guards);
+let (bindings, resolved) = resolved?;
         self.locals.truncate(locals);
         self.binders = binders;
         let distinct = Expr::conjunction(bindings.iter().map(|binding| binding.distinct.clone()));

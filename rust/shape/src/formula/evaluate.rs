@@ -171,13 +171,13 @@ impl<'e> Evaluator<'e> {
 
     /// Whether the heap still shows what a field held in `state`.
     fn can_read<D: Domain>(&self, heap: &Heap<D>, field: FieldRef, state: State) -> bool {
-        state == self.now || (state == State::Pre && !heap.written.contains(&Location::Field(field)))
+        state == self.now || (state != State::Post && !heap.written.contains(&Location::Field(field)))
     }
 
     fn can_follow<D: Domain>(&self, heap: &Heap<D>, walk: &Walk, from: Value) -> bool {
         let is_old = heap.find(from) == Value::Null || heap.age(from) == Age::Old;
         from != Value::Any
-            && (walk.state == self.now || is_old)
+            && (walk.state != State::Pre || self.now == State::Pre || is_old)
             && walk.fields.iter().all(|&field| self.can_read(heap, field, walk.state))
     }
 
@@ -250,7 +250,8 @@ impl<'e> Evaluator<'e> {
             Term::Bound(var, _) => self.bound.iter().rfind(|own| own.0 == *var).map_or(Value::Any, |own| own.1),
             Term::Field(object, field, state) => {
                 let read = |(heap, object): (Heap<'a, D>, Value)| {
-                    if object == Value::Any || !self.can_read(&heap, *field, *state) {
+                    let is_new = || *state == State::Earliest && heap.age(object) == Age::New;
+if object == Value::Any || !(self.can_read(&heap, *field, *state) || is_new()) {
                         return vec![(heap, Value::Any)];
                     }
                     let null = heap.may_be_null(object).then(|| heap.clone().test_null(object, true)).flatten();

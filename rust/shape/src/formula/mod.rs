@@ -121,7 +121,7 @@ impl Term {
     }
 
     pub fn reads(&self, state: State) -> bool {
-        self.any(&|term| term.state() == Some(state))
+        self.any(&|term| term.state().is_some_and(|own| own == state || own == State::Earliest))
     }
 }
 
@@ -223,7 +223,7 @@ impl Formula {
         let own = match self {
             // Which class an object has does not depend on the state.
             Formula::Instance(_, _, own) => *own == state && state == State::Pre,
-            Formula::Reaches(walk, _) | Formula::All(_, Range::Reached(walk), _) => walk.state == state,
+            Formula::Reaches(walk, _) | Formula::All(_, Range::Reached(walk), _) => [state, State::Earliest].contains(&walk.state),
             Formula::All(_, Range::Everything(own), _) => *own == state,
             _ => false,
         };

@@ -148,7 +148,7 @@ impl<'a> Translator<'a> {
             Term::Null => Formula::Truth(false),
             // Boxed numbers are instances too.
             _ if !x.ty().is_ref() || x.reference() != &x => Formula::Opaque,
-            _ => Formula::Instance(x, class, state),
+            _ => Formula::Instance(x, class, latest(state)),
         }
     }
 
@@ -233,7 +233,7 @@ impl<'a> Translator<'a> {
 
     pub(super) fn each_instance(&self, class: Name, state: State, body: Body) -> Formula {
         let guarded = |x: Term| self.instance(x.clone(), class, state).implies(|| body(x));
-        self.for_all(Range::Everything(state), Type::Ref(class), &guarded)
+        self.for_all(Range::Everything(latest(state)), Type::Ref(class), &guarded)
     }
 
     fn arithmetic(&self, op: BinaryOp, num: Num, a: Term, b: Term, body: Body) -> Formula {
@@ -298,6 +298,11 @@ impl<'a> Translator<'a> {
             _ => self.some(set, scope, &|y| same(x.clone(), y)),
         }
     }
+}
+
+/// The state that has every object that a read in `state` can find.
+fn latest(state: State) -> State {
+    if state == State::Earliest { State::Post } else { state }
 }
 
 fn other(state: State) -> State {

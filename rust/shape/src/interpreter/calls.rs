@@ -68,7 +68,7 @@ impl<'a, D: Domain> Interpreter<'a, D> {
     }
 
     pub(super) fn call(&mut self, state: State<'a, D>, call: &Call, arguments: Vec<Value>) {
-        let is_like = |other: &MethodRef| other.name == call.method.name && other.descriptor == call.method.descriptor;
+        let is_like = |other: &MethodRef| other.may_be_bridged_to(call.method);
         if self.replaced.iter().any(is_like) {
             return self.cx.give_up("a method is described by `assumed`");
         }
