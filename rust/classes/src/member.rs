@@ -46,6 +46,14 @@ impl MethodRef {
         Signature::parse(&self.descriptor).unwrap_or_default()
     }
 
+    /// Whether one could override the other, if need be through a bridge.
+    pub fn may_be_bridged_to(self, other: Self) -> bool {
+        let shape =
+            |method: Self| Vec::from_iter(method.signature().params.into_iter().map(|ty| (!ty.is_ref()).then_some(ty)));
+        self.name == other.name
+            && (self.descriptor == other.descriptor || !self.is_constructor() && shape(self) == shape(other))
+    }
+
     pub fn is_constructor(self) -> bool {
         self.name == "<init>"
     }

@@ -13,7 +13,7 @@ use heapspec_summary::Summaries;
 use heapspec_verdict::{Kind, Location, Outcome, Verdict};
 
 use crate::session::Session;
-use crate::{Error, Request};
+use crate::{Error, Request, proofs, remarks};
 
 /// The checks that the property files and the request ask for.
 pub(crate) struct Written {
@@ -138,6 +138,7 @@ impl Written {
         let mut outcomes: Vec<Outcome> = outcomes.into_iter().rev().flatten().collect();
         let mut seen = std::collections::BTreeSet::new();
         outcomes.retain(|outcome| seen.insert((outcome.method, outcome.kind)));
+        remarks::settle_warnings(&self.contracts, &mut outcomes);
         outcomes
     }
 
@@ -148,45 +149,10 @@ impl Written {
             Job::Contract(contract) => (contract.method, checker.check(contract, &[])),
         };
         log::debug!("{method}: seconds in the bounded search: {:.4}", started.elapsed().as_secs_f64());
-        let (Job::Contract(contract), program) = (job, checker.program) else { return outcomes };
-        if let Some(spec) = checker.summaries.spec_for_proofs(contract.method) {
-            let proved =
-                heapspec_prover::prove(program, &self.properties, contract, &spec, |name| is_standing(&outcomes, name));
-            let assumptions: Vec<String> = spec.assumptions.iter().map(ToString::to_string).collect();
-            mark_proved(
-                &mut outcomes,
-                &proved,
-                "follows from the method's summary, for heaps of every size",
-                &assumptions,
-            );
+        if let Job::Contract(contract) = job {
+            proofs::strengthen(checker, contract, &mut outcomes);
         }
-        let proof = heapspec_shape::prove(program, &self.properties, contract, |name| is_standing(&outcomes, name));
-        mark_proved(
-            &mut outcomes,
-            &proof.names,
-            "shown by shape analysis, for heaps of every size",
-            &proof.assumptions,
-        );
         outcomes
-    }
-}
-
-/// Whether a proof is still to be looked for.
-fn is_standing(outcomes: &[Outcome], name: &str) -> bool {
-    let kind = Kind::of_clause(name);
-    outcomes.iter().any(|outcome| outcome.kind == kind && matches!(outcome.verdict, Verdict::Holds | Verdict::Unknown))
-}
-
-fn mark_proved(outcomes: &mut [Outcome], names: &[String], how: &str, assumptions: &[String]) {
-    let kinds: Vec<Kind> = names.iter().map(|name| Kind::of_clause(name)).collect();
-    for outcome in outcomes.iter_mut().filter(|outcome| kinds.contains(&outcome.kind)) {
-        let proved = Outcome::new(outcome.method, outcome.kind, Verdict::Proved, outcome.location.clone(), how);
-        *outcome = Outcome {
-            statement: outcome.statement.take(),
-            assumptions: assumptions.to_vec(),
-            refinements: outcome.refinements,
-            ..proved
-        };
     }
 }
 

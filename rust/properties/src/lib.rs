@@ -10,7 +10,8 @@ mod syntax;
 mod text;
 
 pub use contract::{
-    Bounds, Check, Clause, Column, Contract, Exits, Invariant, ModelDecl, Modifies, Premise, Properties, Remarks, Shape, Source, Throws,
+    Bounds, Check, Clause, Column, Contract, Exits, Invariant, ModelDecl, Modifies, Premise, Properties, Remarks,
+    Shape, Source, Throws,
 };
 pub use effect::{Allocation, Assignment, Call, Effect, ModelFunction, Openness, Otherwise, Primitive};
 pub use library::{Library, Lookup, ModelClass};

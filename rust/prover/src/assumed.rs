@@ -56,9 +56,8 @@ pub(crate) fn may_be_called(program: &Program, properties: &Properties, root: Me
                 _ => {}
             }
         }
-        let is_like = |a: &MethodRef, b: &MethodRef| {
-            a.may_be_bridged_to(*b) && (!a.is_constructor() || a.owner == b.owner)
-        };
+        let is_like =
+            |a: &MethodRef, b: &MethodRef| a.may_be_bridged_to(*b) && (!a.is_constructor() || a.owner == b.owner);
         if callees.iter().any(|callee| assumed.iter().any(|other| is_like(callee, other))) {
             return true;
         }

@@ -45,11 +45,12 @@ impl Encoder<'_> {
             (Op::Empty(_), _) => Some(Set::new()),
             (Op::Var(var), _) => Some(vec![(Lit::TRUE, scope.lookup(var)?)]),
             (Op::Const(constant), _) => Some(vec![(Lit::TRUE, self.constant(relation, constant))]),
-(Op::Read(location, State::Earliest), _) => {
-let [before, after] = [State::Pre, State::Post].map(|state| self.image(&Expr::read(location, state), prefix, scope));
-let is_new = self.is_new(*prefix.first()?);
-Some(self.chosen(is_new, after?, before?))
-}
+            (Op::Read(location, State::Earliest), _) => {
+                let [before, after] =
+                    [State::Pre, State::Post].map(|state| self.image(&Expr::read(location, state), prefix, scope));
+                let is_new = self.is_new(*prefix.first()?);
+                Some(self.chosen(is_new, after?, before?))
+            }
             (Op::Read(location @ Location::Model(field), state), _) if is_contents(location) => {
                 self.read_contents(field, state, prefix, scope.in_spec)
             }
@@ -230,11 +231,12 @@ Some(self.chosen(is_new, after?, before?))
             (Op::DomainRestrict, [set, inner]) => {
                 [self.member(set, &tuple[..1], scope), self.member(inner, tuple, scope)]
             }
-(Op::Read(location, State::Earliest), _) => {
-let [before, after] = [State::Pre, State::Post].map(|state| self.member(&Expr::read(location, state), tuple, scope));
-let is_new = self.is_new(tuple[0]);
-return Some(self.atoms.circuit.ite(is_new, after, before));
-}
+            (Op::Read(location, State::Earliest), _) => {
+                let [before, after] =
+                    [State::Pre, State::Post].map(|state| self.member(&Expr::read(location, state), tuple, scope));
+                let is_new = self.is_new(tuple[0]);
+                return Some(self.atoms.circuit.ite(is_new, after, before));
+            }
             (Op::Read(Location::Model(field), state), _) if field == ModelField::members() => {
                 return Some(self.has_member(state, tuple, scope.in_spec));
             }

@@ -41,9 +41,16 @@ pub struct Goal {
 }
 
 impl Goal {
- fn new(kind: Kind, source: Option<&Source>, violations: Vec<Violation>) -> Goal {
-Goal { kind, source: source.cloned(), violations, doubts: Vec::new(), needs_return: false, premises: Vec::new() }
-}
+    fn new(kind: Kind, source: Option<&Source>, violations: Vec<Violation>) -> Goal {
+        Goal {
+            kind,
+            source: source.cloned(),
+            violations,
+            doubts: Vec::new(),
+            needs_return: false,
+            premises: Vec::new(),
+        }
+    }
 }
 
 pub struct Run {
@@ -91,7 +98,14 @@ impl Executor<'_> {
                 arguments.extend(free);
                 self.assume_start(&start, &arguments);
                 if self.universe.has_outgrown_scope() {
-                    return Run { arguments, goals: Vec::new(), ends: Lit::FALSE, returns: Lit::FALSE, throws: None, changed_tables: Vec::new() };
+                    return Run {
+                        arguments,
+                        goals: Vec::new(),
+                        ends: Lit::FALSE,
+                        returns: Lit::FALSE,
+                        throws: None,
+                        changed_tables: Vec::new(),
+                    };
                 }
                 if self.universe.narrow(&mut self.cx, &mut arguments) {
                     // Saying it again of the narrowed heap lets an invariant that the method leaves alone share its gates.
@@ -106,8 +120,8 @@ impl Executor<'_> {
             }
         };
         self.renew_budget();
-let returns = exits.returned.as_ref().map_or(Lit::FALSE, |flow| flow.state.path.lit());
-let throws = exits.threw.as_ref().map(|flow| (flow.state.path.lit(), flow.value.clone()));
+        let returns = exits.returned.as_ref().map_or(Lit::FALSE, |flow| flow.state.path.lit());
+        let throws = exits.threw.as_ref().map(|flow| (flow.state.path.lit(), flow.value.clone()));
         let returned = exits.returned.map(|flow| (Ending::Returned(flow.value), flow.state));
         let endings: Vec<_> =
             returned.into_iter().chain(exits.threw.map(|flow| (Ending::Threw(flow.value), flow.state))).collect();
@@ -206,12 +220,12 @@ let throws = exits.threw.as_ref().map(|flow| (flow.state.path.lit(), flow.value.
     }
 
     fn formula_goals(&mut self, checks: &[Check], mut env: Env, endings: &[(Ending, State)]) -> Vec<Goal> {
-let contract = self.task.contract;
-let goal = |check: &Check| Goal {
-needs_return: check.exits == Applies::Normal,
-premises: contract.premises(&check.name).iter().map(|it| (Lit::FALSE, it.warning.clone())).collect(),
-..Goal::new(Kind::of_clause(&check.name), Some(&check.source), Vec::new())
-};
+        let contract = self.task.contract;
+        let goal = |check: &Check| Goal {
+            needs_return: check.exits == Applies::Normal,
+            premises: contract.premises(&check.name).iter().map(|it| (Lit::FALSE, it.warning.clone())).collect(),
+            ..Goal::new(Kind::of_clause(&check.name), Some(&check.source), Vec::new())
+        };
         let mut goals: Vec<Goal> = checks.iter().map(goal).collect();
         for (ending, state) in endings {
             match ending {
@@ -229,10 +243,10 @@ premises: contract.premises(&check.name).iter().map(|it| (Lit::FALSE, it.warning
                     goal.violations.push(Violation { lit, heap: state.heap.clone(), ending: ending.clone(), fault });
                     goal.doubts
                         .extend(doubts.into_iter().map(|(lit, reason)| (self.cx.and(state.path.lit(), lit), reason)));
-for (premise, (is_met, _)) in contract.premises(&check.name).iter().zip(&mut goal.premises) {
-let here = Translator::run(self, &mut env, |translator| translator.formula(&premise.formula)).0;
-*is_met = self.cx.or_both(*is_met, state.path.lit(), here);
-}
+                    for (premise, (is_met, _)) in contract.premises(&check.name).iter().zip(&mut goal.premises) {
+                        let here = Translator::run(self, &mut env, |translator| translator.formula(&premise.formula)).0;
+                        *is_met = self.cx.or_both(*is_met, state.path.lit(), here);
+                    }
                 }
             }
         }

@@ -114,7 +114,7 @@ impl Judge<'_, '_> {
         let has_pass = outcomes.iter().any(|it| it.verdict == Verdict::Holds);
         let warnings = if has_pass { self.unreached() } else { Vec::new() };
         for (outcome, goal) in outcomes.iter_mut().zip(&self.run.goals).filter(|it| it.0.verdict == Verdict::Holds) {
-outcome.warnings.extend(self.unmet_premises(goal));
+            outcome.warnings.extend(self.unmet_premises(goal));
             outcome.warnings.extend(warnings.clone());
         }
         outcomes
@@ -164,7 +164,7 @@ outcome.warnings.extend(self.unmet_premises(goal));
             Answer::Unsat(_) => {
                 self.executor.cx.solver.assert_later(&self.executor.cx.algebra.circuit, !surely_violated);
                 let open = self.undecided.clone().or_else(|| self.first_possible(&goal.doubts));
-open.or_else(|| self.why_unchecked(goal))
+                open.or_else(|| self.why_unchecked(goal))
             }
             Answer::Unknown => self.undecided.clone().or_else(|| Some(out_of_budget())),
         };

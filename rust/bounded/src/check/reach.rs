@@ -39,12 +39,24 @@ impl Judge<'_, '_> {
             return None;
         }
         // An execution that a failed `assert` ends has its own result, and might have returned.
-        let Some(class) = self.thrown_class() else { return Some((Verdict::Unknown, "every execution fails an `assert` or a `requires` first".to_owned())) };
+        let Some(class) = self.thrown_class() else {
+            return Some((Verdict::Unknown, "no execution within the bounds and assumptions returns".to_owned()));
+        };
         let thrown = format!("throws an exception, such as {}", class.simple_name());
         Some(match self.first_cut() {
-            Some(cut) => (Verdict::Unknown, format!("`unroll` cuts off {cut}, and every other execution {thrown}; raise it")),
-            None if awaits_assert => (Verdict::Vacuous, format!("nothing was checked: before it reaches an `assert`, every execution {thrown}")),
-            None => (Verdict::Vacuous, format!("nothing was checked: within the bounds and assumptions the method never returns, but {thrown}")),
+            Some(cut) => {
+                (Verdict::Unknown, format!("`unroll` cuts off {cut}, and every other execution {thrown}; raise it"))
+            }
+            None if awaits_assert => (
+                Verdict::Vacuous,
+                format!("nothing was checked: before it reaches an `assert`, every execution {thrown}"),
+            ),
+            None => (
+                Verdict::Vacuous,
+                format!(
+                    "nothing was checked: within the bounds and assumptions the method never returns, but {thrown}"
+                ),
+            ),
         })
     }
 
@@ -72,8 +84,13 @@ impl Judge<'_, '_> {
                 Answer::Unknown => {}
             }
         }
-        if let Some(class) = (goal.kind == Kind::Assert && self.executor.task.is_entry).then(|| self.thrown_class()).flatten() {
-            warnings.push(format!("it can throw {}, and the assertions after that point are then not checked", class.simple_name()));
+        if let Some(class) =
+            (goal.kind == Kind::Assert && self.executor.task.is_entry).then(|| self.thrown_class()).flatten()
+        {
+            warnings.push(format!(
+                "it can throw {}, and the assertions after that point are then not checked",
+                class.simple_name()
+            ));
         }
         warnings
     }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use heapspec_circuit::Lit;
-use heapspec_classes::{FieldRef, Name, Type};
+use heapspec_classes::{FieldRef, MethodRef, Name, Type};
 use heapspec_ir::Op;
 use heapspec_logic::{ArrayKind, Expr, Location, ModelField};
 use heapspec_properties::{Contract, Modifies};
@@ -31,7 +31,10 @@ impl<'a> Executor<'a> {
         };
         self.task.properties.assumed().find(|contract| {
             let assumed = contract.method;
-            let is_inherited = !contract.is_static && !contract.is_constructor && assumed.name == method.name && self.task.is_subtype(class, assumed.owner);
+            let is_inherited = !contract.is_static
+                && !contract.is_constructor
+                && assumed.name == method.name
+                && self.task.is_subtype(class, assumed.owner);
             assumed == method || is_inherited && (assumed.descriptor == method.descriptor || is_bridged(assumed))
         })
     }
@@ -201,7 +204,7 @@ impl<'a> Executor<'a> {
         for (object, _) in constructed.into_iter().flat_map(Value::objects) {
             let ty = Generic::raw(self.class_of(object));
             let mut contents = supply.free_contents(self, &ty, true).0;
-contents.set(Key::Exposed, Value::integer(1));
+            contents.set(Key::Exposed, Value::integer(1));
             *self.universe.contents_mut(supply.heap, object) = contents;
         }
         supply.finish(self).into_iter().for_each(|it| self.assume_well_formed(heap, it));
@@ -218,11 +221,11 @@ contents.set(Key::Exposed, Value::integer(1));
             return;
         }
         let is_exposed = self.may_change(supply.heap, object);
-if heapspec_jdk::Trait::Builder.of(ty.class()) && modifies.allows(Location::Elements(ArrayKind::Char)) {
-let (old, new) = (self.get(supply.heap, object, Key::Text), free_text(&mut self.cx));
-let text = self.cx.choose(is_exposed, &new, &old);
-self.universe.contents_mut(supply.heap, object).set(Key::Text, text);
-}
+        if heapspec_jdk::Trait::Builder.of(ty.class()) && modifies.allows(Location::Elements(ArrayKind::Char)) {
+            let (old, new) = (self.get(supply.heap, object, Key::Text), free_text(&mut self.cx));
+            let text = self.cx.choose(is_exposed, &new, &old);
+            self.universe.contents_mut(supply.heap, object).set(Key::Text, text);
+        }
         for (field, declared) in
             self.universe.field_types(ty).into_iter().filter(|it| modifies.allows(Location::Field(it.0)))
         {
@@ -264,8 +267,7 @@ self.universe.contents_mut(supply.heap, object).set(Key::Text, text);
     fn havoc_elements(&mut self, contract: &Contract, supply: &mut Supply, array: ObjectId, element: &Generic) {
         let location = Location::Elements(self.universe.element_kind(array));
         let is_in_reach = self.universe[array].held_in.is_none() || self.universe.pools.handed.contains(&array);
-if is_in_reach && contract.modifies.iter().any(|modifies| modifies.allows(location))
-        {
+        if is_in_reach && contract.modifies.iter().any(|modifies| modifies.allows(location)) {
             let length = self.get(supply.heap, array, Key::Length);
             let ((most, within), is_exposed) = (self.greatest(&length), self.may_change(supply.heap, array));
             self.cx.doubt(!within, format!("{} may change an array of more than {most} elements", contract.method));

@@ -76,7 +76,7 @@ impl<'a> Executor<'a> {
     fn find_target(&self, class: Name, is_virtual: bool, method: MethodRef) -> Target<'a> {
         let selected =
             if is_virtual { self.program.dispatch(class, method).map(|found| found.id) } else { Some(method) };
-if let Some(contract) = self.assumed_for(if is_virtual { class } else { method.owner }, method) {
+        if let Some(contract) = self.assumed_for(if is_virtual { class } else { method.owner }, method) {
             return Target::Assumed(contract);
         }
         let is_stand_in = is_virtual && self.task.is_stand_in(class);

@@ -165,9 +165,9 @@ impl Executor<'_> {
             if frame.layout.asserting[index] && inst.op == Op::New(Raised::Assertion.class()) {
                 return self.fail(state, None);
             }
-if !frame.layout.is_platform && reads_assertion_switch(&inst.op) {
-self.record.asserts.push(state.path.lit());
-}
+            if !frame.layout.is_platform && reads_assertion_switch(&inst.op) {
+                self.record.asserts.push(state.path.lit());
+            }
             let exits = self.execute(frame.body, inst, &locals, state);
             match (exits.threw, &inst.on_throw) {
                 (Some(flow), Some(edge)) => frame.follow(edge, flow.state, locals.clone(), Some(flow.value)),

@@ -24,7 +24,8 @@ impl Translator<'_, '_> {
     }
 
     fn exists_before(&self, object: ObjectId) -> bool {
-        self.executor.existed(object) != Lit::FALSE || self.env.before.get(object).is_some() && !self.is_under_construction(object)
+        self.executor.existed(object) != Lit::FALSE
+            || self.env.before.get(object).is_some() && !self.is_under_construction(object)
     }
 
     /// The heap before the call, with the new objects as they are after it.
@@ -44,7 +45,7 @@ impl Translator<'_, '_> {
 
     /// Whether the object is one of `univ`.
     fn exists(&mut self, object: ObjectId, state: State) -> Lit {
-if self.exists_before(object) {
+        if self.exists_before(object) {
             return self.exists_when_followed(object);
         }
         if state == State::Pre {
@@ -113,7 +114,7 @@ if self.exists_before(object) {
     /// What follows one object in a leaf's tuples.
     pub(super) fn row(&mut self, op: Op, owner: ObjectId) -> Relation {
         let class = self.executor.class_of(owner);
-let op = if let Op::Read(location, state) = op { Op::Read(location, self.state_of(owner, state)) } else { op };
+        let op = if let Op::Read(location, state) = op { Op::Read(location, self.state_of(owner, state)) } else { op };
         let heap = self.heap(if let Op::Read(_, state) = op { state } else { State::Post });
         let is_present = self.executor.existed(owner) != Lit::FALSE || heap.get(owner).is_some();
         match op {

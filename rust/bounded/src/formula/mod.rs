@@ -57,9 +57,11 @@ impl Env {
 
     pub fn end(&mut self, heap: &Heap, result: &Value, thrown: &Value) {
         (self.after, self.result, self.thrown, self.reachable) = (heap.clone(), result.clone(), thrown.clone(), None);
-let is_lasting = |expr: &Expr| !expr.reads(heapspec_logic::State::Post) && !expr.mentions_outcome();
-// A variable may be a new object, which `equal` reads after the call.
-self.known.retain(|(expr, _, bound), _| is_lasting(expr) && (bound.is_empty() || !expr.any(|it| it.op() == Op::JavaEquals)));
+        let is_lasting = |expr: &Expr| !expr.reads(heapspec_logic::State::Post) && !expr.mentions_outcome();
+        // A variable may be a new object, which `equal` reads after the call.
+        self.known.retain(|(expr, _, bound), _| {
+            is_lasting(expr) && (bound.is_empty() || !expr.any(|it| it.op() == Op::JavaEquals))
+        });
     }
 
     /// Adds new objects to the heap before the call.
@@ -277,10 +279,7 @@ impl<'t, 'a> Translator<'t, 'a> {
             let both = self.executor.cx.and(is_x, is_y);
             let exist = [x, y].map(|atom| atom.object().map_or(Lit::TRUE, |object| self.exists_when_followed(object)));
             let compared = self.executor.cx.circuit.all([both, exist[0], exist[1]]);
-            let state = State {
-                path: self.env.path.and(&mut self.executor.cx.circuit, compared),
-                heap: heap.clone(),
-            };
+            let state = State { path: self.env.path.and(&mut self.executor.cx.circuit, compared), heap: heap.clone() };
             let here = self.executor.java_equals(&state, x, y);
             equal = self.executor.cx.or_both(equal, both, here);
         }

@@ -25,7 +25,7 @@ impl Universe<'_> {
         let kept: Vec<_> = new.iter().map(|&object| (object, self.is_exposed(cx, heap, object))).collect();
         let roots = cx.joined(arguments.iter().flat_map(Value::objects).chain(kept));
         let reached = self.reach_new_objects(cx, heap, &Heap::default(), roots.into_iter().collect());
-self.note_handed(cx, heap, arguments, |object| reached.contains_key(&object));
+        self.note_handed(cx, heap, arguments, |object| reached.contains_key(&object));
         let mut is_any = false;
         for (object, &is_reached) in new.into_iter().filter_map(|object| Some((object, reached.get(&object)?))) {
             if is_reached != self.is_exposed(cx, heap, object) {
@@ -40,9 +40,16 @@ self.note_handed(cx, heap, arguments, |object| reached.contains_key(&object));
     }
 
     /// A constant table is in reach of an `assumed` method only once the code has let it go.
-    fn note_handed(&mut self, cx: &mut Context, heap: &Heap, arguments: &[Value], is_reached: impl Fn(ObjectId) -> bool) {
+    fn note_handed(
+        &mut self,
+        cx: &mut Context,
+        heap: &Heap,
+        arguments: &[Value],
+        is_reached: impl Fn(ObjectId) -> bool,
+    ) {
         let written = heap.touched().map(|it| it.0).filter(|&it| it != STATICS && (!self.is_new(it) || is_reached(it)));
-        let mut pending: Vec<ObjectId> = arguments.iter().flat_map(Value::objects).map(|it| it.0).chain(written).collect();
+        let mut pending: Vec<ObjectId> =
+            arguments.iter().flat_map(Value::objects).map(|it| it.0).chain(written).collect();
         let mut seen = rustc_hash::FxHashSet::default();
         while let Some(object) = pending.pop() {
             if seen.insert(object) && self.pool_of(object).is_none_or(|_| heap.get(object).is_some()) {

@@ -3,6 +3,7 @@
 mod cases;
 mod commands;
 mod docs;
+mod empty_passes;
 mod incremental;
 mod init;
 mod limits;

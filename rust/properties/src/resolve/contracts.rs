@@ -93,8 +93,8 @@ impl<'a> Contracts<'a> {
     fn invariant(&self, named: &Named, scope: Scope<'a>, earlier: &[Invariant]) -> Fallible<Invariant> {
         check_result_name(&named.name, earlier.iter().map(|invariant| &invariant.name))?;
         let mut resolver = Resolver::new(self.context, scope);
-let before = resolver.formula(&named.body)?;
-let remarks = resolver.notes.take(self.files, |premise| premise.in_state(State::Post));
+        let before = resolver.formula(&named.body)?;
+        let remarks = resolver.notes.take(self.files, |premise| premise.in_state(State::Post));
         let after = before.in_state(State::Post);
         Ok(Invariant { name: named.name.text.clone(), before, after, source: self.source(named.span), remarks })
     }
@@ -135,19 +135,31 @@ let remarks = resolver.notes.take(self.files, |premise| premise.in_state(State::
         mut before: Resolver,
         mut after: Resolver,
     ) -> Fallible<()> {
-let notes = before.notes.clone();
-let resolved = |named: &Named, formula: Expr, finish: &mut dyn FnMut(&Expr) -> Expr| Clause { name: named.name.text.clone(), formula: finish(&formula), source: self.source(named.span), remarks: notes.take(self.files, finish) };
+        let notes = before.notes.clone();
+        let resolved = |named: &Named, formula: Expr, finish: &mut dyn FnMut(&Expr) -> Expr| Clause {
+            name: named.name.text.clone(),
+            formula: finish(&formula),
+            source: self.source(named.span),
+            remarks: notes.take(self.files, finish),
+        };
         match clause {
-            ast::Clause::Requires(named) => contract.requires.push(resolved(named, before.formula(&named.body)?, &mut Expr::clone)),
+            ast::Clause::Requires(named) => {
+                contract.requires.push(resolved(named, before.formula(&named.body)?, &mut Expr::clone))
+            }
             ast::Clause::Ensures(named) => {
                 let invariants = contract.invariants.iter().map(|invariant| &invariant.name);
                 check_result_name(&named.name, invariants.chain(contract.ensures.iter().map(|it| &it.name)))?;
                 let mut new_objects = NewObjects::new(self.context.program, contract.method);
-contract.ensures.push(resolved(named, after.formula(&named.body)?, &mut |it| new_objects.rewrite(it)));
+                contract.ensures.push(resolved(named, after.formula(&named.body)?, &mut |it| new_objects.rewrite(it)));
             }
             ast::Clause::Throws(class, when, span) => {
                 let (class, when) = (exception(class, before.scope)?, before.formula(when)?);
-                contract.throws.push(Throws { class, when, source: self.source(*span), remarks: notes.take(self.files, Expr::clone) });
+                contract.throws.push(Throws {
+                    class,
+                    when,
+                    source: self.source(*span),
+                    remarks: notes.take(self.files, Expr::clone),
+                });
             }
             ast::Clause::ThrowsNothing(span) => contract.throws_nothing = Some(self.source(*span)),
             ast::Clause::Modifies(fields, span) => {

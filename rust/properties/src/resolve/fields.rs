@@ -157,9 +157,14 @@ impl<'a> Resolver<'a> {
         for receiver in &owners.types {
             meanings
                 .extend(self.members_on(receiver.ty, name).into_iter().filter_map(|it| self.relation(it, receiver)));
-if with_contents {
-meanings.extend(self.contents_relation(Expr::leaf(Op::Extent(receiver.ty, self.state)), receiver, name, span)?);
-}
+            if with_contents {
+                meanings.extend(self.contents_relation(
+                    Expr::leaf(Op::Extent(receiver.ty, self.state)),
+                    receiver,
+                    name,
+                    span,
+                )?);
+            }
         }
         self.of_one_arity(meanings, name, span)
     }
@@ -178,7 +183,12 @@ meanings.extend(self.contents_relation(Expr::leaf(Op::Extent(receiver.ty, self.s
         }
         let meanings = members.into_iter().filter_map(|it| self.relation(it, &Type::Ref(it.owner()).into()));
         match self.of_one_arity(meanings.collect(), name, span)? {
-            None => self.contents_relation(Expr::leaf(Op::Extent(Type::object(), self.state)), &Type::object().into(), name, span),
+            None => self.contents_relation(
+                Expr::leaf(Op::Extent(Type::object(), self.state)),
+                &Type::object().into(),
+                name,
+                span,
+            ),
             found => Ok(found),
         }
     }
@@ -204,7 +214,10 @@ meanings.extend(self.contents_relation(Expr::leaf(Op::Extent(receiver.ty, self.s
         let mut meanings = Vec::new();
         for receiver in &left.last().types {
             if left.arity() > 1 {
-                meanings.extend(self.contents_relation(Expr::unary(Op::Image, &left.expr), receiver, name, span)?.map(|it| left.join(&it)));
+                meanings.extend(
+                    self.contents_relation(Expr::unary(Op::Image, &left.expr), receiver, name, span)?
+                        .map(|it| left.join(&it)),
+                );
             }
             for member in self.members_on(receiver.ty, name) {
                 meanings.push(match (member, self.relation(member, receiver)) {

@@ -135,12 +135,12 @@ impl Resolver<'_> {
         let op = match operator {
             Binary::And => Op::And,
             Binary::Or => Op::Or,
-Binary::Implies => {
-let condition = self.formula(left)?;
-self.note_condition(&condition, left.span);
-let implied = self.guarded(Guard::Condition(condition.clone()), |this| this.formula(right))?;
-return Ok(Typed::formula(Expr::binary(Op::Implies, &condition, &implied)));
-}
+            Binary::Implies => {
+                let condition = self.formula(left)?;
+                self.note_condition(&condition, left.span);
+                let implied = self.guarded(Guard::Condition(condition.clone()), |this| this.formula(right))?;
+                return Ok(Typed::formula(Expr::binary(Op::Implies, &condition, &implied)));
+            }
             Binary::Iff => Op::Iff,
             Binary::Eq | Binary::NotEq | Binary::In | Binary::NotIn => {
                 return self.membership(operator, left, right, span);
@@ -172,8 +172,8 @@ return Ok(Typed::formula(Expr::binary(Op::Implies, &condition, &implied)));
             refuse_sum_as_set(left, &a)?;
         }
         if operator == Binary::In {
-self.note_membership(&a, &b, span);
-}
+            self.note_membership(&a, &b, span);
+        }
         let holds = if is_equality
             && a.arity() == 1
             && a.single
@@ -231,8 +231,8 @@ self.note_membership(&a, &b, span);
             return Ok(Typed { expr: a.expr.overridden(&b.expr), columns: a.merged_columns(&b), single });
         }
         self.needs_overlaps(&a, &b, span)?;
-self.note_membership(&a, &b, span);
-self.note_membership(&b, &a, span);
+        self.note_membership(&a, &b, span);
+        self.note_membership(&b, &a, span);
         refuse_sum_as_set(left, &a).and(refuse_sum_as_set(right, &b))?;
         let columns = a.columns.iter().zip(&b.columns).map(|(a, b)| a.meet(b, self.program())).collect();
         Ok(Typed { expr: a.expr.intersection(&b.expr), columns, single: false })

@@ -42,7 +42,8 @@ impl Notes {
             let written = files[span.file as usize].source(span).text;
             format!("`{}`{wording}", written.split_whitespace().collect::<Vec<_>>().join(" "))
         };
-        let premise = |(span, wording, formula)| Premise { formula: finish(&formula), warning: sentence(span, wording) };
+        let premise =
+            |(span, wording, formula)| Premise { formula: finish(&formula), warning: sentence(span, wording) };
         Remarks {
             premises: premises.into_iter().take(MAX_PREMISES).map(premise).collect(),
             cautions: cautions.into_iter().map(|(span, wording)| sentence(span, wording)).collect(),
@@ -59,11 +60,19 @@ impl Resolver<'_> {
     }
 
     pub fn note_condition(&self, condition: &Expr, span: Span) {
-        self.note_premise(condition.clone(), span, " is never true within the bounds, so what it implies was not checked");
+        self.note_premise(
+            condition.clone(),
+            span,
+            " is never true within the bounds, so what it implies was not checked",
+        );
     }
 
     pub fn note_range(&self, range: &Expr, span: Span) {
-        self.note_premise(range.no().not(), span, " is always empty within the bounds, so nothing was checked of its members");
+        self.note_premise(
+            range.no().not(),
+            span,
+            " is always empty within the bounds, so nothing was checked of its members",
+        );
     }
 
     fn note_premise(&self, premise: Expr, span: Span, wording: Wording) {
@@ -105,7 +114,8 @@ impl Resolver<'_> {
     pub fn note_set_operation(&self, operands: [&Typed; 2], span: Span) {
         let is_number = |class| {
             let number = Type::Int.boxed().and_then(|boxed| self.program().try_class(boxed)?.superclass);
-            !is_value_class(class) && number.is_some_and(|number| self.program().is_subtype(class, number) == Some(true))
+            !is_value_class(class)
+                && number.is_some_and(|number| self.program().is_subtype(class, number) == Some(true))
         };
         let holds_number = |it: &&Typed| it.first().types.iter().filter_map(|it| it.ty.class()).any(is_number);
         let is_single = |it: &&Typed| it.arity() == 1 && it.single && !it.expr.is_null();

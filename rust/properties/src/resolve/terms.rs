@@ -134,7 +134,7 @@ impl Resolver<'_> {
     fn choice(&mut self, condition: &Term, then: &Term, otherwise: &Term) -> Fallible<Typed> {
         let condition = self.formula(condition)?;
         let a = self.guarded(Guard::Condition(condition.clone()), |this| this.term(then, None))?;
-let b = self.guarded(Guard::Condition(condition.not()), |this| this.term(otherwise, None))?;
+        let b = self.guarded(Guard::Condition(condition.not()), |this| this.term(otherwise, None))?;
         if a.arity() == 0 || b.arity() == 0 {
             return Ok(Typed::formula(condition.ite(&as_formula(&a, then.span)?, &as_formula(&b, otherwise.span)?)));
         }
@@ -166,9 +166,9 @@ let b = self.guarded(Guard::Condition(condition.not()), |this| this.term(otherwi
                 let var = self.variable(&name.text, domain.first().clone());
                 let differs =
                     earlier.iter().filter(|_| decl.disjoint).map(|&it| Expr::var(it).equals(&Expr::var(var)).not());
-let distinct = Expr::conjunction(differs);
-self.guards.extend([Guard::Member(var, domain.expr.clone()), Guard::Condition(distinct.clone())]);
-bindings.push(Binding { var, domain: domain.clone(), distinct });
+                let distinct = Expr::conjunction(differs);
+                self.guards.extend([Guard::Member(var, domain.expr.clone()), Guard::Condition(distinct.clone())]);
+                bindings.push(Binding { var, domain: domain.clone(), distinct });
                 earlier.push(var);
             }
         }
@@ -177,10 +177,10 @@ bindings.push(Binding { var, domain: domain.clone(), distinct });
 
     fn quantified(&mut self, quantifier: Quantifier, decls: &[Decl], body: &Term) -> Fallible<Typed> {
         let (locals, binders) = (self.locals.len(), self.binders);
-let guards = self.guards.len();
-let resolved = self.bindings(decls).and_then(|bindings| Ok((bindings, self.term(body, None)?)));
-self.guards.truncate(guards);
-let (bindings, resolved) = resolved?;
+        let guards = self.guards.len();
+        let resolved = self.bindings(decls).and_then(|bindings| Ok((bindings, self.term(body, None)?)));
+        self.guards.truncate(guards);
+        let (bindings, resolved) = resolved?;
         self.locals.truncate(locals);
         self.binders = binders;
         let distinct = Expr::conjunction(bindings.iter().map(|binding| binding.distinct.clone()));

@@ -177,7 +177,10 @@ impl Translator {
             Op::Length => "after.length()".to_owned(),
             Op::Extent(ty, state) => format!("{}.instances({})", heap(state), class(ty)?),
             Op::Iden(state) => format!("{}.instances(\"java.lang.Object\").pairedWith(atom -> atom)", heap(state)),
-Op::Read(location, State::Earliest) => format!("before.{0}.union(after.atoms().difference(before.atoms()).restrictDomainOf(after.{0}))", read(location)?),
+            Op::Read(location, State::Earliest) => format!(
+                "before.{0}.union(after.atoms().difference(before.atoms()).restrictDomainOf(after.{0}))",
+                read(location)?
+            ),
             Op::Read(location, state) => format!("{}.{}", heap(state), read(location)?),
             _ => return None,
         })

@@ -251,7 +251,7 @@ impl<'e> Evaluator<'e> {
             Term::Field(object, field, state) => {
                 let read = |(heap, object): (Heap<'a, D>, Value)| {
                     let is_new = || *state == State::Earliest && heap.age(object) == Age::New;
-if object == Value::Any || !(self.can_read(&heap, *field, *state) || is_new()) {
+                    if object == Value::Any || !(self.can_read(&heap, *field, *state) || is_new()) {
                         return vec![(heap, Value::Any)];
                     }
                     let null = heap.may_be_null(object).then(|| heap.clone().test_null(object, true)).flatten();

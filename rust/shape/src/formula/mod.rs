@@ -223,7 +223,9 @@ impl Formula {
         let own = match self {
             // Which class an object has does not depend on the state.
             Formula::Instance(_, _, own) => *own == state && state == State::Pre,
-            Formula::Reaches(walk, _) | Formula::All(_, Range::Reached(walk), _) => [state, State::Earliest].contains(&walk.state),
+            Formula::Reaches(walk, _) | Formula::All(_, Range::Reached(walk), _) => {
+                [state, State::Earliest].contains(&walk.state)
+            }
             Formula::All(_, Range::Everything(own), _) => *own == state,
             _ => false,
         };

@@ -1,0 +1,26 @@
+import java.util.List;
+import java.util.Map;
+
+public final class Folder {
+    List<Folder> children;
+    Map<String, Folder> links;
+    Folder[] recent;
+
+    void adopt(Folder child) {
+        children.add(child);
+    }
+
+    void link(String name, Folder target) {
+        links.put(name, target);
+    }
+
+    void forget() {
+        children.clear();
+    }
+
+    Folder visit() {
+        Folder visit = new Folder();
+        visit.recent = new Folder[] {this, visit};
+        return visit;
+    }
+}
