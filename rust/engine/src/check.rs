@@ -33,7 +33,9 @@ impl Check {
     pub fn run(&self, session: &Session<'_>, summaries: &Summaries<'_>) -> Result<Vec<Outcome>, Error> {
         let (request, program, properties) = (session.request, session.program, &self.written.properties);
         let mut outcomes = self.written.decide(session, summaries);
-        outcomes.extend(self.findings(session));
+        let written = outcomes.len();
+        let (found, causes): (Vec<_>, Vec<_>) = self.findings(session).into_iter().unzip();
+        outcomes.extend(found);
         if request.replay {
             session.begin("replaying", 0);
             let options = heapspec_replay::Options { cache: request.cache.clone(), ..Default::default() };
@@ -41,13 +43,16 @@ impl Check {
         } else {
             outcomes.iter_mut().for_each(Outcome::withdraw_if_needs_replay);
         }
+        // Only the replay tells which finding of a cause is the worst.
+        let found = outcomes.drain(written..).zip(causes).collect();
+        outcomes.extend(heapspec_misuse::one_per_cause(found));
         if let Some(report) = &request.report {
             write_tests(session, report, heapspec_replay::junit_tests(program, properties, &outcomes))?;
         }
         Ok(outcomes)
     }
 
-    fn findings(&self, session: &Session<'_>) -> Vec<Outcome> {
+    fn findings(&self, session: &Session<'_>) -> Vec<(Outcome, Option<heapspec_misuse::Cause>)> {
         let checker = heapspec_misuse::Checker::new(session.program);
         let found = session.stage("checking protocols and nulls", &self.searched, |&method| {
             session

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use heapspec_misuse::Checker;
+use heapspec_misuse::{Checker, one_per_cause};
 use heapspec_verdict::Verdict;
 
 fn main() {
@@ -11,15 +11,11 @@ fn main() {
     let only = std::env::var("ONLY").unwrap_or_default();
     let checker = Checker::new(&program);
     let (started, mut methods, mut violated, mut possible) = (Instant::now(), 0, 0, 0);
-    for method in program.input_methods().filter(|method| only.is_empty() || method.id.to_string().contains(&only)) {
-        methods += 1;
-        for finding in checker.check(method.id) {
-            *if finding.verdict == Verdict::Violated { &mut violated } else { &mut possible } += 1;
-            println!(
-                "{} {} {} {}: {}",
-                finding.verdict, finding.kind, finding.method, finding.location, finding.message
-            );
-        }
+    let chosen = program.input_methods().filter(|method| only.is_empty() || method.id.to_string().contains(&only));
+    let found = chosen.inspect(|_| methods += 1).flat_map(|method| checker.check(method.id)).collect();
+    for finding in one_per_cause(found) {
+        *if finding.verdict == Verdict::Violated { &mut violated } else { &mut possible } += 1;
+        println!("{} {} {} {}: {}", finding.verdict, finding.kind, finding.method, finding.location, finding.message);
     }
     println!("{methods} methods, {violated} violated, {possible} possible, {:.1?}", started.elapsed());
 }

@@ -1,5 +1,6 @@
 //! A private method, a lambda or an anonymous class runs only as its own source file runs it. What is found in one
 //! is therefore judged by running its callers, which may never pass the bad argument or may expect the exception.
+//! Code that a compiler made counts only where the programmer's code calls it.
 
 use std::sync::Arc;
 
@@ -7,12 +8,15 @@ use heapspec_classes::{Class, Handle, Linkage, MethodRef, Name, Program};
 use heapspec_ir::Op;
 use heapspec_verdict::Outcome;
 
+use crate::cause::Cause;
 use crate::explain::explain;
 use crate::facts::{Code, Facts};
 use crate::intent::is_expected;
 use crate::search::{Exploration, Finding, explore};
 
 const MOST_CALLERS: usize = 8;
+/// How many methods that a compiler made may lie between the programmer's code and a finding.
+const MOST_STUBS: usize = 4;
 
 struct Caller<'p> {
     code: Arc<Code<'p>>,
@@ -20,11 +24,14 @@ struct Caller<'p> {
     through: Option<&'p Class>,
 }
 
-pub fn findings<'p>(facts: &Facts<'p>, code: &Arc<Code<'p>>) -> Vec<Outcome> {
+pub fn findings<'p>(facts: &Facts<'p>, code: &Arc<Code<'p>>) -> Vec<(Outcome, Option<Cause>)> {
     let (program, method) = (facts.program, code.method.id);
     let mut own = explore(facts, code, method).findings;
     own.retain(|finding| !is_expected(program, code.method, code.body, finding.suspicion.fault.exception));
-    let callers = if own.is_empty() { Vec::new() } else { callers_of(facts, code) };
+    if own.is_empty() || !is_programmers(facts, code, MOST_STUBS) {
+        return Vec::new();
+    }
+    let callers = callers_of(facts, code);
     let mut runs: Vec<Exploration> =
         callers.iter().take(MOST_CALLERS).map(|caller| explore(facts, &caller.code, method)).collect();
     let judged = own.into_iter().filter_map(|finding| match callers.is_empty() {
@@ -46,12 +53,26 @@ pub fn findings<'p>(facts: &Facts<'p>, code: &Arc<Code<'p>>) -> Vec<Outcome> {
                 true
             }
     };
-    judged.filter(is_new).map(|finding| explain(program, method, &finding)).collect()
+    judged.filter(is_new).map(|finding| (explain(program, method, &finding), finding.suspicion.root_cause)).collect()
+}
+
+/// Whether the programmer wrote it, as a method or as a lambda's body, or calls it.
+fn is_programmers<'p>(facts: &Facts<'p>, code: &Code<'p>, stubs: usize) -> bool {
+    let leads_here = |caller: &Caller<'p>| caller.through.is_some() || is_programmers(facts, &caller.code, stubs - 1);
+    !is_compiler_made(facts, code) || stubs > 0 && callers_in_file(facts, code.method.id).iter().any(leads_here)
+}
+
+/// Not all that a compiler adds is marked synthetic. Some of it is annotated, and some just has no source lines.
+fn is_compiler_made(facts: &Facts<'_>, code: &Code<'_>) -> bool {
+    let has_lines = |code: &Code<'_>| code.body.insts().any(|inst| inst.line != 0);
+    let mut siblings = facts.program.class(code.method.id.owner).into_iter().flat_map(|class| &class.methods);
+    code.method.access.is_synthetic()
+        || code.method.annotations.iter().any(|annotation| annotation.class.ends_with("/Generated"))
+        || !has_lines(code) && siblings.any(|method| facts.code(method.id).is_some_and(|code| has_lines(&code)))
 }
 
 fn in_context<'p>(
     facts: &Facts<'p>,
-
     own: Finding,
     callers: &[Caller<'p>],
     runs: &mut [Exploration],
@@ -125,16 +146,17 @@ fn is_local(program: &Program, code: &Code<'_>) -> bool {
 
 /// Those in its own source file. Empty for a method that any code may call.
 fn callers_of<'p>(facts: &Facts<'p>, callee: &Code<'p>) -> Vec<Caller<'p>> {
-    let (program, target) = (facts.program, callee.method.id);
-    if callee.method.access.is_exported() && !is_local(program, callee) {
-        return Vec::new();
-    }
+    let is_open = callee.method.access.is_exported() && !is_local(facts.program, callee);
+    if is_open { Vec::new() } else { callers_in_file(facts, callee.method.id) }
+}
+
+fn callers_in_file<'p>(facts: &Facts<'p>, target: MethodRef) -> Vec<Caller<'p>> {
     let methods = facts.nest(target.owner).into_iter().flat_map(|class| &class.methods);
     let codes = methods.filter(|method| method.id != target).filter_map(|method| facts.code(method.id));
     let as_caller = |code: Arc<Code<'p>>| {
         let through = code.body.insts().find_map(|inst| match &inst.op {
             Op::Call(call) if call.method == target => Some(None),
-            Op::New(class) => program.class(*class).filter(|class| calls_later(class, target)).map(Some),
+            Op::New(class) => facts.program.class(*class).filter(|class| calls_later(class, target)).map(Some),
             _ => None,
         })?;
         Some(Caller { code, through })

@@ -90,7 +90,6 @@ fn objects_to_try(facts: &Facts<'_>, root: &Code<'_>) -> Vec<(usize, Chosen)> {
 
 fn follow_every_path<'p>(
     facts: &Facts<'p>,
-
     root: &Arc<Code<'p>>,
     suspicion: &Suspicion,
     mode: Mode,

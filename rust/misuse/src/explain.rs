@@ -5,6 +5,7 @@ use heapspec_verdict::{
     Contents, Counterexample, Exit, FindingKind, Heap, Location, Object, Outcome, Related, Step, Value, Verdict,
 };
 
+use crate::cause::shared_calls;
 use crate::confirm::Confirmation;
 use crate::history::{Line, OriginKind, Site};
 use crate::interpreter::{Chosen, FaultKind, Subject};
@@ -18,9 +19,7 @@ const LINES_IN_A_SENTENCE: usize = 12;
 pub fn explain(program: &Program, method: MethodRef, finding: &Finding) -> Outcome {
     let suspicion = &finding.suspicion;
     let at = |site: &Site| Location::in_class(program, site.method.owner, site.line);
-    // The calls that both share only lead to the place where they part.
-    let shared = suspicion.failure.iter().zip(&suspicion.cause).take_while(|(a, b)| a.time == b.time).count();
-    let shared = shared.min(suspicion.failure.len().saturating_sub(1));
+    let shared = shared_calls(&suspicion.failure, &suspicion.cause);
     let (failure, cause) = (&suspicion.failure[shared..], suspicion.cause.get(shared..).unwrap_or_default());
     let (kind, mut message) = match suspicion.blame.kind {
         FaultKind::Protocol => (FindingKind::Protocol, misused(suspicion, failure, cause)),

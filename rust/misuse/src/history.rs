@@ -28,6 +28,8 @@ pub struct Origin {
     pub is_conditional: bool,
     /// It was compared with a copy of itself, as a modification count is with the one that an iterator expects.
     pub is_version: bool,
+    /// It is a test of a variable that holds several objects in turn, and says nothing of their other names.
+    pub is_of_cursor: bool,
 }
 
 impl Origin {
@@ -43,6 +45,7 @@ impl Origin {
             from_elsewhere: false,
             is_conditional: false,
             is_version: false,
+            is_of_cursor: false,
         }
     }
 }

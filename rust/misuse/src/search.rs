@@ -6,6 +6,7 @@ use std::sync::Arc;
 use heapspec_classes::{MethodRef, Type};
 use heapspec_ir::Comparison;
 
+use crate::cause::Cause;
 use crate::confirm::{Confirmation, Unconfirmed, confirm};
 use crate::facts::{Code, Facts};
 use crate::heap::Identity;
@@ -84,7 +85,8 @@ pub fn explore<'p>(facts: &Facts<'p>, root: &Arc<Code<'p>>, owner: MethodRef) ->
     let raised = blamed.map(|(site, blame)| owner_line(&interpreter.history.stack(site), blame)).collect();
     let is_complete = interpreter.is_complete();
     for suspicion in by_place.values_mut().flat_map(|(_, kept)| kept) {
-        suspicion.is_defensive |= suspicion.is_absent_for_a_range && interpreter.may_pass(suspicion.fault.position);
+        suspicion.is_defensive |=
+            suspicion.is_absent_for_some_numbers && interpreter.may_pass(suspicion.fault.position);
     }
     let findings = by_place.into_values().filter_map(|(_, kept)| judge(facts, root, kept)).collect();
     Exploration { findings, raised, is_complete }
@@ -121,10 +123,12 @@ fn suspect(
             && is_on_input(condition)
             && (terms.is_input_number(condition.left) || terms.is_input_number(condition.right))
     };
+    let failure = interpreter.history.stack(fault.site);
     let mut suspicion = Suspicion {
         fault,
         blame,
-        failure: interpreter.history.stack(fault.site),
+        root_cause: Cause::of(&interpreter.history, blame.origin, &failure),
+        failure,
         cause: interpreter.history.stack(blame.origin.site),
         trace: interpreter.history.trace(fault.line),
         // A method that only returns null is there to be overridden.
@@ -136,12 +140,14 @@ fn suspect(
         },
         needs_arguments: path.tested_parameter || path.conditions.iter().any(is_on_input),
         is_defensive: blame.origin.kind != OriginKind::Changed && intent::is_unlisted_value(&path.conditions),
-        is_absent_for_a_range: false,
+        is_absent_for_some_numbers: false,
         is_certain: path.doubt == 0,
         is_credible: false,
     };
     if intent::is_absence(facts.program, &suspicion) {
-        suspicion.is_absent_for_a_range = path.conditions.iter().any(is_range);
+        let call = suspicion.cause.iter().rfind(|site| site.method == blame.owner.0);
+        suspicion.is_absent_for_some_numbers = path.conditions.iter().any(is_range)
+            || call.is_some_and(|call| path.calls_that_tested_numbers.contains(&call.time));
         suspicion.is_defensive |= path.indexed_by_input;
     }
     suspicion.is_credible = intent::is_credible(facts.program, &suspicion);

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use heapspec_classes::{Class, Instruction, MethodRef, Program};
-use heapspec_verdict::{Exit, Location, Outcome};
+use heapspec_verdict::{Exit, Location, Outcome, Verdict};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -68,7 +68,17 @@ impl Baseline {
 
     /// When there are more findings of one identity than were recorded, any could be the new one, so none is covered.
     pub(crate) fn covers(&self, identity: &Identity, found: &Self) -> bool {
-        found.count(identity) <= self.count(identity)
+        found.count(identity) <= self.count(identity) || self.lists_as_violated(identity, found)
+    }
+
+    /// Whether a `possible` finding takes the place of a recorded `violated` one. Their fingerprints never agree.
+    fn lists_as_violated(&self, identity: &Identity, found: &Self) -> bool {
+        identity.verdict == Verdict::Possible.word()
+            && self.0.iter().any(|(old, &count)| {
+                (&old.method, &old.name) == (&identity.method, &identity.name)
+                    && old.verdict == Verdict::Violated.word()
+                    && found.count(old) < count
+            })
     }
 
     /// How many recorded findings are no longer found.

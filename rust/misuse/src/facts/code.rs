@@ -1,7 +1,7 @@
 //! A method's body, with what its shape says about its throws.
 
 use heapspec_classes::{Method, MethodRef, Program};
-use heapspec_ir::{BlockId, Body, Op, Terminator};
+use heapspec_ir::{BlockId, Body, Op, Terminator, Value};
 
 pub struct Code<'p> {
     pub body: &'p Body,
@@ -46,6 +46,23 @@ impl<'p> Code<'p> {
     /// Whether the sides of a branch meet again here. Where only branches lead, `&&` or `||` is still being decided.
     pub fn ends_branch(&self, block: BlockId) -> bool {
         self.is_join(block) && self.jumped_to[block.index()]
+    }
+
+    /// What computes `value`; `None` for a block's parameter.
+    pub fn op_of(&self, value: Value) -> Option<&'p Op> {
+        self.body.inst_of(value).map(|inst| &inst.op)
+    }
+
+    /// Whether `value` is a literal, or read from a static field as an enum constant is.
+    pub fn is_fixed(&self, value: Value) -> bool {
+        matches!(self.op_of(value), Some(Op::Const(_) | Op::GetStatic(_)))
+    }
+
+    pub fn without_casts(&self, mut value: Value) -> Value {
+        while let Some(Op::Cast(inner, _)) = self.op_of(value) {
+            value = *inner;
+        }
+        value
     }
 
     pub fn is_straight(&self) -> bool {

@@ -3,14 +3,14 @@
 use std::hash::BuildHasher;
 
 use heapspec_classes::Type;
-use heapspec_ir::{Comparison, Edge, Op, Terminator, Value};
+use heapspec_ir::{BinaryOp, Comparison, Definition, Edge, Op, Terminator, Value};
 use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
 use super::schedule::Choice;
 use super::{End, Interpreter, Mode, Step, Stop};
 use crate::heap::{Identity, Source};
-use crate::history::{Origin, OriginId, OriginKind};
+use crate::history::OriginId;
 use crate::terms::Condition;
 use crate::value::{Id, Slot, Val};
 
@@ -56,14 +56,16 @@ impl<'p> Interpreter<'_, 'p> {
             };
             let mut origin = self.history.combine(left.origin, right.origin).filter(|_| is_settled);
             let code = &self.frame().code;
-            let is_variable = |operand: Value| {
-                !matches!(code.body.inst_of(operand).map(|inst| &inst.op), Some(Op::Const(_) | Op::GetStatic(_)))
+            // What a loop has counted is no copy of a version.
+            let may_be_version = |operand: Value| {
+                !code.is_fixed(operand)
+                    && !matches!(code.body[operand].definition, Definition::Param { block, .. } if code.body.loop_at(block).is_some())
             };
             let found_different = comparison == if holds { Comparison::Ne } else { Comparison::Eq };
             if origin.is_some()
                 && found_different
                 && code.is_doomed(edge.target)
-                && operands.into_iter().all(is_variable)
+                && operands.into_iter().all(may_be_version)
             {
                 origin = self.history.as_version(origin);
             }
@@ -97,6 +99,9 @@ impl<'p> Interpreter<'_, 'p> {
                 self.terms.is_computable(left.val) && self.terms.is_computable(right.val),
             ),
         };
+        if is_on_input {
+            self.note_test_of([left.val, right.val]);
+        }
         let arms = edges.into_iter().zip(assumptions).map(|(edge, assumption)| Arm { edge, assumption }).collect();
         self.split(arms, is_on_input)
     }
@@ -120,7 +125,17 @@ impl<'p> Interpreter<'_, 'p> {
         }
         let none_of_them = cases.iter().map(|case| equals(case.0).negated()).collect();
         arms.push(Arm { edge: default, assumption: Assumption::Numbers(none_of_them) });
+        self.note_test_of([tested.val]);
         self.split(arms, self.terms.is_computable(tested.val))
+    }
+
+    fn note_test_of(&mut self, tested: impl IntoIterator<Item = Val>) {
+        if tested.into_iter().any(|val| self.terms.is_input_number(val)) {
+            let calls = &mut self.path.calls_that_tested_numbers;
+            calls.extend(self.path.frames[1..].iter().map(|frame| frame.entered));
+            calls.sort_unstable();
+            calls.dedup();
+        }
     }
 
     pub(super) fn decide(&self, condition: Condition) -> Option<bool> {
@@ -307,15 +322,16 @@ impl<'p> Interpreter<'_, 'p> {
     }
 
     /// Whether the current branch only asks if the method's work is done already, as `if (closed) return` does in a
-    /// method that sets `closed`, or which class something has.
+    /// method that sets `closed`, or which class something has. How far a position or a count has got is no such question.
     fn is_routine_test(&self) -> bool {
         let frame = self.frame();
         let body = frame.code.body;
-        let Terminator::Branch { left, .. } = body[frame.block].terminator else { return false };
-        match body.inst_of(left).map(|inst| &inst.op) {
-            Some(Op::GetField(_, tested)) => {
-                body.insts().any(|inst| matches!(inst.op, Op::PutField(_, written, _) if written == *tested))
-            }
+        let Terminator::Branch { left, right, .. } = body[frame.block].terminator else { return false };
+        match frame.code.op_of(left) {
+            Some(Op::GetField(_, tested)) if frame.code.is_fixed(right) => body.insts().any(|inst| {
+                matches!(inst.op, Op::PutField(_, written, value)
+                    if written == *tested && !matches!(frame.code.op_of(value), Some(Op::Binary(BinaryOp::Add | BinaryOp::Sub, ..))))
+            }),
             Some(Op::Call(call)) => {
                 !body.is_static && call.arguments[..] == body.params()[..1] && body.ty(left) == Type::Boolean
             }
@@ -328,7 +344,7 @@ impl<'p> Interpreter<'_, 'p> {
     fn learn_class(&mut self, assumed: &[Condition]) {
         let frame = self.frame();
         let Terminator::Branch { left, .. } = frame.code.body[frame.block].terminator else { return };
-        if let Some(Op::InstanceOf(tested, _)) = frame.code.body.inst_of(left).map(|inst| &inst.op)
+        if let Some(Op::InstanceOf(tested, _)) = frame.code.op_of(left)
             && let [Condition { comparison: Comparison::Ne, right: Val::Int(0), .. }] = assumed
             && let Val::Ref(id) = self.get(*tested).val
         {
@@ -336,23 +352,7 @@ impl<'p> Interpreter<'_, 'p> {
         }
     }
 
-    fn assume_null(&mut self, id: Id) {
-        let (now, holder) = (self.path.clock, self.path.heap[id].holder);
-        let mut origin = None;
-        if self.depth() == 0 {
-            let tested = Origin::new(OriginKind::NullTest, self.site(None), now);
-            origin = self.history.origins.add(Origin {
-                field: holder.map(|field| field.name),
-                from_elsewhere: true,
-                ..tested
-            });
-        }
-        self.path.tested_parameter |= self.path.heap[id].source == Source::Parameter;
-        self.path.heap[id].identity = Identity::Null(origin);
-        self.replace(id, |slot| *slot = Slot { val: Val::Null, origin });
-    }
-
-    fn replace(&mut self, id: Id, change: impl Fn(&mut Slot)) {
+    pub(super) fn replace(&mut self, id: Id, change: impl Fn(&mut Slot)) {
         self.path.registers.iter_mut().filter(|slot| slot.val == Val::Ref(id)).for_each(change);
     }
 }

@@ -197,11 +197,8 @@ impl Interpreter<'_, '_> {
         if origin.kind == OriginKind::NullTest && self.path.joined.max(self.path.interference) >= origin.written {
             return None;
         }
-        let mut source = value;
-        while let Some(Op::Cast(inner, _)) = body.inst_of(source).map(|inst| &inst.op) {
-            source = *inner;
-        }
-        let subject = body[value].name.map(Subject::Named).or(match body.inst_of(source).map(|inst| &inst.op) {
+        let source = frame.code.op_of(frame.code.without_casts(value));
+        let subject = body[value].name.map(Subject::Named).or(match source {
             Some(Op::GetField(_, field) | Op::GetStatic(field)) => Some(Subject::Named(field.name)),
             Some(Op::Call(call)) => Some(Subject::ResultOf(call.method)),
             _ => None,

@@ -98,7 +98,7 @@ impl Interpreter<'_, '_> {
         let mut val = cell.val;
         while let Val::Ref(id) = val {
             match self.path.heap[id].identity {
-                Identity::Null(origin) => return Slot { val: Val::Null, origin },
+                Identity::Null(origin) => return self.tested_null(origin, field),
                 Identity::Same(other) => val = Val::Ref(other),
                 _ => break,
             }
@@ -110,16 +110,13 @@ impl Interpreter<'_, '_> {
         };
         let made = owner.map(|id| &self.path.heap[id]).filter(|object| object.source == Source::New);
         let origin = Origin {
-            kind,
             field: field.map(|field| field.name),
             class: field.map(|field| field.owner),
-            site: cell.site,
-            written: cell.written,
             read: self.path.clock,
             born: made.map_or(cell.written, |object| object.born),
             from_elsewhere: made.is_none(),
             is_conditional: cell.writer == Writer::Guess,
-            is_version: false,
+            ..Origin::new(kind, cell.site, cell.written)
         };
         Slot { val, origin: self.history.origins.add(origin) }
     }

@@ -9,6 +9,7 @@ mod guesses;
 mod instructions;
 mod memory;
 mod natives;
+mod null_tests;
 mod schedule;
 mod text;
 mod unseen;
@@ -107,6 +108,8 @@ pub struct Path<'p> {
     line: LineId,
     /// It has tested a parameter for null.
     pub tested_parameter: bool,
+    /// When each call began that has branched on a number from the caller.
+    pub calls_that_tested_numbers: Vec<Time>,
     /// It has guessed which element a number from the caller picks.
     pub indexed_by_input: bool,
     /// It depends on, or acts on, something besides its own objects and plain arguments.
@@ -118,7 +121,6 @@ pub struct Path<'p> {
 pub struct Interpreter<'m, 'p> {
     facts: &'m Facts<'p>,
     program: &'p Program,
-
     mode: Mode,
     root: Arc<Code<'p>>,
     pub path: Path<'p>,

@@ -1,13 +1,13 @@
 //! The cases of known verdict under `tests/cases/protocols`.
 
 use heapspec_classes::Program;
-use heapspec_misuse::Checker;
+use heapspec_misuse::{Checker, one_per_cause};
 use heapspec_testkit::{Case, Expectation, compile_with, jdk_homes};
 use heapspec_verdict::{Outcome, Verdict};
 
 pub fn findings(program: &Program) -> Vec<Outcome> {
     let checker = Checker::new(program);
-    program.input_methods().flat_map(|method| checker.check(method.id)).collect()
+    one_per_cause(program.input_methods().flat_map(|method| checker.check(method.id)).collect())
 }
 
 /// The expectations of `case` that `program` does not meet.

@@ -1,9 +1,12 @@
 //! Class files that `javac -g` did not write: the same findings where the source is Java, and no false one elsewhere.
 
+use std::hash::BuildHasher;
 use std::path::Path;
 
-use heapspec_testkit::{Case, cached, compile_with, jar, java, jdk_home, open_program, output_of};
+use heapspec_classes::Program;
+use heapspec_testkit::{Case, cached, compile, compile_with, jar, java, jdk_home, open_program, output_of};
 use heapspec_verdict::Verdict;
+use rustc_hash::FxBuildHasher;
 
 use crate::cases::{findings, misses};
 
@@ -33,6 +36,59 @@ fn missing_debug_information_changes_no_verdict() {
         let compiled = compile_with(&jdk_home(), &["-g:none"], &[], &sources(&case));
         assert_eq!(misses(&case, &compiled.program()), [""; 0]);
     }
+}
+
+fn key_of(source: &str) -> String {
+    format!("{:x}", FxBuildHasher.hash_one(source))
+}
+
+fn methods_with_findings(program: &Program) -> Vec<String> {
+    let mut methods: Vec<String> = findings(program).iter().map(|finding| finding.method.name.to_string()).collect();
+    methods.sort();
+    methods
+}
+
+/// Groovy gives a closure a `call()` and a `doCall()` that pass it null, and a default argument an overload.
+#[test]
+fn what_groovy_adds_has_no_finding_unless_it_is_called() {
+    const SOURCE: &str = "@groovy.transform.CompileStatic class Words {
+        static List<String> trimmed(List<String> words) { words.collect { it.trim() } }
+        static int unused(String word = null) { word.length() }
+        static int used(String word = null) { word.length() }
+        static int caller() { used() }
+        static int written() { unused(null) }
+    }";
+    let groovy = jar("org.apache.groovy:groovy:4.0.29");
+    let classes = cached("groovy", &key_of(SOURCE), |folder| {
+        std::fs::write(folder.join("Words.groovy"), SOURCE).unwrap();
+        let compiler = ["org.codehaus.groovy.tools.FileSystemCompiler", "Words.groovy"];
+        output_of(java().arg("-cp").arg(&groovy).args(compiler).current_dir(folder));
+    });
+    assert_eq!(methods_with_findings(&open_program(&[classes], &[groovy])), ["used", "written"]);
+}
+
+/// Kotlin's `$default` methods and javac's accessors are synthetic, and so is the body of a lambda.
+#[test]
+fn a_synthetic_method_has_no_finding_unless_it_is_called_or_a_lambda() {
+    const SOURCE: &str = "class Stubs {
+        public static final synchronized int unused() { return length(null); }
+        public static final synchronized int usedByUnused() { return length(null); }
+        public static final synchronized int forwarder() { return usedByUnused(); }
+        public static final synchronized int used() { return length(null); }
+        public static int caller() { return used(); }
+        public static Runnable later() { return () -> length(null); }
+        public static int length(String word) { return word.length(); }
+    }";
+    let compiled = compile(&[("Stubs.java", SOURCE)]);
+    let mut bytes = std::fs::read(compiled.classes.join("Stubs.class")).unwrap();
+    // Each `method_info` starts with its flags, two small indices and its count of attributes.
+    let marked: Vec<usize> =
+        (0..bytes.len()).filter(|&at| matches!(bytes[at..], [0, 0x39, 0, _, 0, _, 0, 1, ..])).collect();
+    assert_eq!(marked.len(), 4);
+    marked.into_iter().for_each(|at| bytes[at] = 0x10);
+    let classes =
+        cached("synthetic", &key_of(SOURCE), |folder| std::fs::write(folder.join("Stubs.class"), &bytes).unwrap());
+    assert_eq!(methods_with_findings(&open_program(&[classes], &[])), ["lambda$later$0", "used"]);
 }
 
 /// Checks released jars, in which nothing may be `violated` and at most one method in 2,000 `possible`.

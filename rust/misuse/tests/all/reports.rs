@@ -1,7 +1,7 @@
 //! What a finding says, and that it is the same however it is reached.
 
 use heapspec_classes::{Name, Program};
-use heapspec_misuse::Checker;
+use heapspec_misuse::{Checker, one_per_cause};
 use heapspec_testkit::Case;
 use heapspec_verdict::{Contents, Exit, Outcome, Value};
 
@@ -10,7 +10,7 @@ use crate::cases::findings;
 fn only_finding(program: &Program, method: &str) -> Outcome {
     let mut found = Checker::new(program).check(program.lookup_method(method).expect("the method").id);
     assert_eq!(found.len(), 1, "{found:?}");
-    found.remove(0)
+    found.remove(0).0
 }
 
 fn places(finding: &Outcome) -> Vec<String> {
@@ -66,6 +66,23 @@ fn findings_do_not_depend_on_what_was_checked_before() {
     for case in ["protocols/jdk-lifecycle", "protocols/state-elsewhere"] {
         let program = Case::named(case).compile().program();
         let alone = program.input_methods().flat_map(|method| Checker::new(&program).check(method.id));
-        assert_eq!(alone.collect::<Vec<_>>(), findings(&program), "{case}");
+        assert_eq!(one_per_cause(alone.collect()), findings(&program), "{case}");
     }
+}
+
+#[test]
+fn one_cause_is_one_finding_that_names_the_other_places() {
+    let found = findings(&Case::named("protocols/one-cause").compile().program());
+    let shown = |own: &Outcome| format!("{}:{} {}", own.method.name, own.location.line, own.warnings.concat());
+    let mut shown: Vec<String> = found.iter().map(shown).collect();
+    shown.sort();
+    let wanted = [
+        "oneNullOnThreeLines:22 the same cause is behind demo/Clients.java:24, demo/Clients.java:26",
+        "popsTooEarly:53 ",
+        "popsTooEarlyAsWell:57 ",
+        "prunesTrees:45 the same cause is behind demo/Clients.java:49, demo/Clients.java:39",
+        "twoEmptyPiles:33 ",
+        "twoEmptyPiles:35 ",
+    ];
+    assert_eq!(shown, wanted);
 }

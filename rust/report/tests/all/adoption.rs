@@ -90,6 +90,17 @@ fn a_worse_verdict_or_an_edited_property_is_new() {
 }
 
 #[test]
+fn a_recorded_violation_that_becomes_possible_stays_accepted() {
+    let policy = with_baseline_of(&judge(OLD, &Policy::default()));
+    let (program, mut outcomes) = findings(OLD);
+    let doubted = Outcome { verdict: Verdict::Possible, ..outcomes[0].clone() };
+    let beside = [outcomes.clone(), vec![doubted.clone()]].concat();
+    assert_eq!(standings(&Report::new(&program, beside, &policy, &|_| None)), ["baselined", "warns", "baselined"]);
+    outcomes[0] = doubted;
+    assert_eq!(standings(&Report::new(&program, outcomes, &policy, &|_| None)), ["baselined", "baselined"]);
+}
+
+#[test]
 fn a_damaged_or_later_baseline_is_refused() {
     let error = |text| Baseline::parse(text).unwrap_err().to_string();
     assert!(error(r#"{"format": 2, "other": 1}"#).contains("has format 2"));

@@ -61,6 +61,43 @@ public class Clients {
         }
     }
 
+    public static final class Lexer {
+        private char[] input;
+        private int position;
+        private int symbol;
+
+        public void pair() {
+            shift();
+            letter();
+        }
+
+        private void shift() {
+            symbol = position >= input.length ? -1 : input[position++];
+        }
+
+        private void letter() {
+            if (symbol < 'a') {
+                throw new IllegalStateException("no letter");
+            }
+        }
+    }
+
+    static final class Form {
+        int filled;
+
+        void submit(boolean[] questions) {
+            int asked = 0;
+            for (boolean isAsked : questions) {
+                if (isAsked) {
+                    asked++;
+                }
+            }
+            if (asked != filled) {
+                throw new RuntimeException("an answer has no question");
+            }
+        }
+    }
+
     private static boolean tracing;
 
     public static void expectedInLambda() {
@@ -129,6 +166,12 @@ public class Clients {
             complaints.count++;
         }
         complaints.throwIfAny();
+    }
+
+    public static void countIsNoVersion(boolean[] questions) {
+        Form form = new Form();
+        form.filled++;
+        form.submit(questions);
     }
 
     public static void badTextIsRefused(String text) {

@@ -111,6 +111,18 @@ public class Clients {
         return name.length();
     }
 
+    public static int columnOfCell(int cell) {
+        return column(cell / 8).length();
+    }
+
+    public static int columnOfMargin(int number) {
+        return number == 0 ? column(number).length() : 0;
+    }
+
+    private static String column(int number) {
+        return number == 0 ? null : "column";
+    }
+
     private static Link chain(int length) {
         Link first = null;
         for (int made = 0; made < length; made++) {
