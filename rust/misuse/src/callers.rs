@@ -5,8 +5,9 @@
 use std::sync::Arc;
 
 use heapspec_classes::{Class, Handle, Linkage, MethodRef, Name, Program};
-use heapspec_ir::Op;
+use heapspec_ir::{Call, CallKind, Const, Op, Value};
 use heapspec_verdict::Outcome;
+use rustc_hash::FxHashSet;
 
 use crate::cause::Cause;
 use crate::explain::explain;
@@ -44,31 +45,38 @@ pub fn findings<'p>(facts: &Facts<'p>, code: &Arc<Code<'p>>) -> Vec<(Outcome, Op
         }
     });
     // One doubtful cause is reported once, however many calls it could make fail.
-    let mut causes = Vec::new();
-    let is_new = |finding: &Finding| {
-        let cause = (finding.suspicion.blame.kind, finding.suspicion.cause.first().map(|site| site.line));
-        finding.confirmation.is_some()
-            || !causes.contains(&cause) && {
-                causes.push(cause);
-                true
-            }
+    let mut causes = FxHashSet::default();
+    let is_new = |Finding { suspicion, confirmation }: &Finding| {
+        confirmation.is_some() || causes.insert((suspicion.blame.kind, suspicion.cause.first().map(|site| site.line)))
     };
     judged.filter(is_new).map(|finding| (explain(program, method, &finding), finding.suspicion.root_cause)).collect()
 }
 
 /// Whether the programmer wrote it, as a method or as a lambda's body, or calls it.
 fn is_programmers<'p>(facts: &Facts<'p>, code: &Code<'p>, stubs: usize) -> bool {
-    let leads_here = |caller: &Caller<'p>| caller.through.is_some() || is_programmers(facts, &caller.code, stubs - 1);
+    let leads_here = |caller: &Caller<'p>| {
+        caller.through.map_or_else(|| is_programmers(facts, &caller.code, stubs - 1), Class::is_lambda)
+    };
     !is_compiler_made(facts, code) || stubs > 0 && callers_in_file(facts, code.method.id).iter().any(leads_here)
 }
 
 /// Not all that a compiler adds is marked synthetic. Some of it is annotated, and some just has no source lines.
 fn is_compiler_made(facts: &Facts<'_>, code: &Code<'_>) -> bool {
     let has_lines = |code: &Code<'_>| code.body.insts().any(|inst| inst.line != 0);
-    let mut siblings = facts.program.class(code.method.id.owner).into_iter().flat_map(|class| &class.methods);
+    let Some(class) = facts.program.class(code.method.id.owner) else { return false };
     code.method.access.is_synthetic()
         || code.method.annotations.iter().any(|annotation| annotation.class.ends_with("/Generated"))
-        || !has_lines(code) && siblings.any(|method| facts.code(method.id).is_some_and(|code| has_lines(&code)))
+        || is_template(class, code)
+        || !has_lines(code) && class.methods.iter().any(|method| facts.code(method.id).is_some_and(|code| has_lines(&code)))
+}
+
+/// Kotlin keeps a copy of a function to inline, in which it calls a method on a bare null that inlining replaces.
+fn is_template(class: &Class, Code { body, method, .. }: &Code<'_>) -> bool {
+    let is_bare = |&value: &Value| body[value].name.is_none() && body.constant(value) == Some(Const::Null);
+    let is_on_null = |call: &Call| call.kind == CallKind::Virtual && call.arguments.first().is_some_and(is_bare);
+    // Without the names of local variables, one that holds null looks the same.
+    body.insts().any(|inst| matches!(&inst.op, Op::Call(call) if is_on_null(call)))
+        && class.code(method).is_ok_and(|code| !code.variables.is_empty())
 }
 
 fn in_context<'p>(
@@ -89,13 +97,9 @@ fn in_context<'p>(
         if let Some(index) = same {
             let stands_alone = !run.findings[index].suspicion.needs_arguments || !is_local(program, &caller.code);
             // Whoever calls a local caller may in turn catch the exception.
-            if run.findings[index].confirmation.is_some()
-                && stands_alone
-                && (!is_local(program, &caller.code)
-                    || callers_of(facts, &caller.code)
-                        .iter()
-                        .all(|outer| outer.through.is_none() && !has_handler(&outer.code)))
-            {
+            let is_uncaught =
+                || !is_local(program, &caller.code) || callers_of(facts, &caller.code).iter().all(lets_all_through);
+            if run.findings[index].confirmation.is_some() && stands_alone && is_uncaught() {
                 return Some(run.findings.swap_remove(index));
             }
         }
@@ -111,14 +115,12 @@ fn in_context<'p>(
         return None;
     }
     let is_unconditional = !own.suspicion.needs_arguments
-        && callers
-            .iter()
-            .all(|caller| caller.through.is_none() && !has_handler(&caller.code) && !is_local(program, &caller.code));
+        && callers.iter().all(|caller| lets_all_through(caller) && !is_local(program, &caller.code));
     Some(Finding { confirmation: own.confirmation.filter(|_| is_unconditional), ..own })
 }
 
-fn has_handler(code: &Code<'_>) -> bool {
-    code.body.insts().any(|inst| inst.on_throw.is_some())
+fn lets_all_through(caller: &Caller<'_>) -> bool {
+    caller.through.is_none() && caller.code.body.insts().all(|inst| inst.on_throw.is_none())
 }
 
 /// Test libraries take the code that should throw as an interface of their own, whose method may throw anything.

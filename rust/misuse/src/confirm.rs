@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use heapspec_classes::{MethodRef, Name, Type, name};
-use heapspec_ir::{Body, Const, Op, Value};
+use heapspec_ir::{Body, Const, Inst, Op, Value};
 
 use crate::facts::{Code, Facts};
 use crate::history::Line;
@@ -64,20 +64,12 @@ fn is_only_tested(body: &Body, text: Value) -> bool {
 
 /// For each parameter that is an enum, its constants; for each string, the empty one and those that the method names.
 fn objects_to_try(facts: &Facts<'_>, root: &Code<'_>) -> Vec<(usize, Chosen)> {
-    let literals = || {
-        root.body
-            .insts()
-            .filter_map(|inst| if let Op::Const(Const::String(text)) = inst.op { Some(text) } else { None })
-    };
+    let literal = |inst: &Inst| if let Op::Const(Const::String(text)) = inst.op { Some(text) } else { None };
+    let texts = || [name!("")].into_iter().chain(root.body.insts().filter_map(literal).take(MOST_OBJECTS / 2));
     let mut objects = Vec::new();
     for (position, ty) in root.method.argument_types().enumerate() {
         if ty == Type::string() && is_only_tested(root.body, root.body.params()[position]) {
-            objects.extend(
-                [name!("")]
-                    .into_iter()
-                    .chain(literals().take(MOST_OBJECTS / 2))
-                    .map(|text| (position, Chosen::Text(text))),
-            );
+            objects.extend(texts().map(|text| (position, Chosen::Text(text))));
         } else if let Some(class) = ty.class().and_then(|class| facts.program.class(class))
             && !root.method.id.is_constructor()
         {

@@ -36,14 +36,8 @@ pub fn explain(program: &Program, method: MethodRef, finding: &Finding) -> Outco
     let related = |site: &Site, message: String| Related { location: at(site), message };
     outcome.related.extend(cause.iter().map(|site| related(site, cause_step(suspicion, site))));
     let inner = suspicion.failure.iter().filter(|site| at(site) != outcome.location);
-    let steps: Vec<Related> = inner
-        .map(|site| {
-            related(
-                site,
-                site.callee.map_or("it fails here".to_owned(), |callee| format!("{} fails here", short(callee))),
-            )
-        })
-        .collect();
+    let failing = |site: &Site| format!("{} fails here", site.callee.map_or("it".to_owned(), short));
+    let steps: Vec<Related> = inner.map(|site| related(site, failing(site))).collect();
     outcome.related.extend(steps);
     match &finding.confirmation {
         Some(confirmation) => outcome.counterexample = counterexample(program, suspicion, confirmation).map(Box::new),

@@ -13,6 +13,7 @@ use crate::heap::Identity;
 use crate::history::{OriginKind, Site};
 use crate::interpreter::{Arguments, Blame, End, Fault, FaultKind, Interpreter, Mode};
 use crate::suspicion::Suspicion;
+use crate::terms::Condition;
 use crate::value::Id;
 use crate::{intent, witness};
 
@@ -43,12 +44,8 @@ impl Suspicion {
 }
 
 fn owner_line(failure: &[Site], blame: Blame) -> u32 {
-    failure
-        .iter()
-        .rev()
-        .find(|site| site.method == blame.owner.0 && blame.owner.1 > 0)
-        .or(failure.first())
-        .map_or(0, |site| site.line)
+    let own = failure.iter().rfind(|site| site.method == blame.owner.0 && blame.owner.1 > 0);
+    own.or(failure.first()).map_or(0, |site| site.line)
 }
 
 /// Runs `root`, and gives the misuses for which `owner` is to blame: `root` itself, or a method that it calls.
@@ -94,13 +91,8 @@ pub fn explore<'p>(facts: &Facts<'p>, root: &Arc<Code<'p>>, owner: MethodRef) ->
 
 /// The likeliest to be confirmed first, and among those the shortest.
 fn rank(suspicion: &Suspicion) -> (bool, bool, bool, bool, usize) {
-    (
-        suspicion.is_defensive,
-        !suspicion.is_certain,
-        !suspicion.is_credible,
-        suspicion.arguments.nulls.contains(&true),
-        suspicion.trace.len(),
-    )
+    let Suspicion { is_defensive, is_certain, is_credible, arguments, trace, .. } = suspicion;
+    (*is_defensive, !is_certain, !is_credible, arguments.nulls.contains(&true), trace.len())
 }
 
 /// `None` if no arguments are found that take the path.
@@ -115,10 +107,9 @@ fn suspect(
     let numbers = witness::solve(terms, &path.conditions, types)?;
     let nulls =
         (0..types.len() as u32).map(|position| matches!(path.heap[Id(position)].identity, Identity::Null(_))).collect();
-    let is_on_input = |condition: &crate::terms::Condition| {
-        terms.is_computable(condition.left) && terms.is_computable(condition.right)
-    };
-    let is_range = |condition: &crate::terms::Condition| {
+    let is_on_input =
+        |condition: &Condition| terms.is_computable(condition.left) && terms.is_computable(condition.right);
+    let is_range = |condition: &Condition| {
         condition.comparison != Comparison::Eq
             && is_on_input(condition)
             && (terms.is_input_number(condition.left) || terms.is_input_number(condition.right))

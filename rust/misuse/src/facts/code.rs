@@ -58,6 +58,10 @@ impl<'p> Code<'p> {
         matches!(self.op_of(value), Some(Op::Const(_) | Op::GetStatic(_)))
     }
 
+    pub fn is_loop_variable(&self, value: Value) -> bool {
+        self.op_of(value).is_none() && self.body.loop_at(self.body[value].definition.block()).is_some()
+    }
+
     pub fn without_casts(&self, mut value: Value) -> Value {
         while let Some(Op::Cast(inner, _)) = self.op_of(value) {
             value = *inner;

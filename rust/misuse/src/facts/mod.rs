@@ -50,14 +50,8 @@ pub struct Facts<'p> {
 
 impl<'p> Facts<'p> {
     pub fn new(program: &'p Program) -> Self {
-        Self {
-            program,
-            codes: Memo::default(),
-            images: Memo::default(),
-            footprints: Memo::default(),
-            stores: Memo::default(),
-            implementations: Memo::default(),
-        }
+        let (codes, images, footprints, stores, implementations) = Default::default();
+        Self { program, codes, images, footprints, stores, implementations }
     }
 
     /// `None` for a method that is missing, abstract, native or damaged.

@@ -3,7 +3,7 @@
 use std::hash::BuildHasher;
 
 use heapspec_classes::Type;
-use heapspec_ir::{BinaryOp, Comparison, Definition, Edge, Op, Terminator, Value};
+use heapspec_ir::{BinaryOp, Comparison, Edge, Op, Terminator, Value};
 use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
@@ -57,10 +57,7 @@ impl<'p> Interpreter<'_, 'p> {
             let mut origin = self.history.combine(left.origin, right.origin).filter(|_| is_settled);
             let code = &self.frame().code;
             // What a loop has counted is no copy of a version.
-            let may_be_version = |operand: Value| {
-                !code.is_fixed(operand)
-                    && !matches!(code.body[operand].definition, Definition::Param { block, .. } if code.body.loop_at(block).is_some())
-            };
+            let may_be_version = |operand: Value| !code.is_fixed(operand) && !code.is_loop_variable(operand);
             let found_different = comparison == if holds { Comparison::Ne } else { Comparison::Eq };
             if origin.is_some()
                 && found_different
@@ -99,9 +96,6 @@ impl<'p> Interpreter<'_, 'p> {
                 self.terms.is_computable(left.val) && self.terms.is_computable(right.val),
             ),
         };
-        if is_on_input {
-            self.note_test_of([left.val, right.val]);
-        }
         let arms = edges.into_iter().zip(assumptions).map(|(edge, assumption)| Arm { edge, assumption }).collect();
         self.split(arms, is_on_input)
     }
@@ -125,17 +119,7 @@ impl<'p> Interpreter<'_, 'p> {
         }
         let none_of_them = cases.iter().map(|case| equals(case.0).negated()).collect();
         arms.push(Arm { edge: default, assumption: Assumption::Numbers(none_of_them) });
-        self.note_test_of([tested.val]);
         self.split(arms, self.terms.is_computable(tested.val))
-    }
-
-    fn note_test_of(&mut self, tested: impl IntoIterator<Item = Val>) {
-        if tested.into_iter().any(|val| self.terms.is_input_number(val)) {
-            let calls = &mut self.path.calls_that_tested_numbers;
-            calls.extend(self.path.frames[1..].iter().map(|frame| frame.entered));
-            calls.sort_unstable();
-            calls.dedup();
-        }
     }
 
     pub(super) fn decide(&self, condition: Condition) -> Option<bool> {
@@ -202,8 +186,11 @@ impl<'p> Interpreter<'_, 'p> {
         if !is_on_input && let Some(depth) = self.frame_to_skip(survivors) {
             return Err(if depth == 0 { Stop::End(End::GaveUp) } else { self.abandon(depth) });
         }
+        let is_on_number = |own: &Condition| [own.left, own.right].iter().any(|&val| self.terms.is_input_number(val));
         if !is_on_input {
             self.also_skip_the_call();
+        } else if matches!(&arms[0].assumption, Assumption::Numbers(tests) if tests.iter().any(is_on_number)) {
+            self.path.calls_that_tested_numbers.extend(self.path.frames[1..].iter().map(|frame| frame.entered));
         }
         self.frame_mut().forks += 1;
         let is_doubtful = |index: usize| !is_on_input && survivor != Some(index);
@@ -327,11 +314,10 @@ impl<'p> Interpreter<'_, 'p> {
         let frame = self.frame();
         let body = frame.code.body;
         let Terminator::Branch { left, right, .. } = body[frame.block].terminator else { return false };
+        let is_counted = |value| matches!(frame.code.op_of(value), Some(Op::Binary(BinaryOp::Add | BinaryOp::Sub, ..)));
+        let sets = |op: &Op, field| matches!(*op, Op::PutField(_, own, value) if own == field && !is_counted(value));
         match frame.code.op_of(left) {
-            Some(Op::GetField(_, tested)) if frame.code.is_fixed(right) => body.insts().any(|inst| {
-                matches!(inst.op, Op::PutField(_, written, value)
-                    if written == *tested && !matches!(frame.code.op_of(value), Some(Op::Binary(BinaryOp::Add | BinaryOp::Sub, ..))))
-            }),
+            Some(Op::GetField(_, own)) => frame.code.is_fixed(right) && body.insts().any(|inst| sets(&inst.op, *own)),
             Some(Op::Call(call)) => {
                 !body.is_static && call.arguments[..] == body.params()[..1] && body.ty(left) == Type::Boolean
             }

@@ -91,9 +91,7 @@ impl<'p> Interpreter<'_, 'p> {
         let method = frame.code.method.id;
         let receiver = frame.code.body.params().first().map(|first| self.path.registers[frame.base + first.index()]);
         self.pop_frames(depth);
-        if let Some(id) = self.being_built(method, receiver.as_slice()) {
-            self.path.heap[id].built = true;
-        }
+        self.built(method, receiver.as_slice());
         if let Some(id) = result.and_then(|slot| slot.val.id()) {
             let object = &self.path.heap[id];
             if object.source == Source::Internal && self.in_client_code() {

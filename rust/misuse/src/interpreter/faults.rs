@@ -5,7 +5,7 @@ use heapspec_ir::{BlockId, CallKind, Op, Terminator, Value};
 use heapspec_jdk::Trait;
 
 use super::{End, Interpreter, Stop};
-use crate::history::{LineId, Origin, OriginId, OriginKind, SiteId};
+use crate::history::{LineId, Origin, OriginId, OriginKind, Site, SiteId};
 use crate::value::{Id, Slot, Time, Val};
 
 /// How many frames may lie between a `throw` and the constructor of its exception.
@@ -14,7 +14,7 @@ const FACTORY_DEPTH: usize = 8;
 /// An instruction of the checked method.
 pub type Position = (BlockId, u32);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum FaultKind {
     Protocol,
     Null,
@@ -222,11 +222,8 @@ impl Interpreter<'_, '_> {
             depth = (0..=depth).rev().find(|&depth| self.is_client(depth)).unwrap_or(0);
         }
         let set = self.set_at(origin, depth);
-        let is_from_a_call = self
-            .history
-            .sites
-            .get(origin.site)
-            .is_some_and(|site| site.callee.is_some() || site.method != frames[depth].code.method.id);
+        let is_elsewhere = |site: Site| site.callee.is_some() || site.method != frames[depth].code.method.id;
+        let is_from_a_call = self.history.sites.get(origin.site).is_some_and(is_elsewhere);
         let since = match origin.kind {
             OriginKind::Initial => set.min(origin.born),
             // Why a call gives null, or what an array holds, may go back to anything before.

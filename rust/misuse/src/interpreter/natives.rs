@@ -26,14 +26,10 @@ impl Interpreter<'_, '_> {
         let first = arguments.first().map_or(Val::Null, |slot| slot.val);
         match jdk::intrinsic(method) {
             Some(Intrinsic::NewObject | Intrinsic::Notify) => self.built(method, arguments),
-            Some(Intrinsic::GetClass) => {
-                let object = &self.path.heap[first.id()?];
-                gives(if object.exact {
-                    self.intern(Interned::Class(object.class))
-                } else {
-                    self.unknown_present(result?)
-                })
-            }
+            Some(Intrinsic::GetClass) => match self.path.heap[first.id()?] {
+                Object { exact: true, class, .. } => gives(self.intern(Interned::Class(class))),
+                _ => gives(self.unknown_present(result?)),
+            },
             Some(Intrinsic::IdentityHash) => {
                 // Any identity hash can occur, so choosing one chooses a run that exists.
                 let id = first.id().filter(|&id| !self.path.heap[id].is_unknown() && self.path.heap[id].exact)?;

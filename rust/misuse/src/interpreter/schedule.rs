@@ -64,14 +64,8 @@ impl<'p> Schedule<'p> {
             Mode::Confirm { .. } => [CERTAIN_STEPS, 0, SPLIT_STEPS],
             Mode::Initialise { .. } => [INITIALISER_STEPS, 0, 0],
         };
-        Self {
-            waiting: BTreeMap::new(),
-            added: 0,
-            taken: FxHashMap::default(),
-            steps,
-            started: false,
-            is_complete: true,
-        }
+        let (waiting, taken) = Default::default();
+        Self { waiting, added: 0, taken, steps, started: false, is_complete: true }
     }
 
     pub fn times_taken(&self, choice: Choice) -> u32 {

@@ -109,9 +109,7 @@ impl Interpreter<'_, '_> {
         };
         code.body.insts().all(|inst| match &inst.op {
             Op::PutField(..) | Op::PutStatic(..) | Op::Dynamic { .. } => false,
-            Op::ArrayStore { array, .. } => {
-                matches!(code.body.inst_of(*array).map(|inst| &inst.op), Some(Op::NewArray { .. }))
-            }
+            Op::ArrayStore { array, .. } => matches!(code.op_of(*array), Some(Op::NewArray { .. })),
             Op::Call(call) if Question::of(call.method).is_some() => true,
             Op::Call(call) if self.program.try_class(call.method.owner).is_some_and(|class| class.is_jdk) => {
                 // A builder that such a method edits is one that it has made.

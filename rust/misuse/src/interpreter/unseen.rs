@@ -26,9 +26,7 @@ impl Interpreter<'_, '_> {
         self.path.trusts_missing_code |=
             result.is_none() && self.program.method(method).is_none() || self.may_be_there_to_throw(method, result);
         let result = self.run_unseen(arguments, result);
-        if let Some(id) = self.being_built(method, arguments) {
-            self.path.heap[id].built = true;
-        }
+        self.built(method, arguments);
         result
     }
 
@@ -112,7 +110,6 @@ impl Interpreter<'_, '_> {
         let code = &self.frame().code;
         let is_of_interest = |(_, id): (usize, Id)| {
             let object = &self.path.heap[id];
-
             !object.is_value()
                 && match object.source {
                     Source::Internal => false,

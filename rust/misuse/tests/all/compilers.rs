@@ -4,6 +4,7 @@ use std::hash::BuildHasher;
 use std::path::Path;
 
 use heapspec_classes::Program;
+use heapspec_misuse::Checker;
 use heapspec_testkit::{Case, cached, compile, compile_with, jar, java, jdk_home, open_program, output_of};
 use heapspec_verdict::Verdict;
 use rustc_hash::FxBuildHasher;
@@ -89,6 +90,17 @@ fn a_synthetic_method_has_no_finding_unless_it_is_called_or_a_lambda() {
     let classes =
         cached("synthetic", &key_of(SOURCE), |folder| std::fs::write(folder.join("Stubs.class"), &bytes).unwrap());
     assert_eq!(methods_with_findings(&open_program(&[classes], &[])), ["lambda$later$0", "used"]);
+}
+
+/// The library has the copies of `suspend inline` functions that Kotlin keeps for inlining, which nothing runs.
+#[test]
+fn what_kotlin_adds_has_no_finding() {
+    let coroutines = jar("org.jetbrains.kotlinx:kotlinx-coroutines-core-jvm:1.8.1");
+    let program = open_program(&[coroutines], &[jar("org.jetbrains.kotlin:kotlin-stdlib:2.4.21")]);
+    let checker = Checker::new(&program);
+    let copies: Vec<_> = program.input_methods().filter(|method| method.id.name.ends_with("$$forInline")).collect();
+    assert!(copies.len() > 5);
+    assert_eq!(Vec::from_iter(copies.iter().flat_map(|method| checker.check(method.id))), []);
 }
 
 /// Checks released jars, in which nothing may be `violated` and at most one method in 2,000 `possible`.
