@@ -67,7 +67,8 @@ fn is_compiler_made(facts: &Facts<'_>, code: &Code<'_>) -> bool {
     code.method.access.is_synthetic()
         || code.method.annotations.iter().any(|annotation| annotation.class.ends_with("/Generated"))
         || is_template(class, code)
-        || !has_lines(code) && class.methods.iter().any(|method| facts.code(method.id).is_some_and(|code| has_lines(&code)))
+        || !has_lines(code)
+            && class.methods.iter().any(|method| facts.code(method.id).is_some_and(|code| has_lines(&code)))
 }
 
 /// Kotlin keeps a copy of a function to inline, in which it calls a method on a bare null that inlining replaces.
