@@ -96,6 +96,16 @@ fn unruly_code_costs_only_its_own_replay() {
 }
 
 #[test]
+#[cfg(unix)]
+fn time_in_which_the_jvm_is_suspended_does_not_count_and_a_crash_is_the_programs() {
+    let fixture = Fixture::buggy(&jdk_home());
+    let call = |method: &str| fixture.scene().call(&format!("demo.Unruly#{method}"), "zero", None, &[]);
+    let hurried = Options { time_limit: Duration::from_secs(3), ..options() };
+    assert_confirmed(&replayed(&fixture, &hurried, vec![call("suspended")]));
+    assert_unknown(&replayed(&fixture, &options(), vec![call("crash")])[0], "it ended the JVM");
+}
+
+#[test]
 fn classes_may_come_as_bytes_and_a_damaged_cache_is_rebuilt() {
     let mut fixture = Fixture::buggy(&jdk_home());
     let as_bytes = |class: &heapspec_classes::Class| {
