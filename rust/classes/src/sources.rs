@@ -165,6 +165,8 @@ fn folder_classes(root: &Path, role: Role) -> Result<Vec<Listed>, OpenError> {
             Ok(file) => file,
             // A link that leads back up the tree, or to nothing, hides no class.
             Err(error) if error.io_error().is_none_or(|cause| cause.kind() == std::io::ErrorKind::NotFound) => continue,
+            // A manifest's `Class-Path: .` can name a folder with others' folders in it, which no JVM could read either.
+            Err(error) if role == Role::Library && error.depth() > 0 && is_forbidden(&error) => continue,
             Err(error) => {
                 return Err(OpenError::Unreadable {
                     path: error.path().unwrap_or(root).to_owned(),
@@ -184,4 +186,8 @@ fn folder_classes(root: &Path, role: Role) -> Result<Vec<Listed>, OpenError> {
     }
     ranked.sort_by(|a, b| a.0.cmp(&b.0));
     Ok(ranked.into_iter().map(|(_, listed)| listed).collect())
+}
+
+fn is_forbidden(error: &walkdir::Error) -> bool {
+    error.io_error().is_some_and(|cause| cause.kind() == std::io::ErrorKind::PermissionDenied)
 }

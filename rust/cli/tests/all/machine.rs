@@ -115,6 +115,19 @@ fn a_jvm_that_cannot_start_is_an_error() {
 }
 
 #[test]
+fn a_forbidden_folder_within_the_class_path_is_passed_over() {
+    use std::os::unix::fs::DirBuilderExt;
+    let machine = Machine::new();
+    fs::DirBuilder::new().mode(0o000).create(machine.path("full/private")).unwrap();
+    let check = machine.check("--classpath full --no-cache --no-replay");
+    // In a user namespace of its own, root too is held to the permissions.
+    let run = Run::of(
+        Command::new("unshare").arg("--user").arg(check.get_program()).args(check.get_args()).current_dir(&machine.0),
+    );
+    assert_eq!(run.json()["results"][0]["verdict"], "violated");
+}
+
+#[test]
 fn a_replay_that_is_killed_is_an_error() {
     for name in ["KILL", "TERM"] {
         let machine = Machine::new();
