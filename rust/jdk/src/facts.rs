@@ -273,8 +273,6 @@ pub enum Trait {
     /// Its model does not say in which order it keeps its elements.
     HidesComparator,
     HashesKeys,
-    /// On one thread and with no capacity, it does nothing that the models of a queue do not cover.
-    PlainQueue,
     Unchangeable,
     /// Its static methods look into the arrays that they are given.
     ReadsElements,
@@ -339,6 +337,8 @@ pub enum Link {
     StandIn,
     /// Its bytecode works on the insides of these.
     BackedBy,
+    /// On one thread and with no capacity, it does nothing that the model of this one does not cover.
+    Like,
     /// Pairs: the models give this class to a view of the first, whose class on the JVM is the second.
     Really,
 }

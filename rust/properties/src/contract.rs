@@ -2,6 +2,7 @@
 
 use heapspec_classes::{MethodRef, Name, Type};
 use heapspec_logic::{Expr, Location, ModelField, Op};
+use heapspec_verdict::Kind;
 use serde::{Deserialize, Serialize};
 
 /// Everything that a set of property files says.
@@ -188,7 +189,8 @@ impl Contract {
         let exits = if self.is_constructor { Exits::Normal } else { Exits::All };
         let invariants = self.invariants.iter().map(|it| check(&it.name, &it.after, exits, &it.source));
         let ensures = self.ensures.iter().map(|it| check(&it.name, &it.formula, Exits::Normal, &it.source));
-        let throws = self.throws_source().map(|source| check("throws", &self.throws_formula(), Exits::All, &source));
+        let throws =
+            self.throws_source().map(|source| check(Kind::Throws.name(), &self.throws_formula(), Exits::All, &source));
         invariants.chain(ensures).chain(throws).collect()
     }
 
@@ -199,7 +201,7 @@ impl Contract {
 
     /// Those of the clauses that the result with this name rests on.
     pub fn cautions(&self, name: &str) -> impl Iterator<Item = &String> {
-        let throws = self.throws.iter().filter(move |_| name == "throws").map(|clause| &clause.remarks);
+        let throws = self.throws.iter().filter(move |_| name == Kind::Throws.name()).map(|clause| &clause.remarks);
         let requires = self.requires.iter().map(|clause| &clause.remarks);
         self.remarks_of(name).into_iter().chain(throws).chain(requires).flat_map(|remarks| &remarks.cautions)
     }

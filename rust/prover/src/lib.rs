@@ -21,6 +21,7 @@ use heapspec_logic::Location;
 use heapspec_properties::{Contract, Exits, Properties};
 use heapspec_summary::contents::is_contents;
 use heapspec_summary::{Assumption, Ending, Exit, Reach, Spec};
+use heapspec_verdict::Kind;
 
 /// The names, among those that are `wanted`, of the contract's invariants, `ensures`, `throws` and `modifies` that
 /// follow from the method's spec. They hold wherever the spec's assumptions do. A method that never ends has none,
@@ -33,7 +34,7 @@ pub fn prove(
     wanted: impl Fn(&str) -> bool,
 ) -> Vec<String> {
     let mut names: Vec<String> = contract.checks().into_iter().map(|check| check.name).collect();
-    names.extend(contract.modifies.as_ref().map(|_| "modifies".to_owned()));
+    names.extend(contract.modifies.as_ref().map(|_| Kind::Modifies.to_string()));
     names.retain(|name| wanted(name) && !spec.exits.is_empty());
     if !names.is_empty() && assumed::may_be_called(program, properties, contract.method) {
         return Vec::new();
@@ -55,11 +56,13 @@ fn unproved_at(program: &Program, contract: &Contract, spec: &Spec, exit: &Exit,
         let is_sayable = check.formula.locations().iter().all(|&(location, _)| is_described(spec, location));
         goals.push((check.name, encoder.goal(is_sayable.then_some(&check.formula))));
     }
-    if let Some(modifies) = contract.modifies.as_ref().filter(|_| names.iter().any(|name| name == "modifies")) {
+    if let Some(modifies) =
+        contract.modifies.as_ref().filter(|_| names.iter().any(|name| name == Kind::Modifies.name()))
+    {
         let forbidden =
             exit.changes.iter().map(|(location, _)| *location).filter(|&location| !modifies.allows(location));
         let goal = if exit.others == Reach::Nothing { encoder.unchanged(forbidden) } else { encoder.goal(None) };
-        goals.push(("modifies".to_owned(), goal));
+        goals.push((Kind::Modifies.to_string(), goal));
     }
     encoder.unproved(goals)
 }

@@ -179,7 +179,7 @@ impl Observed {
 fn is_in_assert(program: &Program, frame: &Frame) -> bool {
     let Some(class) = program.try_class(frame.class) else { return false };
     let methods = class.methods.iter().filter(|method| method.id.name == frame.method);
-    methods.flat_map(|method| heapspec_ir::body_of(program, method)).any(|body| {
+    methods.flat_map(|method| heapspec_ir::lift_catching_initialisers(program, method)).any(|body| {
         let mut asserting = body.blocks.iter().zip(body.asserting_blocks()).filter(|(_, is_asserting)| *is_asserting);
         asserting.any(|(block, _)| block.insts.iter().any(|inst| inst.line == frame.line))
     })

@@ -24,6 +24,7 @@ use decide::Decision;
 use formula::Translator;
 use heapspec_classes::Program;
 use heapspec_properties::{Contract, Exits, Properties};
+use heapspec_verdict::Kind;
 use problem::{Goal, Problem};
 
 /// The work that one contract may cost.
@@ -53,15 +54,15 @@ pub fn prove(program: &Program, properties: &Properties, contract: &Contract, wa
         let is_goal = problem.require(translator.translate(&check.formula), check.exits == Exits::All);
         if is_goal { &mut names } else { &mut open }.push(check.name);
     }
-    if let Some(modifies) = contract.modifies.as_ref().filter(|_| wanted("modifies")) {
+    if let Some(modifies) = contract.modifies.as_ref().filter(|_| wanted(Kind::Modifies.name())) {
         problem.goals.push(Goal::Modifies(modifies));
-        names.push("modifies".to_owned());
+        names.push(Kind::Modifies.to_string());
     }
     let has_assertions =
         || program.class(method.id.owner).is_some_and(|class| class.field("$assertionsDisabled".into()).is_some());
-    if contract.block.is_some() && wanted("assert") && has_assertions() {
+    if contract.block.is_some() && wanted(Kind::Assert.name()) && has_assertions() {
         problem.goals.push(Goal::Assertions);
-        names.push("assert".to_owned());
+        names.push(Kind::Assert.to_string());
     }
     if names.is_empty() {
         return Proof::default();

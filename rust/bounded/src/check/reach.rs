@@ -10,7 +10,7 @@ use indexmap::IndexSet;
 
 use super::Judge;
 use super::goals::Goal;
-use crate::executor::{Executor, asserting_blocks, reads_assertion_switch};
+use crate::executor::{Executor, reads_assertion_switch};
 use crate::options::{Budget, Options, Strategy};
 use crate::task::Checker;
 use crate::task::Task;
@@ -138,7 +138,7 @@ impl Judge<'_, '_> {
             let Some(&method) = methods.get_index(next) else { break };
             let is_assumed = self.executor.task.properties.assumed().any(|it| it.method == method);
             let Some(body) = ir::body(program, method).ok().filter(|_| !is_assumed) else { continue };
-            for (block, is_asserting) in body.blocks.iter().zip(asserting_blocks(body)) {
+            for (block, is_asserting) in body.blocks.iter().zip(body.asserting_blocks()) {
                 for inst in &block.insts {
                     match &inst.op {
                         Op::Call(call) if !self.executor.task.is_jdk(call.method.owner) => {

@@ -102,7 +102,7 @@ impl Executor<'_> {
         let catching = declared.filter(|_| self.task.starts_with_program(method.owner));
         let catching = catching.and_then(|declared| ir::lift_catching_initialisers(self.program, declared).ok());
         let body = catching.as_ref().unwrap_or(body);
-        let (live, asserting) = (Liveness::of(body), asserting_blocks(body));
+        let (live, asserting) = (Liveness::of(body), body.asserting_blocks());
         self.record.has_assert |= !self.task.is_jdk(method.owner) && asserting.contains(&true);
         let layout = Rc::new(Layout { live, asserting, is_platform, catching });
         self.layouts.insert(method, layout.clone());
@@ -253,24 +253,4 @@ impl Executor<'_> {
 
 pub fn reads_assertion_switch(op: &Op) -> bool {
     matches!(op, Op::GetStatic(field) if field.name == "$assertionsDisabled")
-}
-
-pub fn asserting_blocks(body: &Body) -> Vec<bool> {
-    let is_switch = |value| body.inst_of(value).is_some_and(|inst| reads_assertion_switch(&inst.op));
-    let mut asserting = vec![true; body.blocks.len()];
-    let mut pending = vec![BlockId::ENTRY];
-    while let Some(id) = pending.pop() {
-        if std::mem::replace(&mut asserting[id.index()], false) {
-            let enabled = match &body[id].terminator {
-                Terminator::Branch { comparison: Comparison::Ne, left, otherwise, .. } if is_switch(*left) => {
-                    Some(otherwise)
-                }
-                Terminator::Branch { comparison: Comparison::Eq, left, then, .. } if is_switch(*left) => Some(then),
-                _ => None,
-            };
-            let others = body[id].edges().filter(|&edge| !enabled.is_some_and(|enabled| std::ptr::eq(enabled, edge)));
-            pending.extend(others.map(|edge| edge.target));
-        }
-    }
-    asserting
 }

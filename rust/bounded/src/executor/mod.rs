@@ -33,7 +33,7 @@ use crate::symbolic::{Heap, Path, Value};
 use crate::task::Task;
 use crate::universe::{Scope, Universe};
 
-pub use frame::{asserting_blocks, reads_assertion_switch};
+pub use frame::reads_assertion_switch;
 pub use record::{Call, Failure, Note, Record};
 
 pub const TOO_LARGE: &str = "the executions within these bounds are too large to encode; lower the bounds";

@@ -3,7 +3,7 @@
 use heapspec_circuit::Lit;
 use heapspec_classes::{FieldRef, Name};
 use heapspec_ir::{self as ir, Body, Call, CallKind, Const, Op, Source};
-use heapspec_jdk::{Gives, Trait};
+use heapspec_jdk::{Gives, Link, Trait};
 use heapspec_logic::Location;
 
 use super::counters::CALL_DEPTH;
@@ -140,8 +140,10 @@ impl Universe<'_> {
             unmodelled(" with a comparator")
         } else if self.task.library.stand_in(class).is_some() {
             Held::Only(class)
-        } else if Trait::PlainQueue.of(class) && !takes(&["(I)"]) {
-            Held::Declared
+        } else if let &[like] = Link::Like.of(class)
+            && !takes(&["(I)"])
+        {
+            Held::Only(like)
         } else {
             unmodelled("")
         }

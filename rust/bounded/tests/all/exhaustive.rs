@@ -37,7 +37,7 @@ fn properties(seen: &[&str], seed: u64) -> (String, BTreeMap<String, Verdict>) {
         let any = outcomes.iter().fold("x != x".to_owned(), |any, outcome| format!("{any} || ({outcome})"));
         if outcomes.len() < 100 {
             text += &format!("ensures all{first} {{ {any} }}\n");
-            wanted.insert(format!("all{first}"), verdict(false));
+            wanted.insert(format!("all{first}"), if rows.is_empty() { Verdict::Vacuous } else { Verdict::Holds });
         }
         if let Some(one) = random.choice(&outcomes) {
             text += &format!("ensures not{first} {{ !({one}) }}\n");
@@ -79,8 +79,11 @@ fn every_strategy_agrees_with_exhaustive_runs() {
                 let outcomes = check_all(Checker { options: Options { strategy, ..checker.options }, ..checker }, &[]);
                 assert_eq!(outcomes.len(), wanted.len());
                 for outcome in outcomes {
+                    // Where no run returns within the bounds, a longer one may.
+                    let may_return_later =
+                        outcome.verdict == Verdict::Unknown && outcome.message.starts_with("`unroll` cuts off");
                     assert_eq!(
-                        outcome.verdict,
+                        if may_return_later { Verdict::Vacuous } else { outcome.verdict },
                         wanted[outcome.kind.name()],
                         "{strategy:?}\n{}\n{text}\n{outcome:#?}",
                         generated.checked

@@ -62,7 +62,7 @@ fn holds(formula: &Expr, exit: &Exit) -> bool {
 pub const TRUE: &[&str] = &[
     // Primes.
     "this.size' = this.size + 1",
-    "this.head.price' = 4 && this.head'.price' = 5 && no this.head'.price",
+    "this.head.price' = 4 && this.head'.price' = 5 && this.head'.price = 5",
     "(this.head.price)' = price && (old[this.head].price)' = 4",
     "stock' = stock + this.head' && #stock' = 3",
     "priceOf[this.head]' = 5 && priceOf'[this.head] = 4 && later[this.head] = 4",
@@ -112,7 +112,7 @@ pub const TRUE: &[&str] = &[
 const FALSE: &[&str] = &[
     "this.size' = this.size",
     "stock' = stock",
-    "this.head'.price = 5",
+    "no this.head'.price",
     "all a, b: stock | a != b",
     "one a, b: stock | a = b",
     "null in stock",

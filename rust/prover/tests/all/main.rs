@@ -6,7 +6,7 @@ mod generated;
 use heapspec_classes::Program;
 use heapspec_properties::{PropertyFile, resolve};
 use heapspec_summary::{Limits, Summaries};
-use heapspec_testkit::compile;
+use heapspec_testkit::{Case, compile};
 
 /// Each proved property, as `method name`.
 fn proved(program: &Program, properties: &str) -> Vec<String> {
@@ -125,4 +125,16 @@ fn a_loop_keeps_the_fields_that_it_does_not_write() {
         .map(|method| format!("method {method} {{ ensures vals {{ val' = val }} ensures links {{ next' = next }} }}"));
     let program = compile(&[("Link.java", source)]).program();
     assert_eq!(proved(&program, &format!("class Link {{ {} }}", methods.concat())), ["bump links", "cut vals"]);
+}
+
+#[test]
+fn a_new_object_is_read_after_the_call() {
+    let case = Case::named("java/new-objects");
+    let names = proved(&case.compile().program(), &std::fs::read_to_string(&case.files("heapspec")[0]).unwrap());
+    let is_proved = |method: &str, name: &str| names.contains(&format!("{} {name}", &method["Parcel#".len()..]));
+    let refuted = case.expectations().into_iter().filter(|line| line.wanted == "replayed");
+    assert_eq!(refuted.filter(|line| is_proved(&line.method, &line.name)).count(), 0, "{names:?}");
+    for (method, name) in [("new", "kept"), ("heavy", "exact"), ("emptied", "oldOrNew"), ("sizes", "first")] {
+        assert!(names.contains(&format!("{method} {name}")), "{method} {name}: {names:?}");
+    }
 }

@@ -16,6 +16,21 @@ fn check(name: &str) {
     assert!(wrong.is_empty(), "{wrong:#?}");
 }
 
+#[test]
+fn a_new_object_is_read_after_the_call() {
+    let case = Case::named("java/new-objects");
+    let program = case.compile().program();
+    let properties = crate::resolve(&program, &std::fs::read_to_string(&case.files("heapspec")[0]).unwrap());
+    let is_proved = |method: &str, name: &str| {
+        let mut contracts = properties.checked().filter(|it| it.method.to_string().starts_with(&format!("{method}(")));
+        contracts.any(|contract| crate::proved(&program, &properties, contract).iter().any(|own| own == name))
+    };
+    assert!(is_proved("Parcel#append", "deep"));
+    for line in case.expectations().iter().filter(|line| line.wanted == "replayed") {
+        assert!(!is_proved(&line.method, &line.name), "{line:?}");
+    }
+}
+
 macro_rules! cases {
     ($($test:ident $name:literal,)*) => {$(
         #[test]
