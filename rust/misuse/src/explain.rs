@@ -178,7 +178,7 @@ fn counterexample(program: &Program, suspicion: &Suspicion, confirmation: &Confi
         arguments: values,
         trace,
         exit: Exit::Threw { class: exception, object: None, at: Some(confirmation.raised_at) },
-        assumed_calls: Vec::new(),
+        steering: Default::default(),
         unreplayable: (!can_be_run)
             .then(|| "it reads state from elsewhere, or calls code whose effects are unknown".to_owned()),
     })

@@ -44,8 +44,15 @@ pub const SCENE: [Source; 6] = [
 /// What a JUnit test needs to evaluate a formula.
 pub const FORMULAS: [Source; 2] = [source!("replay", "Terms"), source!("replay", "Relation")];
 
+/// What every kind of steering needs.
+pub const STEERING: [Source; 2] = [source!("replay", "Finder"), source!("replay", "ClassFile")];
+
 /// What stands in for `assumed` methods.
 pub const ANSWERS: [Source; 2] = [source!("replay", "Answers"), source!("replay", "Stubs")];
+
+/// What decides random numbers and hash orders.
+pub const CHANCE: [Source; 4] =
+    [source!("replay", "Chance"), source!("replay", "Draws"), source!("replay", "Orders"), source!("replay", "Hooks")];
 
 /// The Java release that it is written in.
 pub const RELEASE: u32 = 17;
@@ -70,7 +77,7 @@ pub fn jdk_command(jdk: &Path, program: &str) -> Command {
 type Classes = Vec<(PathBuf, Vec<u8>)>;
 
 fn sources() -> impl Iterator<Item = &'static Source> {
-    SCENE.iter().chain(&ANSWERS).chain(&RUNNER)
+    SCENE.iter().chain(&STEERING).chain(&ANSWERS).chain(&CHANCE).chain(&RUNNER)
 }
 
 /// Puts the runner's classes under `scratch`, and gives their folder. A fault of the cache costs only time.

@@ -95,7 +95,7 @@ impl<'a> Judge<'a> {
         if check.exits == Exits::Normal && self.call.thrown().is_some() { Ok(true) } else { self.holds(&check.formula) }
     }
 
-    fn holds(&self, formula: &Expr) -> Result<bool, String> {
+    pub(crate) fn holds(&self, formula: &Expr) -> Result<bool, String> {
         self.evaluator.borrow_mut().holds(formula).map_err(|why| format!("the run does not decide it: {why}"))
     }
 

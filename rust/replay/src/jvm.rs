@@ -19,7 +19,15 @@ const GRACE: Duration = Duration::from_secs(120);
 const RUNNER_FAILED: i32 = 113;
 
 /// What a script did, or what in the program kept it from saying.
-type Answer = Result<Observed, String>;
+type Answer = Result<Ran, String>;
+
+pub struct Ran {
+    pub call: Observed,
+    /// The call of an `assumed` method at which the run was ended.
+    pub refused: Option<Observed>,
+    /// Why it may not have had the counterexample's random numbers and hash orders.
+    pub doubt: Option<String>,
+}
 
 pub fn run(program: &Program, options: &Options, scripts: &[&Script]) -> Result<Vec<Answer>, MachineFault> {
     if scripts.is_empty() || program.jdk_release() < harness::RELEASE {
@@ -39,6 +47,7 @@ pub fn run(program: &Program, options: &Options, scripts: &[&Script]) -> Result<
         java.args(harness::QUICK_JVM).args(["-Xmx1g", "-Djava.awt.headless=true", "-XX:-OmitStackTraceInFastThrow"]);
         // With -Xrs a signal ends the JVM as that signal, and so cannot be taken for the program's own exit.
         java.args(["--enable-preview", "-Xrs"]).arg(format!("-XX:ErrorFile={}", crash.display()));
+        java.arg(format!("-Djava.io.tmpdir={}", folder.display()));
         java.args(scripts.iter().any(in_jdk).then_some("-esa"));
         java.arg("-cp").arg(&runner).arg("dev.heapspec.replay.Runner").arg(folder);
         java.args([first.to_string(), options.time_limit.as_millis().to_string()]);
@@ -139,7 +148,11 @@ fn batch(program: &Program, class_path: &[PathBuf], scripts: &[&Script]) -> Vec<
 fn decode(record: &[u8], script: &Script, options: &Options) -> Option<Answer> {
     let mut reader = Reader::new(record.get(4..)?);
     Some(match reader.number()? {
-        0 => Ok(reader.call(script.method)?),
+        0 => Ok(Ran {
+            call: reader.call(script.method)?,
+            doubt: Some(reader.text()?).filter(|doubt| !doubt.is_empty()),
+            refused: if reader.flag()? { Some(reader.call(script.refused?)?) } else { None },
+        }),
         1 => Err(format!("its heap cannot be built: {}", reader.text()?)),
         2 => Err(format!("it did not end within {} s", options.time_limit.as_secs_f32())),
         3 => Err(reader.text()?),

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use heapspec_classes::{FieldRef, MethodRef, Name, Program, Type};
+use heapspec_classes::{FieldRef, Name, Program, Type};
 use heapspec_properties::Properties;
-use heapspec_verdict::{AssumedCall, Contents, Counterexample, Given, Object, Value};
+use heapspec_verdict::{Contents, Counterexample, Object, ObjectId, Reply, Value};
 
-use crate::recipes;
 use crate::script::{Operand, Recipe, Script, Step};
+use crate::{recipes, steering};
 
 /// `watched` are the classes whose static fields the judge will read.
 pub fn script(
@@ -17,15 +17,10 @@ pub fn script(
     watched: BTreeSet<Name>,
 ) -> Result<Script, String> {
     let heap = &example.before;
-    let mut plan = Plan { program, steps: Vec::new(), made: 0, objects: Vec::new(), spoils_jvm: false };
-
-    if !example.assumed_calls.is_empty() {
-        let replaced = assumed_and_overriders(program, properties).into_iter().filter(|&it| it != example.method);
-        plan.steps.extend(replaced.map(Step::Replace));
-    }
-    for call in &example.assumed_calls {
-        plan.answer(call)?;
-    }
+    let mut plan = Plan::new(program, Vec::new());
+    // An initialiser may need these already.
+    let steered = steering::plan(program, properties, example)?;
+    (plan.steps, plan.spoils_jvm) = (steered.steps, steered.spoils_jvm);
 
     // Every initialiser runs before any static field is set, since one may write another class's.
     let owners: BTreeSet<Name> = heap.statics.iter().map(|(field, _)| field.owner).chain(watched).collect();
@@ -42,16 +37,20 @@ pub fn script(
         };
         let operand = match constant {
             Some(field) => plan.make(Recipe::Constant(field)),
-            None => match recipes::key_class(program, example, id) {
+            None => match recipes::key_class(program, example.method, heap, id) {
                 Some(keys) => plan.make(Recipe::OfEnum(object.class, keys)),
                 None => plan.create(object, &mut texts)?,
             },
         };
+        if steered.mentioned.contains(&id) {
+            plan.steps.push(Step::Command("finder.holdOld", vec![Operand::number(id), operand.clone()]));
+        }
         plan.objects.push(operand);
         constants.push(constant);
     }
     for (id, object) in heap.objects.iter().enumerate() {
-        plan.populate(plan.objects[id].clone(), object, constants[id])?;
+        let object = steering::in_walking_order(program, &example.steering, ObjectId(id as u32), object);
+        plan.populate(plan.objects[id].clone(), &object, constants[id])?;
     }
     for &(field, value) in &heap.statics {
         if !plan.is_final(field) {
@@ -71,61 +70,33 @@ pub fn script(
         arguments: arguments.collect::<Result<_, _>>()?,
         spoils_jvm: plan.spoils_jvm,
         steps: plan.steps,
+        refused: example.steering.calls.last().filter(|call| call.reply == Reply::Refuses).map(|call| call.method),
+        doubt: steered.doubt,
     })
 }
 
-/// Also those that the counterexample does not call: a run that departs from it must not reach their real code.
-fn assumed_and_overriders(program: &Program, properties: &Properties) -> BTreeSet<MethodRef> {
-    let mut found = BTreeSet::new();
-    for contract in properties.assumed().filter(|contract| !contract.is_constructor) {
-        let MethodRef { owner, name, descriptor } = contract.method;
-        let (mut pending, mut seen) = (vec![owner], BTreeSet::new());
-        while let Some(next) = pending.pop() {
-            let Some(class) = program.try_class(next).filter(|class| !class.is_jdk && seen.insert(next)) else {
-                continue;
-            };
-            found.extend(class.method(name, descriptor).filter(|_| class.can_be_rewritten()).map(|method| method.id));
-            if !contract.is_static {
-                pending.extend(program.direct_subtypes_outside_jdk(next));
-            }
-        }
-    }
-    found
-}
-
-struct Plan<'a> {
+pub struct Plan<'a> {
     program: &'a Program,
-    steps: Vec<Step>,
+    pub steps: Vec<Step>,
     made: usize,
     /// By object id.
-    objects: Vec<Operand>,
+    pub objects: Vec<Operand>,
     spoils_jvm: bool,
 }
 
-impl Plan<'_> {
-    fn make(&mut self, recipe: Recipe) -> Operand {
+impl<'p> Plan<'p> {
+    pub fn new(program: &'p Program, objects: Vec<Operand>) -> Self {
+        Self { program, steps: Vec::new(), made: 0, objects, spoils_jvm: false }
+    }
+
+    pub fn make(&mut self, recipe: Recipe) -> Operand {
         self.steps.push(Step::Make(recipe));
         self.made += 1;
         Operand::Made(self.made - 1)
     }
 
-    fn answer(&mut self, call: &AssumedCall) -> Result<(), String> {
-        let operand = |given: &Given, ty| match given {
-            Given::Plain(value) => self.operand(*value, ty),
-            Given::Text(text) => Ok(Operand::Literal(Name::new(text))),
-        };
-        let signature = call.method.signature();
-        let arguments = call.arguments.iter().zip(signature.params);
-        let arguments = arguments.map(|(given, ty)| given.as_ref().map(|given| operand(given, ty)).transpose());
-        let outcome = match &call.outcome {
-            Ok(result) => Ok(operand(result, signature.result.unwrap_or(Type::object()))?),
-            Err(class) => Err(*class),
-        };
-        self.steps.push(Step::Answer(call.method, arguments.collect::<Result<_, _>>()?, outcome));
-        Ok(())
-    }
-
-    fn create<'a>(&mut self, object: &'a Object, texts: &mut BTreeSet<&'a str>) -> Result<Operand, String> {
+    /// The first string with a text that is not among `texts` is its literal.
+    pub fn create<'a>(&mut self, object: &'a Object, texts: &mut BTreeSet<&'a str>) -> Result<Operand, String> {
         let recipe = match &object.contents {
             Contents::String(text) if object.class != Name::string() => Recipe::Builder(object.class, Name::new(text)),
             Contents::String(text) if texts.insert(text) => return Ok(Operand::Literal(Name::new(text))),
@@ -154,7 +125,7 @@ impl Plan<'_> {
     }
 
     /// A constant keeps its final fields, and one of the JDK's is left as it is.
-    fn populate(&mut self, target: Operand, object: &Object, constant: Option<FieldRef>) -> Result<(), String> {
+    pub fn populate(&mut self, target: Operand, object: &Object, constant: Option<FieldRef>) -> Result<(), String> {
         if constant.is_some_and(|field| self.in_jdk(field.owner)) {
             return Ok(());
         }
@@ -173,24 +144,23 @@ impl Plan<'_> {
                 });
             }
         }
-        let values = match &object.contents {
-            Contents::Array(values) | Contents::Collection(values) => values.clone(),
-            Contents::String(text) if constant.is_some() && object.class != Name::string() => {
-                self.steps.push(Step::Fill(target, vec![Operand::Literal(Name::new(text))]));
-                return Ok(());
-            }
-            Contents::Map(entries) => entries.iter().flat_map(|&(key, value)| [key, value]).collect(),
-            _ => return Ok(()),
-        };
+        if let Contents::String(text) = &object.contents
+            && constant.is_some()
+            && object.class != Name::string()
+        {
+            self.steps.push(Step::Fill(target, vec![Operand::text(text)]));
+            return Ok(());
+        }
+        let Some(values) = steering::items(object) else { return Ok(()) };
         if !values.is_empty() || constant.is_some() {
-            let element = Type::Ref(object.class).element().unwrap_or(Type::object());
+            let element = steering::item_type(object);
             let contents = values.into_iter().map(|value| self.operand(value, element)).collect::<Result<_, _>>()?;
             self.steps.push(Step::Fill(target, contents));
         }
         Ok(())
     }
 
-    fn operand(&self, value: Value, ty: Type) -> Result<Operand, String> {
+    pub fn operand(&self, value: Value, ty: Type) -> Result<Operand, String> {
         let (own_type, bits) = match value {
             Value::Null => return Ok(Operand::Null),
             Value::Ref(id) => {
@@ -209,7 +179,7 @@ impl Plan<'_> {
         self.program.field(field).is_some_and(|field| field.access.is_final())
     }
 
-    fn in_jdk(&self, class: Name) -> bool {
+    pub fn in_jdk(&self, class: Name) -> bool {
         self.program.try_class(class).is_some_and(|class| class.is_jdk)
     }
 }

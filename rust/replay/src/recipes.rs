@@ -1,7 +1,7 @@
 //! How to make the objects that cannot just be allocated, from what the program says of them.
 
-use heapspec_classes::{Class, FieldRef, Handle, Linkage, Name, Program, Signature, Type};
-use heapspec_verdict::{Contents, Counterexample, Object, Value};
+use heapspec_classes::{Class, FieldRef, Handle, Linkage, MethodRef, Name, Program, Signature, Type};
+use heapspec_verdict::{Contents, Heap, Object, Value};
 
 use crate::script::{Recipe, binary_name};
 
@@ -32,8 +32,8 @@ pub fn lambda(program: &Program, class: Name) -> Option<Recipe> {
 }
 
 /// The enum of an `EnumMap` or an `EnumSet`: that of a key, or else the one that some place for it declares.
-pub fn key_class(program: &Program, example: &Counterexample, id: usize) -> Option<Name> {
-    let objects = &example.before.objects;
+pub fn key_class(program: &Program, method: MethodRef, heap: &Heap, id: usize) -> Option<Name> {
+    let objects = &heap.objects;
     let (key, opening) = match &objects[id].contents {
         Contents::Map(entries) if objects[id].class == "java/util/EnumMap" => (entries.first().map(|it| it.0), "Map<L"),
         Contents::Collection(members)
@@ -45,16 +45,16 @@ pub fn key_class(program: &Program, example: &Counterexample, id: usize) -> Opti
     };
     let is_enum = |class: &Class| class.superclass.is_some_and(|it| it == "java/lang/Enum");
     if let Some(key) = key.and_then(Value::object) {
-        let mut classes = program.superclasses(example.before.get(key)?.class);
+        let mut classes = program.superclasses(heap.get(key)?.class);
         return classes.find(|class| is_enum(class)).map(|class| class.name);
     }
-    let fields = objects.iter().flat_map(|object| &object.fields).chain(&example.before.statics);
+    let fields = objects.iter().flat_map(|object| &object.fields).chain(&heap.statics);
     let (holders, others): (Vec<_>, Vec<_>) =
         fields.partition(|it| it.1.object().is_some_and(|held| held.0 as usize == id));
     let declared = |places: Vec<&(_, Value)>| {
         Vec::from_iter(places.iter().filter_map(|it| program.field(it.0)?.generic_signature))
     };
-    let of_method = program.method(example.method).and_then(|method| method.generic_signature);
+    let of_method = program.method(method).and_then(|method| method.generic_signature);
     let signatures = declared(holders).into_iter().chain(of_method).chain(declared(others));
     let arguments = signatures.flat_map(|signature| signature.as_str().split(opening).skip(1));
     arguments

@@ -12,6 +12,18 @@ pub enum Operand {
     Primitive(Type, i64),
     Literal(Name),
     Class(Name),
+    /// What a method of `Finder.java` or `Answers.java` gives, named as in `finder.held`.
+    Query(&'static str, Vec<Operand>),
+}
+
+impl Operand {
+    pub fn number(number: usize) -> Self {
+        Self::Primitive(Type::Int, number as i64)
+    }
+
+    pub fn text(text: &str) -> Self {
+        Self::Literal(Name::new(text))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -20,6 +32,8 @@ pub enum Recipe {
     Array(Name, usize),
     Collection(Name),
     Constant(FieldRef),
+    /// For an `assumed` method to throw.
+    Exception(Name),
     /// A string that is not the same object as its literal.
     Text(Name),
     Boxed(Operand),
@@ -43,10 +57,10 @@ pub enum Step {
     Fill(Operand, Vec<Operand>),
     /// Sets the nth value that a lambda captured.
     Capture(Operand, usize, Operand),
-    /// Takes away the code of an `assumed` method or of one that overrides it.
-    Replace(MethodRef),
-    /// Lists the next call of an `assumed` method: the arguments that matter, and its result or its exception's class.
-    Answer(MethodRef, Vec<Option<Operand>>, Result<Operand, Name>),
+    /// Calls a method of `Finder.java`, `Answers.java` or `Chance.java`, named as in `chance.draw`.
+    Command(&'static str, Vec<Operand>),
+    /// Lists the next call of an `assumed` method: its steps, which number what they make afresh, and its result.
+    Answer(MethodRef, Vec<Step>, Operand),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -57,6 +71,10 @@ pub struct Script {
     pub arguments: Vec<Operand>,
     /// It changes objects or static fields of the JDK's own, which a fresh class loader does not put back.
     pub spoils_jvm: bool,
+    /// The `assumed` method at whose last call the run ends.
+    pub refused: Option<MethodRef>,
+    /// Why a run that does not show the violation may just have been steered amiss.
+    pub doubt: Option<String>,
 }
 
 /// A class's name as `Class.getName` gives it.
@@ -66,7 +84,7 @@ pub fn binary_name(class: Name) -> String {
 
 /// A method's name as `Answers.java` takes it.
 pub fn selector(method: MethodRef) -> String {
-    format!("{}{}", method.name, method.descriptor)
+    format!("{}#{}{}", binary_name(method.owner), method.name, method.descriptor)
 }
 
 /// What `java.io.DataInputStream` reads.
@@ -112,6 +130,7 @@ impl Encoder {
             Operand::Made(index) => self.byte(b'#').count(index),
             Operand::Literal(text) => self.byte(b'"').units(&text.utf16()),
             Operand::Class(class) => self.byte(b'T').class(class),
+            Operand::Query(name, ref given) => self.byte(b'?').text(name).operands(given),
             Operand::Primitive(ty, bits) => {
                 self.0.extend(ty.descriptor().bytes().chain(bits.to_be_bytes()));
                 self
@@ -122,12 +141,10 @@ impl Encoder {
     fn operands(&mut self, operands: &[Operand]) -> &mut Self {
         operands.iter().fold(self.count(operands.len()), Self::operand)
     }
-}
 
-impl Script {
-    pub fn encode(&self) -> Vec<u8> {
-        let mut out = Encoder::default();
-        for step in &self.steps {
+    fn of_steps(steps: &[Step]) -> Self {
+        let mut out = Self::default();
+        for step in steps {
             match step {
                 Step::Make(Recipe::Object(class)) => out.byte(b'o').class(*class),
                 Step::Make(Recipe::Array(class, length)) => out.byte(b'a').class(*class).count(*length),
@@ -146,20 +163,22 @@ impl Script {
                 Step::Watch(class) => out.byte(b'w').class(*class),
                 Step::Set(object, field, value) => out.byte(b's').operand(object).field(*field).operand(value),
                 Step::Fill(container, contents) => out.byte(b'f').operand(container).operands(contents),
-                Step::Replace(method) => out.byte(b'x').class(method.owner).text(&selector(*method)),
-                Step::Answer(method, arguments, outcome) => {
-                    match outcome {
-                        Ok(result) => out.byte(b'r').text(&selector(*method)).operand(result),
-                        Err(class) => out.byte(b't').text(&selector(*method)).class(*class),
-                    };
-                    arguments.iter().fold(out.count(arguments.len()), |out, argument| match argument {
-                        Some(known) => out.operand(known),
-                        None => out.byte(b'?'),
-                    })
+                Step::Make(Recipe::Exception(class)) => out.byte(b'x').class(*class),
+                Step::Command(name, given) => out.byte(b'd').text(name).operands(given),
+                Step::Answer(method, steps, result) => {
+                    out.byte(b'r').text(&selector(*method)).bytes(&Self::of_steps(steps).operand(result).0)
                 }
             };
         }
-        out.byte(b'!').class(self.method.owner).text(self.method.name.as_str()).text(self.method.descriptor.as_str());
+        out.byte(b'!');
+        out
+    }
+}
+
+impl Script {
+    pub fn encode(&self) -> Vec<u8> {
+        let mut out = Encoder::of_steps(&self.steps);
+        out.class(self.method.owner).text(self.method.name.as_str()).text(self.method.descriptor.as_str());
         out.operand(&self.receiver).operands(&self.arguments);
         out.0
     }

@@ -244,8 +244,11 @@ pub(crate) fn short_place(step: &Step) -> String {
 /// What a reader should know before trusting a result, each with its heading.
 pub(crate) fn remarks(outcome: &Outcome) -> Vec<(&'static str, String)> {
     let replay = outcome.counterexample.as_ref().map(|example| match &example.unreplayable {
-        _ if outcome.replayed => "a real JVM ran this and showed the violation".to_owned(),
-        Some(reason) => format!("not run on a JVM: {reason}"),
+        _ if outcome.replayed => match example.steering.kinds().join(" and ") {
+            given if given.is_empty() => "a real JVM ran this and showed the violation".to_owned(),
+            given => format!("a real JVM ran this and showed the violation, given its {given}"),
+        },
+        Some(reason) => format!("not confirmed on a JVM: {reason}"),
         None => "not confirmed on a JVM".to_owned(),
     });
     let mut remarks = Vec::from_iter(replay.map(|text| ("replay", text)));

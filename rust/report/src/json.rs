@@ -56,6 +56,10 @@ struct Example<'a> {
     #[serde(flatten)]
     view: View,
     trace: Vec<Place<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    steered: Vec<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unreplayable: Option<&'a String>,
 }
 
 impl<'a> Entry<'a> {
@@ -83,6 +87,8 @@ impl<'a> Entry<'a> {
                     .iter()
                     .map(|own| Place { location: &own.location, message: own.note.as_ref() })
                     .collect(),
+                steered: example.steering.kinds(),
+                unreplayable: example.unreplayable.as_ref(),
             }),
         }
     }

@@ -18,28 +18,59 @@ pub struct Counterexample {
     pub trace: Vec<Step>,
     pub after: Heap,
     pub exit: Exit,
-    /// In order. A replay gives these answers in place of the methods' code.
-    pub assumed_calls: Vec<AssumedCall>,
-    /// Why a JVM may not repeat it: it passes through an `assumed` method that a replay cannot stand in for, or needs
-    /// one hash order. A counterexample with such a reason stays `violated` without a replay.
+    pub steering: Steering,
+    /// Why a JVM cannot be made to repeat it. A counterexample with such a reason stays `violated` without a replay.
     pub unreplayable: Option<String>,
+}
+
+/// What the program's code leaves open, and a replay puts in. Each list is in the order of the execution. Objects
+/// have the ids that they have in the counterexample's heaps, and further ones for those that neither heap holds.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Steering {
+    pub calls: Vec<AssumedCall>,
+    /// Random numbers.
+    pub draws: Vec<Value>,
+    pub orders: Vec<HashOrder>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct AssumedCall {
     pub method: MethodRef,
-    /// Those that the method's clauses read.
-    pub arguments: Vec<Option<Given>>,
-    /// The result, which is `null` for `void`, or the class of the exception.
-    pub outcome: Result<Given, Name>,
+    /// After the receiver, which is `null` for a static method.
+    pub arguments: Vec<Value>,
+    pub reply: Reply,
+    /// Both are empty if the call has nothing to do with the heap. An object that `after` lacks has not changed.
+    pub before: Heap,
+    pub after: Heap,
+    pub made: Vec<ObjectId>,
 }
 
-/// What passes to or from an `assumed` method.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Reply<V = Value> {
+    /// `null` for `void`.
+    Returns(V),
+    Throws(V),
+    /// The call breaks the method's `requires`.
+    Refuses,
+}
+
+/// The order in which a collection gives its keys, until one is added.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Given {
-    /// A primitive or `null`.
-    Plain(Value),
-    Text(String),
+pub struct HashOrder {
+    pub collection: Value,
+    /// Each with a number that is greater the later it was made, among those of its class.
+    pub keys: Vec<(Value, u32)>,
+    /// When the first is taken.
+    pub heap: Heap,
+}
+
+impl Steering {
+    /// In words, the kinds of thing that it holds.
+    pub fn kinds(&self) -> Vec<&'static str> {
+        let counts = [self.calls.len(), self.draws.len(), self.orders.len()];
+        let kinds = ["assumed calls", "random numbers", "hash orders"].into_iter().zip(counts);
+        kinds.filter(|it| it.1 > 0).map(|it| it.0).collect()
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

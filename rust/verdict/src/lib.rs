@@ -5,7 +5,7 @@ mod heap;
 mod kind;
 mod outcome;
 
-pub use counterexample::{AssumedCall, Counterexample, Exit, Given, Step};
+pub use counterexample::{AssumedCall, Counterexample, Exit, HashOrder, Reply, Steering, Step};
 pub use heap::{Contents, Heap, Object, ObjectId, Value};
 pub use kind::{FindingKind, Kind};
 pub use outcome::{Approximation, Bounds, Location, Outcome, Related, Statement, Verdict};

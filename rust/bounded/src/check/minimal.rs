@@ -23,7 +23,8 @@ pub fn minimise(executor: &mut Executor, search: &mut Search, violated: Lit, mod
     let last_work = search.work(executor) + TOTAL_WORK;
     let Executor { task, universe, cx, record, .. } = executor;
     let (objects, stand_ins) = (universe.presences(|_| true), universe.presences(|class| task.is_stand_in(class)));
-    let obstacles = [record.unreplayable.iter().map(|entry| entry.0).collect(), stand_ins, cx.rarities.clone()];
+    let unreplayable = record.unreplayable.iter().map(|entry| entry.0).collect();
+    let obstacles = [unreplayable, record.intricate.clone(), stand_ins, cx.rarities.clone()];
     let obstacles = obstacles.map(|lits| cx.circuit.any(lits));
     let mut shrinker = Shrinker { executor, search, kept: vec![violated], model, last_work };
     for obstacle in obstacles {

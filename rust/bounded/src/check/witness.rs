@@ -1,11 +1,13 @@
 //! Reads one execution out of a *model*, the solver's satisfying assignment (section 6.1.1).
 
+mod steering;
+
 use heapspec_circuit::{Lit, Model};
 use heapspec_classes::{FieldRef, Name, Type};
 use heapspec_ir as ir;
 use heapspec_ir::Raised;
 use heapspec_properties::{ModelDecl, Shape};
-use heapspec_verdict::{self as concrete, AssumedCall, Contents, Counterexample, Exit, Given, Location, Object, Step};
+use heapspec_verdict::{self as concrete, Contents, Counterexample, Exit, Location, Object, Step};
 use indexmap::IndexSet;
 
 use super::goals::{Ending, Violation};
@@ -18,11 +20,13 @@ struct Decoder<'r, 'a> {
     model: Model,
     /// The objects met so far, in the order of their concrete ids.
     met: IndexSet<ObjectId>,
+    /// The constants that it has written are spelled out like other objects.
+    opened: Heap,
 }
 
 pub fn counterexample(executor: &mut Executor, model: Model, arguments: &[Value], end: &Violation) -> Counterexample {
     let contract = executor.task.contract;
-    let mut decoder = Decoder { executor, model, met: IndexSet::new() };
+    let mut decoder = Decoder { executor, model, met: IndexSet::new(), opened: Heap::default() };
     let (this, parameters) = arguments.split_at(usize::from(!contract.is_static));
     let receiver = this.first().filter(|_| !contract.is_constructor).map(|this| decoder.value(this, Type::object()));
     let mut names = contract.parameter_names.clone();
@@ -32,7 +36,7 @@ pub fn counterexample(executor: &mut Executor, model: Model, arguments: &[Value]
     }
     let values = parameters.iter().zip(contract.method.signature().params).map(|(value, ty)| decoder.value(value, ty));
     let arguments = names.into_iter().zip(values).collect();
-    let before = decoder.heap(&Heap::default());
+    let before = decoder.starting_heap();
     let trace = decoder.trace();
     let last_throw = trace.iter().rfind(|step| step.note.as_ref().is_some_and(|note| note.starts_with("throws")));
     let exit = match &end.ending {
@@ -52,18 +56,8 @@ pub fn counterexample(executor: &mut Executor, model: Model, arguments: &[Value]
     let after = decoder.heap(&end.heap);
     let obstacles = decoder.executor.record.unreplayable.clone();
     let unreplayable = obstacles.into_iter().find(|obstacle| decoder.holds(obstacle.0)).map(|obstacle| obstacle.1);
-    let assumed_calls = if unreplayable.is_none() { decoder.assumed_calls() } else { Vec::new() };
-    Counterexample {
-        method: contract.method,
-        before,
-        receiver,
-        arguments,
-        trace,
-        after,
-        exit,
-        assumed_calls,
-        unreplayable,
-    }
+    let steering = decoder.steering();
+    Counterexample { method: contract.method, before, receiver, arguments, trace, after, exit, steering, unreplayable }
 }
 
 impl Decoder<'_, '_> {
@@ -154,6 +148,7 @@ impl Decoder<'_, '_> {
         let own = &self.executor.universe[object];
         let (class, held_in, reflects) =
             (own.class, own.held_in.filter(|_| own.origin == Origin::Constant), own.reflects);
+        let held_in = held_in.filter(|_| self.opened.get(object).is_none());
         if let Some((key, ty)) = box_key(class).zip(Type::unboxed(class)) {
             let value = self.executor.get(heap, object, key);
             return Object::new(class, Contents::Boxed(self.value(&value, ty)));
@@ -209,31 +204,9 @@ impl Decoder<'_, '_> {
         }
     }
 
-    fn given(&mut self, value: &Value, ty: Type) -> Given {
-        match self.atom(value) {
-            Atom::Number(Kind::Text, _) => Given::Text(self.text(value)),
-            atom => Given::Plain(self.concrete(atom, ty)),
-        }
-    }
-
     fn text(&mut self, code: &Value) -> String {
         let code = self.number(code);
         self.executor.texts.example(&self.executor.cx.circuit, &mut self.model, code)
-    }
-
-    fn assumed_calls(&mut self) -> Vec<AssumedCall> {
-        let mut answers = self.executor.record.answers.clone();
-        answers.retain(|answer| self.holds(answer.taken));
-        let calls = answers.into_iter().map(|answer| {
-            let signature = answer.method.signature();
-            let arguments = answer.arguments.iter().zip(signature.params);
-            AssumedCall {
-                method: answer.method,
-                arguments: arguments.map(|(value, ty)| Some(self.given(value.as_ref()?, ty))).collect(),
-                outcome: answer.outcome.map(|result| self.given(&result, signature.result.unwrap_or(Type::object()))),
-            }
-        });
-        calls.collect()
     }
 
     fn trace(&mut self) -> Vec<Step> {
@@ -257,20 +230,28 @@ impl Decoder<'_, '_> {
     }
 
     fn note(&mut self, note: &Note) -> String {
-        let (method, value) = match note {
-            Note::Throws(exception) => return format!("throws {}", self.class_of(exception).simple_name()),
-            Note::Returns(method, value) => (method, value),
-        };
-        let shown = match self.given(value, method.signature().result.unwrap_or(Type::Int)) {
-            Given::Plain(concrete::Value::Null) => "null".to_owned(),
-            Given::Plain(concrete::Value::Boolean(truth)) => truth.to_string(),
-            Given::Plain(concrete::Value::Int(number)) => number.to_string(),
-            Given::Plain(concrete::Value::Long(number)) => number.to_string(),
-            Given::Plain(concrete::Value::Float(bits)) => f32::from_bits(bits).to_string(),
-            Given::Plain(concrete::Value::Double(bits)) => f64::from_bits(bits).to_string(),
-            Given::Plain(concrete::Value::Ref(_)) => format!("a {}", self.class_of(value).simple_name()),
-            Given::Text(text) => format!("{text:?}"),
-        };
-        format!("{}#{} returns {shown}", method.owner.simple_name(), method.java_name())
+        match note {
+            Note::Throws(exception) => format!("throws {}", self.class_of(exception).simple_name()),
+            Note::Draws(number, ty) => format!("draws {}", self.shown(number, *ty)),
+            Note::Returns(method, value) => {
+                let shown = self.shown(value, method.signature().result.unwrap_or(Type::Int));
+                format!("{}#{} returns {shown}", method.owner.simple_name(), method.java_name())
+            }
+        }
+    }
+
+    fn shown(&mut self, value: &Value, ty: Type) -> String {
+        if let Atom::Number(Kind::Text, _) = self.atom(value) {
+            return format!("{:?}", self.text(value));
+        }
+        match self.value(value, ty) {
+            concrete::Value::Null => "null".to_owned(),
+            concrete::Value::Boolean(truth) => truth.to_string(),
+            concrete::Value::Int(number) => number.to_string(),
+            concrete::Value::Long(number) => number.to_string(),
+            concrete::Value::Float(bits) => f32::from_bits(bits).to_string(),
+            concrete::Value::Double(bits) => f64::from_bits(bits).to_string(),
+            concrete::Value::Ref(_) => format!("a {}", self.class_of(value).simple_name()),
+        }
     }
 }

@@ -1,21 +1,38 @@
-//! What `assumed` methods gave, so that a replay can give the same in their place.
+//! What `assumed` methods, random generators and hash collections gave, so that a replay can give the same.
 
 use heapspec_circuit::Lit;
 use heapspec_classes::{MethodRef, Name, Type};
 use heapspec_logic::{Expr, Location, Op};
-use heapspec_properties::Contract;
+use heapspec_properties::{Contract, Effect, Openness, Primitive};
+use heapspec_verdict::Reply;
 
-use super::{Executor, State};
-use crate::symbolic::{Atom, Heap, Key, Kind, Value};
+use super::{Executor, Flow, Note, State};
+use crate::symbolic::{Atom, Heap, Key, Kind, Relation, Value};
 
-/// One way in which one call ends. A string is held as its text, or `null`.
+/// One way in which one call of an `assumed` method ends.
 #[derive(Clone)]
 pub struct Answer {
-    pub taken: Lit,
     pub method: MethodRef,
-    /// Those that the clauses read.
-    pub arguments: Vec<Option<Value>>,
-    pub outcome: Result<Value, Name>,
+    /// After the receiver, or `null`.
+    pub arguments: Vec<Value>,
+    pub reply: Reply<Value>,
+    pub before: Heap,
+    pub after: Heap,
+    pub reads_heap: bool,
+}
+
+/// What the code leaves open.
+#[derive(Clone)]
+pub enum Choice {
+    Answer(Answer),
+    Draw(Value, Type),
+    /// An iterator takes one of several keys.
+    Pick {
+        iterator: Value,
+        keys: Relation,
+        taken: Value,
+        heap: Heap,
+    },
 }
 
 pub(super) fn clauses(contract: &Contract) -> impl Iterator<Item = &Expr> {
@@ -23,50 +40,19 @@ pub(super) fn clauses(contract: &Contract) -> impl Iterator<Item = &Expr> {
     stated.chain(contract.throws.iter().map(|clause| &clause.when))
 }
 
-fn reads_parameter(contract: &Contract, position: usize) -> bool {
-    clauses(contract).any(|clause| clause.any(|part| part.op() == Op::Param(position as u16)))
-}
-
-/// Whether the clauses are sure to hold of a real call that has the same numbers and texts.
-fn speaks_of_values_only(contract: &Contract) -> bool {
-    let reads_heap = |part: &Expr| matches!(part.op(), Op::Read(..) | Op::Length | Op::Extent(..) | Op::Iden(_));
-    let is_object = |ty: &Type| ty.is_ref() && *ty != Type::string();
-    let parameters = contract.method.signature().params;
-    !contract.is_constructor
-        && contract.modifies.as_ref().is_none_or(|it| it.locations.is_empty() && it.names.is_empty())
-        && !clauses(contract).any(|clause| clause.any(reads_heap) || clause.any(|part| part.op() == Op::This))
-        && !parameters.iter().enumerate().any(|(position, ty)| is_object(ty) && reads_parameter(contract, position))
-}
-
 impl Executor<'_> {
-    pub(super) fn forbid_replay(&mut self, path: Lit, method: MethodRef) {
-        self.record.unreplayable.push((path, format!("it passes through the assumed method {method}")));
-    }
-
     /// Before a call. Rules out a replay where none could stand in for it.
     pub(super) fn note_assumed_call(&mut self, contract: &Contract, state: &State, arguments: &[Value]) {
         let method = contract.method;
-        let mut obstacles = Vec::new();
-        if !speaks_of_values_only(contract)
-            || self.cx.is_initialising
-            || self.checks_model_field()
-            || !self.is_replaceable(method, method)
-        {
-            obstacles.push(Lit::TRUE);
-        }
-        for (receiver, is_it) in arguments.iter().take(usize::from(!contract.is_static)).flat_map(Value::objects) {
+        let mut obstacles = vec![Lit::constant(self.cx.is_initialising || !self.is_replaceable(method, method))];
+        let is_virtual = !contract.is_static && !contract.is_constructor;
+        for (receiver, is_it) in arguments.iter().take(is_virtual.into()).flat_map(Value::objects) {
             let selected = self.program.dispatch(self.class_of(receiver), method);
             obstacles.extend(selected.filter(|it| !self.is_replaceable(it.id, method)).map(|_| is_it));
         }
         let is_barred = self.cx.circuit.any(obstacles);
         let path = self.cx.and(state.path.lit(), is_barred);
-        self.forbid_replay(path, method);
-    }
-
-    /// No real object has such a field, so a run cannot be judged.
-    fn checks_model_field(&self) -> bool {
-        let checks = self.task.contract.checks().into_iter().map(|check| check.formula);
-        checks.chain(self.task.contract.assumptions()).any(|formula| self.reads_written_model(&formula))
+        self.record.unreplayable.push((path, format!("no run can stand in for the assumed method {method}")));
     }
 
     /// Whether it reads a `model` field that the user declared.
@@ -81,29 +67,55 @@ impl Executor<'_> {
             && self.program.try_class(method.owner).is_some_and(|class| class.can_be_rewritten())
     }
 
-    /// The call started in `before`, and ends in `state` with a result or with an exception of some class.
+    /// The call started in `before`, and ends in `state`.
     pub(super) fn note_answer(
         &mut self,
         contract: &Contract,
         before: &Heap,
         state: &State,
         arguments: &[Value],
-        outcome: Result<&Value, Name>,
+        reply: Reply<Value>,
     ) {
-        let (taken, method) = (state.path.lit(), contract.method);
-        for (object, is_it) in outcome.iter().flat_map(|result| result.objects()) {
-            let is_new = self.universe.is_new(object) && before.get(object).is_none();
-            if !is_new || self.class_of(object) != Name::string() {
-                let path = self.cx.and(taken, is_it);
-                self.forbid_replay(path, method);
-            }
+        if let Reply::Returns(result) = &reply {
+            let is_new_text =
+                |it| self.universe.is_new(it) && before.get(it).is_none() && self.class_of(it) == Name::string();
+            let others: Vec<Lit> = result.objects().filter(|it| !is_new_text(it.0)).map(|it| it.1).collect();
+            self.record.intricate.extend(others.into_iter().map(|is_it| self.cx.and(state.path.lit(), is_it)));
         }
-        let parameters = arguments[usize::from(!contract.is_static)..].iter().enumerate();
-        let arguments = parameters
-            .map(|(position, value)| reads_parameter(contract, position).then(|| self.with_texts(before, value)))
-            .collect();
-        let outcome = outcome.map(|result| self.with_texts(&state.heap, result));
-        self.record.answers.push(Answer { taken, method, arguments, outcome });
+        let answer = Answer {
+            method: contract.method,
+            arguments: contract.is_static.then(Value::null).into_iter().chain(arguments.iter().cloned()).collect(),
+            reply,
+            before: before.clone(),
+            after: state.heap.clone(),
+            reads_heap: clauses(contract).any(|clause| clause.any(|part| matches!(part.op(), Op::Read(..)))),
+        };
+        self.record.choices.push((state.path.lit(), Choice::Answer(answer)));
+    }
+
+    /// If the model that has ended in `flow` draws its result.
+    pub(super) fn note_draw(&mut self, effect: &Effect, flow: &Flow) {
+        for primitive in &effect.primitives {
+            let Primitive::Any { ty, source: Openness::Drawn, what, .. } = primitive else { continue };
+            let path = flow.state.path.lit();
+            if self.stack.iter().any(|frame| frame.0.name == "<clinit>") {
+                self.record.unreplayable.push((path, format!("a class's initialiser draws {what}")));
+            }
+            self.record.intricate.push(path);
+            self.record.choices.push((path, Choice::Draw(flow.value.clone(), *ty)));
+            self.note(&flow.state, Note::Draws(flow.value.clone(), *ty));
+        }
+    }
+
+    pub(super) fn note_pick(&mut self, state: &State, arguments: &[Value], keys: Relation, taken: &Value) {
+        let several = self.cx.circuit.more_than(keys.guards(), 2)[1];
+        let path = self.cx.and(state.path.lit(), several);
+        if path == Lit::FALSE {
+            return;
+        }
+        let (iterator, taken) = (arguments.first().cloned().unwrap_or_default(), taken.clone());
+        self.record.intricate.push(path);
+        self.record.choices.push((path, Choice::Pick { iterator, keys, taken, heap: state.heap.clone() }));
     }
 
     /// With each string replaced by its text.

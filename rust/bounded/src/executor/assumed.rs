@@ -7,6 +7,7 @@ use heapspec_classes::{FieldRef, MethodRef, Name, Type};
 use heapspec_ir::Op;
 use heapspec_logic::{ArrayKind, Expr, Location, ModelField};
 use heapspec_properties::{Contract, Modifies};
+use heapspec_verdict::Reply;
 use indexmap::IndexSet;
 
 use super::{Executor, Exits, Flow, Note, State};
@@ -54,7 +55,7 @@ impl<'a> Executor<'a> {
         let met = self.formula_on_path(&mut env, &state, &required);
         let (mut rest, broken) = self.fork(state, met);
         if let Some(broken) = broken {
-            self.forbid_replay(broken.path.lit(), method);
+            self.note_answer(contract, &before, &broken, arguments, Reply::Refuses);
             self.fail(broken, Some(method));
         }
         let mut thrown = Vec::new();
@@ -71,9 +72,10 @@ impl<'a> Executor<'a> {
             rest = rest.and_then(|state| self.initialise_in_path(state, class, &mut thrown));
             rest.iter_mut().for_each(|state| self.universe.expose(&mut self.cx, &mut state.heap, &[]));
         }
+        let before = rest.as_ref().map_or(before, |state| state.heap.clone());
         let returned = rest.and_then(|state| self.return_from_assumed(contract, env, state, (arguments, result)));
         if let Some(flow) = &returned {
-            self.note_answer(contract, &before, &flow.state, arguments, Ok(&flow.value));
+            self.note_answer(contract, &before, &flow.state, arguments, Reply::Returns(flow.value.clone()));
         }
         self.also_throwing(Exits { returned, threw: None }, thrown)
     }
@@ -94,14 +96,12 @@ impl<'a> Executor<'a> {
             let chosen;
             (chosen, rest) = self.fork(state, is_chosen);
             let Some(state) = chosen else { continue };
-            self.note_answer(contract, before, &state, arguments, Err(kind.class()));
             let mut flow = self.raise(state, kind.class());
             let mut own = self.universe.field_types(&kind);
             own.retain(|field| !self.task.is_jdk(field.0.owner));
             let first_of = kinds.is_empty().then_some(class);
             flow.value.objects().for_each(|(it, _)| self.universe.observe_answer(it, first_of));
             if !own.is_empty() {
-                self.forbid_replay(flow.state.path.lit(), contract.method);
                 let mut supply = Supply::new(&self.universe, (contract.method, arguments), &mut flow.state.heap);
                 for (field, ty) in own {
                     let value = supply.free_value(self, &ty);
@@ -109,6 +109,7 @@ impl<'a> Executor<'a> {
                 }
                 supply.finish(self).into_iter().for_each(|it| self.assume_well_formed(&flow.state.heap, it));
             }
+            self.note_answer(contract, before, &flow.state, arguments, Reply::Throws(flow.value.clone()));
             flows.push(flow);
         }
         flows

@@ -33,6 +33,7 @@ use crate::symbolic::{Heap, Path, Value};
 use crate::task::Task;
 use crate::universe::{Scope, Universe};
 
+pub use answers::{Answer, Choice};
 pub use frame::reads_assertion_switch;
 pub use record::{Call, Failure, Note, Record};
 

@@ -91,7 +91,7 @@ impl Executor<'_> {
         }
         for (variable, set) in &effect.choices {
             let set = self.relation_on_path(env, &state, set);
-            let member = self.pick(&state, &set);
+            let member = self.pick(&state, call.arguments, &set);
             env.bind(*variable, Relation::from(&member));
         }
         let mut heap = state.heap.clone();
@@ -123,6 +123,7 @@ impl Executor<'_> {
         };
         if let (Some(flow), Some(result)) = (&mut exits.returned, result) {
             flow.value = result;
+            self.note_draw(effect, flow);
         }
         Some(exits)
     }
@@ -159,12 +160,8 @@ impl Executor<'_> {
     }
 
     /// Any member of a set.
-    fn pick(&mut self, state: &State, set: &Relation) -> Value {
+    fn pick(&mut self, state: &State, arguments: &[Value], set: &Relation) -> Value {
         let set = self.cx.distinct(set);
-        let several = self.cx.circuit.more_than(set.guards(), 2)[1];
-        let depends_on_order = self.cx.and(state.path.lit(), several);
-        let reason = "it may need one particular order of a hash collection";
-        self.record.unreplayable.push((depends_on_order, reason.to_owned()));
         let wishes = self.cx.circuit.choice(set.tuples.len());
         // The wished member if it is there, else the first: every input then gives an execution.
         let granted: Vec<Lit> =
@@ -176,7 +173,9 @@ impl Executor<'_> {
             still_open = self.cx.and(still_open, !present);
             cases.push((atom, self.cx.or(granted, by_default)));
         }
-        self.cx.value(cases)
+        let member = self.cx.value(cases);
+        self.note_pick(state, arguments, set, &member);
+        member
     }
 
     fn assign(&mut self, heap: &mut Heap, location: Location, target: &Relation, mut tuples: Relation) {

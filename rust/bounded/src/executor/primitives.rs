@@ -83,10 +83,7 @@ impl Executor<'_> {
                 let function = Name::new(call.effect.name.split('(').next().unwrap_or_default());
                 self.cx.uninterpreted(function.as_str(), operands, width, what)
             }
-            Openness::Drawn => {
-                self.record.unreplayable.push((state.path.lit(), format!("it draws {what}")));
-                return self.cx.free_number(ty);
-            }
+            Openness::Drawn => return self.cx.free_number(ty),
         };
         match ty {
             Type::Boolean => Value::boolean(bits.0[0]),

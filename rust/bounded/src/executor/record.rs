@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use heapspec_circuit::Lit;
-use heapspec_classes::MethodRef;
+use heapspec_classes::{MethodRef, Type};
 
 use super::{Executor, Exits, State};
 use crate::symbolic::Value;
@@ -14,6 +14,7 @@ pub enum Note {
     Throws(Value),
     /// What an `assumed` method gave, with texts for strings.
     Returns(MethodRef, Value),
+    Draws(Value, Type),
 }
 
 #[derive(Clone)]
@@ -52,6 +53,8 @@ pub struct Record {
     pub failures: Vec<(State, Failure)>,
     /// Paths that a JVM may not repeat, and why.
     pub unreplayable: Vec<(Lit, String)>,
+    /// Paths that take more to repeat than numbers and texts from `assumed` methods.
+    pub intricate: Vec<Lit>,
     /// Paths that stop the JVM.
     pub halts: Vec<Lit>,
     /// In the order in which the calls end.
@@ -59,7 +62,7 @@ pub struct Record {
     /// How often the run did what a summary of the bytecode knows nothing of: it called an `assumed` method, started a
     /// class, or took two boxes for one object.
     pub departures: usize,
-    pub answers: Vec<super::answers::Answer>,
+    pub choices: Vec<(Lit, super::Choice)>,
     /// Some call on a modelled collection is not covered.
     pub outran_model: bool,
     pub has_assert: bool,

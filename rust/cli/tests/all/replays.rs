@@ -1,30 +1,80 @@
 //! Counterexamples run, whatever they are made of and wherever their classes lie.
 
 use std::fs;
+use std::path::Path;
 
-use heapspec_testkit::{Case, compile, compile_with, jar, java, jdk_home, jdk_homes, jdk_tool, output_of};
+use heapspec_testkit::{Case, compile, compile_with, jar, jdk_home, jdk_homes, jdk_tool, output_of};
 
 use crate::{Run, heapspec, tree};
 
-#[test]
-fn each_kind_of_counterexample_becomes_a_junit_test_that_fails() {
-    let (case, folder) = (Case::named("java/rebuilt"), tempfile::tempdir().unwrap());
-    let classes = case.compile().classes;
-    Run::of(heapspec("check").arg(&classes).arg("--properties").arg(&case.folder).arg("--report").arg(folder.path()));
+/// Compiles the JUnit tests that a check of these methods writes, or of all. Gives their number, and a way to run
+/// them against a folder of classes on a JDK.
+fn written_tests(case: &Case, methods: &[&str]) -> (usize, impl Fn(&Path, &Path) -> String + use<>) {
+    let folder = tempfile::tempdir().unwrap();
+    let mut check = heapspec("check");
+    check.arg(case.compile().classes).arg("--properties").arg(&case.folder).arg("--report").arg(folder.path());
+    Run::of(check.args(methods.iter().flat_map(|method| ["--only", method])));
     let tests = tree(folder.path()).into_iter().map(|(path, bytes)| (path.to_string_lossy().into_owned(), bytes));
     let tests: Vec<_> = tests
         .filter(|(path, _)| path.ends_with("Test.java"))
         .map(|(path, bytes)| (path, String::from_utf8(bytes).unwrap()))
         .collect();
-    assert_eq!(tests.len(), case.expectations().len());
-
     let junit = jar("org.junit.platform:junit-platform-console-standalone:1.14.3");
     let compiled = compile_with(&jdk_home(), &["-Xlint:all", "-Werror"], std::slice::from_ref(&junit), &tests);
-    let mut command = java();
-    command.arg("-cp").arg(std::env::join_paths([&junit, &compiled.classes, &classes]).unwrap());
-    command.args(["org.junit.platform.console.ConsoleLauncher", "execute", "-p", "heapspec.replays"]);
-    let output = Run::of(command.args(["--details=summary", "--disable-ansi-colors"])).stdout;
-    assert_eq!(output.matches("=> org.opentest4j.AssertionFailedError").count(), tests.len(), "{output}");
+    let run = move |classes: &Path, jdk: &Path| {
+        let mut command = std::process::Command::new(jdk_tool(jdk, "java"));
+        command.arg("-cp").arg(std::env::join_paths([&junit, &compiled.classes, classes]).unwrap());
+        command.args(["org.junit.platform.console.ConsoleLauncher", "execute", "-p", "heapspec.replays"]);
+        Run::of(command.args(["--details=summary", "--disable-ansi-colors"])).stdout
+    };
+    (tests.len(), run)
+}
+
+const FAILURE: &str = "=> org.opentest4j.AssertionFailedError";
+
+#[test]
+fn each_kind_of_counterexample_becomes_a_junit_test_that_fails() {
+    let case = Case::named("java/rebuilt");
+    let (count, run) = written_tests(&case, &[]);
+    let output = run(&case.compile().classes, &jdk_home());
+    assert_eq!([count, output.matches(FAILURE).count()], [case.expectations().len(); 2], "{output}");
+}
+
+#[test]
+fn a_junit_test_steers_on_every_jdk_and_passes_once_the_code_is_mended() {
+    let mends = [
+        ("Dice#fromEveryKind", "nextInt(10, 100_000)", "nextInt(10, 100)"),
+        ("Tables#immutable", "Set.of(1, 2, 3, 4)", "List.of(1, 2, 3, 4)"),
+        ("Tables#values", "new HashMap<>()", "new java.util.LinkedHashMap<>()"),
+        ("Tables#concurrent", "new ConcurrentHashMap<>()", "new java.util.TreeMap<>()"),
+        ("Depot#changesWhatTheCodeMade", "copies != 2", "copies >= 0"),
+        ("Depot#overloads", "weight += 10", "weight /= 10"),
+    ];
+    let case = Case::named("java/steering");
+    let (count, run) = written_tests(&case, &mends.map(|mend| mend.0));
+    for jdk in jdk_homes() {
+        let output = run(&case.compile().classes, &jdk);
+        assert_eq!([count, output.matches(FAILURE).count()], [mends.len(); 2], "{output}");
+    }
+    let mended = ["Depot.java", "Dice.java", "Tables.java"].map(|file| {
+        let source = fs::read_to_string(case.folder.join(file)).unwrap();
+        (file, mends.iter().fold(source, |source, (_, fault, mend)| source.replace(fault, mend)))
+    });
+    let output = run(&compile_with(&jdk_home(), &[], &[], &mended).classes, &jdk_home());
+    assert!(output.contains(&format!(" {count} tests successful")), "{output}");
+}
+
+#[test]
+fn a_result_says_what_its_run_was_given_or_why_there_was_none() {
+    let case = Case::named("java/steering");
+    let mut command = heapspec("check");
+    command.arg(case.compile().classes).arg("--properties").arg(&case.folder).args(["--format", "json"]);
+    let report = Run::of(command.args(["--only", "Depot#givesASet", "--only", "Dice#salted"])).json();
+    let [steered, limited] = ["Depot#givesASet()", "Dice#salted()"]
+        .map(|method| report["results"].as_array().unwrap().iter().find(|it| it["method"] == method).unwrap());
+    assert_eq!(steered["counterexample"]["steered"], serde_json::json!(["assumed calls", "hash orders"]));
+    assert!(limited["verdict"] == "violated" && limited["replayed"] == false);
+    assert_eq!(limited["counterexample"]["unreplayable"], "a class's initialiser draws a random number");
 }
 
 #[test]

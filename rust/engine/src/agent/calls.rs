@@ -141,7 +141,7 @@ impl<'a> Examiner<'a> {
             trace: Vec::new(),
             after: call.after.clone(),
             exit: call.exit.clone(),
-            assumed_calls: Vec::new(),
+            steering: Default::default(),
             unreplayable: None,
         };
         Outcome {

@@ -54,7 +54,15 @@ pub fn operand(operand: &Operand, names: &[String]) -> String {
         Operand::Literal(text) => units(&text.utf16()),
         Operand::Class(class) => format!("scene.type({})", string(&binary_name(class))),
         Operand::Primitive(ty, bits) => primitive(ty, bits),
+        Operand::Query(name, ref given) => call(name, given, names),
     }
+}
+
+/// A last `null` must not be taken for the array of a variable number of arguments.
+pub fn call(method: &str, given: &[Operand], names: &[String]) -> String {
+    let (first, last) = given.split_at(given.len().saturating_sub(1));
+    let first: String = first.iter().map(|each| format!(", {}", operand(each, names))).collect();
+    format!("{method}({})", (first + &varargs(last, names)).trim_start_matches(", "))
 }
 
 pub fn primitive(ty: Type, bits: i64) -> String {

@@ -41,22 +41,35 @@ pub fn junit_tests(program: &Program, properties: &Properties, outcomes: &[Outco
         tests.push(JunitTest {
             outcome: index,
             path: format!("{}/{class}.java", PACKAGE.replace('.', "/")),
-            source: source(&class, outcome, has_answers(&trial.script), &[steps(&trial.script), assertion].concat()),
+            source: source(&class, outcome, &trial.script, &statements(&trial.script, assertion)),
         });
     }
     tests
 }
 
-fn has_answers(script: &Script) -> bool {
-    script.steps.iter().any(|step| matches!(step, Step::Answer(..)))
+/// Whether a step calls the Java object with this name.
+fn uses(script: &Script, object: &str) -> bool {
+    script.steps.iter().any(|step| match step {
+        Step::Command(name, _) => name.starts_with(object),
+        Step::Answer(..) => object == "answers",
+        _ => false,
+    })
 }
 
-fn source(class: &str, outcome: &Outcome, has_answers: bool, statements: &[String]) -> String {
+fn source(class: &str, outcome: &Outcome, script: &Script, statements: &[String]) -> String {
+    let (has_answers, has_chance) = (uses(script, "answers"), uses(script, "chance"));
+    let parts: [(&[harness::Source], bool); 5] = [
+        (&harness::SCENE, true),
+        (&harness::FORMULAS, true),
+        (&harness::STEERING, has_answers || has_chance),
+        (&harness::ANSWERS, has_answers),
+        (&harness::CHANCE, has_chance),
+    ];
     let mut imports =
         BTreeSet::from(["import org.junit.jupiter.api.Assertions;", "import org.junit.jupiter.api.Test;"]);
     imports.extend(has_answers.then_some("import org.junit.jupiter.api.Assumptions;"));
     let mut support = String::new();
-    for part in harness::SCENE.iter().chain(&harness::FORMULAS).chain(harness::ANSWERS.iter().filter(|_| has_answers)) {
+    for part in parts.into_iter().filter(|part| part.1).flat_map(|part| part.0) {
         for line in part.text.lines() {
             if line.starts_with("import java") {
                 imports.insert(line);
@@ -81,21 +94,46 @@ fn source(class: &str, outcome: &Outcome, has_answers: bool, statements: &[Strin
     text + "    }\n\n    // What follows is the same in every such test.\n" + &support + "}\n"
 }
 
-fn steps(script: &Script) -> Vec<String> {
-    let mut counts = BTreeMap::<String, usize>::new();
-    let mut names = Vec::new();
-    let mut lines = if has_answers(script) {
-        vec![
-            "Answers answers = new Answers(getClass().getClassLoader());".to_owned(),
-            "Scene scene = new Scene(answers);".to_owned(),
-        ]
+fn indented(lines: Vec<String>) -> impl Iterator<Item = String> {
+    lines.into_iter().map(|line| format!("    {line}"))
+}
+
+fn statements(script: &Script, assertion: Vec<String>) -> Vec<String> {
+    let (mut body, names) = steps(&script.steps, &mut BTreeMap::new());
+    let method = script.method;
+    let [owner, name, descriptor] =
+        [&binary_name(method.owner), method.name.as_str(), method.descriptor.as_str()].map(literal::string);
+    let (receiver, arguments) =
+        (literal::operand(&script.receiver, &names), literal::varargs(&script.arguments, &names));
+    let kept = if script.refused.is_some() { "" } else { "Scene.Run run = " };
+    body.extend([String::new(), format!("{kept}scene.call({owner}, {name}, {descriptor}, {receiver}{arguments});")]);
+    let mut lines = Vec::new();
+    if !uses(script, "answers") {
+        lines.push("Scene scene = new Scene(getClass().getClassLoader());".to_owned());
     } else {
-        vec!["Scene scene = new Scene(getClass().getClassLoader());".to_owned()]
-    };
+        lines.push("Answers answers = new Answers(getClass().getClassLoader());".to_owned());
+        lines.push("Scene scene = answers.scene;".to_owned());
+        body.push("Assumptions.assumeTrue(answers.departure() == null, answers.departure());".to_owned());
+    }
+    if (uses(script, "answers") || uses(script, "chance")) && body.iter().any(|line| line.contains("finder.")) {
+        lines.push("Finder finder = new Finder(scene);".to_owned());
+    }
+    body.push(String::new());
+    body.extend(assertion);
+    if uses(script, "chance") {
+        lines.push("try (Chance chance = new Chance(scene)) {".to_owned());
+        body = indented(body).chain(["}".to_owned()]).collect();
+    }
+    [lines, body].concat()
+}
+
+/// Also gives the variables that hold what they make. `counts` has how many variables have each stem.
+fn steps(all: &[Step], counts: &mut BTreeMap<String, usize>) -> (Vec<String>, Vec<String>) {
+    let (mut lines, mut names) = (Vec::new(), Vec::new());
     let class = |name| literal::string(&binary_name(name));
-    for step in &script.steps {
+    for step in all {
         let operand = |operand: &Operand| literal::operand(operand, &names);
-        lines.push(match step {
+        let line = match step {
             Step::Make(recipe) => {
                 let (stem, value) = match recipe {
                     Recipe::Object(name) => (name.simple_name(), format!("scene.object({})", class(*name))),
@@ -105,6 +143,7 @@ fn steps(script: &Script) -> Vec<String> {
                         let name = literal::string(field.name.as_str());
                         ("constant".into(), format!("scene.constant({}, {name})", class(field.owner)))
                     }
+                    Recipe::Exception(name) => (name.simple_name(), format!("call.exception({})", class(*name))),
                     Recipe::Text(text) => ("text".into(), format!("new String({})", operand(&Operand::Literal(*text)))),
                     Recipe::Boxed(value) => ("box".into(), operand(value)),
                     Recipe::Builder(name, text) => (
@@ -137,35 +176,23 @@ fn steps(script: &Script) -> Vec<String> {
             Step::Capture(lambda, position, value) => {
                 format!("scene.capture({}, {position}, {});", operand(lambda), operand(value))
             }
-            Step::Replace(method) => {
-                format!("answers.replace({}, {});", class(method.owner), literal::string(&selector(*method)))
-            }
-            Step::Answer(method, arguments, outcome) => {
-                let argument = |argument: &Option<Operand>| match argument {
-                    None => ", Answers.ANY".to_owned(),
-                    Some(known) => literal::varargs(std::slice::from_ref(known), &names),
-                };
-                let (method, arguments) =
-                    (literal::string(&selector(*method)), String::from_iter(arguments.iter().map(argument)));
-                match outcome {
-                    Ok(result) => format!("answers.returns({method}, {}{arguments});", operand(result)),
-                    Err(thrown) => format!("answers.raises({method}, scene.type({}){arguments});", class(*thrown)),
+            Step::Command(name, given) => format!("{};", literal::call(name, given, &names)),
+            Step::Answer(method, own, result) => {
+                let (mut body, made) = steps(own, counts);
+                let (method, result) = (literal::string(&selector(*method)), literal::operand(result, &made));
+                if body.is_empty() {
+                    format!("answers.on({method}, call -> {result});")
+                } else {
+                    body.push(format!("return {result};"));
+                    lines.push(format!("answers.on({method}, call -> {{"));
+                    lines.extend(indented(body));
+                    "});".to_owned()
                 }
             }
-        });
+        };
+        lines.push(line);
     }
-    let method = script.method;
-    let [name, descriptor] = [method.name, method.descriptor].map(|text| literal::string(text.as_str()));
-    let receiver = literal::operand(&script.receiver, &names);
-    let arguments = literal::varargs(&script.arguments, &names);
-    let call =
-        format!("Scene.Run run = scene.call({}, {name}, {descriptor}, {receiver}{arguments});", class(method.owner));
-    lines.extend([String::new(), call]);
-    if has_answers(script) {
-        lines.push("Assumptions.assumeTrue(answers.departure() == null, answers.departure());".to_owned());
-    }
-    lines.push(String::new());
-    lines
+    (lines, names)
 }
 
 /// `None` if the property cannot be written in Java.
@@ -186,6 +213,12 @@ fn assertion(trial: &Trial, outcome: &Outcome) -> Option<Vec<String>> {
             let allowed = allowed(trial.contract?.modifies.as_ref()?);
             lines.push(format!("Set<String> changes = before.changesIn(after{allowed});"));
             lines.push("Assertions.assertEquals(Set.of(), changes, \"`modifies` does not list these\");".to_owned());
+        }
+        Claim::Breaks(required) => {
+            let unless_called = ["Scene.Run run = answers.refused();", "if (run == null) {", "    return;", "}"];
+            lines.splice(..0, unless_called.map(String::from));
+            let formula = formula::translate(required, &mut lines)?;
+            lines.push(format!("Assertions.assertTrue({formula}, {});", literal::string(&outcome.message)));
         }
         Claim::Fails(check) => {
             let formula = formula::translate(&check.formula, &mut lines)?;

@@ -177,7 +177,7 @@ impl Scene<'_> {
             trace: Vec::new(),
             after: Heap::default(),
             exit: Exit::Returned(None),
-            assumed_calls: Vec::new(),
+            steering: Default::default(),
             unreplayable: None,
         };
         let outcome = Outcome::new(

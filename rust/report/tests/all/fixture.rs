@@ -65,7 +65,7 @@ pub fn violation() -> Outcome {
         trace: (8..=10).map(|line| Step { method: insert(), location: at(line), depth: 0, note: None }).collect(),
         after: heap(3, Some(entry(Some(1), None))),
         exit: Exit::Returned(None),
-        assumed_calls: Vec::new(),
+        steering: Default::default(),
         unreplayable: None,
     };
     let text = "invariant backLinks { all e: entries | e.next.prev = e }".into();

@@ -61,7 +61,8 @@ public final class StandIns {
         return result == void.class ? null : Array.get(Array.newInstance(result, 1), 0);
     }
 
-    private static byte[] subclass(String name, String parent) {
+    /** The class file of a public class with no members. */
+    public static byte[] subclass(String name, String parent) {
         ByteArrayOutputStream bytes = new ByteArrayOutputStream();
         try (DataOutputStream out = new DataOutputStream(bytes)) {
             out.writeInt(0xCAFEBABE);

@@ -4,6 +4,7 @@ import dev.heapspec.heap.Wire;
 import java.io.BufferedInputStream;
 import java.io.ByteArrayInputStream;
 import java.io.DataInputStream;
+import java.io.IOError;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -89,12 +90,20 @@ public final class Runner {
     private static byte[] run(byte[] script, ClassLoader program, long limit) throws InterruptedException {
         FutureTask<byte[]> task = new FutureTask<>(() -> {
             Answers answers = new Answers(program);
-            Scene.Run run = new Script(new DataInputStream(new ByteArrayInputStream(script)), answers).perform();
+            Scene.Run run;
+            String doubt;
+            try (Chance chance = new Chance(answers.scene)) {
+                run = new Script(script, answers, chance).perform();
+                doubt = chance.doubt();
+            }
             requireResources(run.thrown());
             if (answers.departure() != null) {
                 return new Wire().number(DEPARTED).text(answers.departure()).toBytes();
             }
-            return new Wire().number(RAN).call(run.before(), run.after(), run.thrown() != null).toBytes();
+            Wire wire = new Wire().number(RAN).call(run.before(), run.after(), run.thrown() != null).text(doubt);
+            Scene.Run refused = answers.refused();
+            return (refused == null ? wire.number(0) : wire.number(1).call(refused.before(), refused.after(), true))
+                    .toBytes();
         });
         Thread thread = new Thread(null, task, "replay", STACK_BYTES);
         thread.start();
@@ -106,6 +115,9 @@ public final class Runner {
         } catch (ExecutionException e) {
             Throwable cause = e.getCause();
             requireResources(cause);
+            if (cause instanceof IOError ofHooks) {
+                throw ofHooks;
+            }
             String reason = cause.getCause() == null ? cause.toString() : cause + ", caused by " + cause.getCause();
             return new Wire().number(NOT_BUILT).text(reason).toBytes();
         }

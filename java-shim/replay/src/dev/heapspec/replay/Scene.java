@@ -29,6 +29,7 @@ import java.util.LinkedHashSet;
 import java.util.LinkedList;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
@@ -99,6 +100,10 @@ public final class Scene {
     /** Collections built field by field may be corrupt, so their own methods cannot read them. */
     private final Set<Class<?>> byFields = new HashSet<>();
     private final List<Filling> fillings = new ArrayList<>();
+    private final List<Object> included = new ArrayList<>();
+    private final Snapshot.Reach reach =
+            new Snapshot.Reach(MAX_VALUES, byFields::contains, any -> !byFields.contains(any));
+    private boolean linksHashTables = true;
 
     /** Loads the program afresh from what {@code source} can see, with new static fields and {@code assert} on. */
     public Scene(ClassLoader source) {
@@ -111,7 +116,7 @@ public final class Scene {
         return Class.forName(name, false, loader);
     }
 
-    /** An object with every field zero, or a working lock or logger. */
+    /** An object with every field zero, or a working lock, logger or random generator. */
     public Object object(String className) throws ClassNotFoundException {
         Object object = switch (className) {
             case "java.util.concurrent.locks.ReentrantLock" -> new ReentrantLock();
@@ -122,6 +127,7 @@ public final class Scene {
                 yield held.newCondition();
             }
             case "java.util.logging.Logger" -> Logger.getAnonymousLogger();
+            case "java.util.Random" -> new Random();
             default -> StandIns.of(type(className));
         };
         if (object instanceof Collection || object instanceof Map) {
@@ -144,13 +150,24 @@ public final class Scene {
         if (type == ConcurrentHashMap.KeySetView.class) {
             return ConcurrentHashMap.newKeySet();
         }
-        boolean open = Modifier.isAbstract(type.getModifiers()) || type == HashSet.class || type == HashMap.class;
+        boolean open = Modifier.isAbstract(type.getModifiers())
+                || linksHashTables && (type == HashSet.class || type == HashMap.class);
         for (Class<?> candidate : open ? COLLECTIONS : List.of(type)) {
             if (type.isAssignableFrom(candidate)) {
                 return candidate.getConstructor().newInstance();
             }
         }
         throw new IllegalArgumentException("no collection can stand for " + className);
+    }
+
+    /** For a run whose hash orders are listed. */
+    void useRealHashTables() {
+        linksHashTables = false;
+    }
+
+    /** Has the snapshots hold an object, even if nothing else reaches it. */
+    void include(Object object) {
+        included.add(object);
     }
 
     /** An empty {@code EnumMap} or {@code EnumSet}. */
@@ -242,8 +259,7 @@ public final class Scene {
         fillCollections();
         List<Object> roots = new ArrayList<>(Arrays.asList(arguments));
         roots.add(0, receiver);
-        Snapshot.Reach reach = new Snapshot.Reach(MAX_VALUES, byFields::contains, any -> !byFields.contains(any));
-        Snapshot before = withinLimit(Snapshot.take(roots.toArray(), watched, reach));
+        Snapshot before = snapshot(roots);
         Object outcome;
         Throwable thrown = null;
         ClassLoader context = Thread.currentThread().getContextClassLoader();
@@ -260,7 +276,19 @@ public final class Scene {
         return new Run(before, withinLimit(before.later(new Object[] {outcome}, watched)), thrown, type, loader);
     }
 
-    private MethodType methodType(String descriptor) {
+    /** A call that ends as it starts, with this exception. Its receiver, or null, comes before the arguments. */
+    Run stopped(MethodType type, Object[] arguments, Throwable thrown) {
+        Snapshot before = snapshot(Arrays.asList(arguments));
+        return new Run(before, withinLimit(before.later(new Object[] {thrown}, watched)), thrown, type, loader);
+    }
+
+    private Snapshot snapshot(List<Object> arguments) {
+        List<Object> roots = new ArrayList<>(arguments);
+        roots.addAll(included);
+        return withinLimit(Snapshot.take(roots.toArray(), watched, reach));
+    }
+
+    MethodType methodType(String descriptor) {
         return MethodType.fromMethodDescriptorString(descriptor, loader);
     }
 
@@ -279,15 +307,17 @@ public final class Scene {
     }
 
     /** Lists come first, then inner collections before outer ones, since either may be a key. */
-    private void fillCollections() throws ReflectiveOperationException {
+    void fillCollections() throws ReflectiveOperationException {
+        // A key's `hashCode` may call an assumed method, whose answer comes here too.
+        List<Filling> due = List.copyOf(fillings);
+        fillings.clear();
         for (boolean lists : new boolean[] {true, false}) {
-            for (int i = fillings.size() - 1; i >= 0; i--) {
-                if (fillings.get(i).collection instanceof List == lists) {
-                    insert(fillings.get(i).collection, fillings.get(i).contents);
+            for (int i = due.size() - 1; i >= 0; i--) {
+                if (due.get(i).collection instanceof List == lists) {
+                    insert(due.get(i).collection, due.get(i).contents);
                 }
             }
         }
-        fillings.clear();
     }
 
     private static void insert(Object collection, Object[] contents) throws ReflectiveOperationException {
@@ -315,7 +345,7 @@ public final class Scene {
         return Layout.inJdk(type) ? type : jdkBase(type.getSuperclass());
     }
 
-    private static Memory.Slot slot(Class<?> owner, String field) throws NoSuchFieldException {
+    static Memory.Slot slot(Class<?> owner, String field) throws NoSuchFieldException {
         return new Memory.Slot(owner.getDeclaredField(field));
     }
 
