@@ -1,9 +1,13 @@
 //! Proofs, for heaps of every size, of what the bounded search leaves standing.
 
 use heapspec_bounded::Checker;
-use heapspec_logic::Expr;
+use heapspec_logic::{Expr, Op};
 use heapspec_properties::{Clause, Contract, Exits, Invariant, Remarks, Source};
+use heapspec_summary::Precision;
 use heapspec_verdict::{Kind, Outcome, Verdict};
+
+/// The `objects` with which a return is looked for, where none is within the bounds.
+const LARGER_INPUT: u32 = 16;
 
 struct Proof {
     name: String,
@@ -27,19 +31,25 @@ fn prove(checker: &Checker<'_>, contract: &Contract, is_wanted: impl Fn(&str) ->
     proofs
 }
 
-/// Turns each `holds` and `unknown` that can be proved into `proved`, or into `vacuous` if the proof is of nothing.
+/// Turns each result that is not refuted and can be proved into `proved`, or into `vacuous` if the proof is of nothing.
 pub(crate) fn strengthen(checker: &Checker<'_>, contract: &Contract, outcomes: &mut [Outcome]) {
     let is_standing = |name: &str| {
         let kind = Kind::of_clause(name);
-        outcomes.iter().any(|it| it.kind == kind && matches!(it.verdict, Verdict::Holds | Verdict::Unknown))
+        let is_ensures = contract.ensures.iter().any(|it| it.name == name);
+        outcomes.iter().filter(|it| it.kind == kind).any(|it| {
+            matches!(it.verdict, Verdict::Holds | Verdict::Unknown) || it.verdict == Verdict::Vacuous && is_ensures
+        })
     };
     for Proof { name, how, assumptions } in prove(checker, contract, is_standing) {
         let Some(outcome) = outcomes.iter_mut().find(|it| it.kind == Kind::of_clause(&name)) else { continue };
+        if outcome.verdict == Verdict::Vacuous && !returns_only_beyond_bounds(checker, contract) {
+            continue;
+        }
         let premises = contract.premises(&name);
         let mut is_unmet: Vec<bool> = premises.iter().map(|it| outcome.warnings.contains(&it.warning)).collect();
         let (mut verdict, mut message) = (Verdict::Proved, how.to_owned());
         // A search that was not decided has not shown that the clause speaks of any execution.
-        if outcome.verdict == Verdict::Unknown {
+        if outcome.verdict != Verdict::Holds {
             let exits = contract.checks().iter().find(|it| it.name == name).map_or(Exits::All, |it| it.exits);
             let conditions = premises.iter().map(|it| it.formula.clone()).chain([Expr::truth(true)]);
             is_unmet = never_met(checker, contract, exits, conditions.collect());
@@ -50,23 +60,48 @@ pub(crate) fn strengthen(checker: &Checker<'_>, contract: &Contract, outcomes: &
                 is_unmet.clear();
             }
         }
+        let mut warnings: Vec<String> =
+            premises.iter().zip(is_unmet).filter(|it| it.1).map(|it| it.0.warning.clone()).collect();
+        if outcome.kind == Kind::Assert {
+            warnings.append(&mut outcome.warnings);
+        }
         *outcome = Outcome {
             statement: outcome.statement.take(),
             assumptions,
             refinements: outcome.refinements,
-            warnings: premises.iter().zip(is_unmet).filter(|it| it.1).map(|it| it.0.warning.clone()).collect(),
+            warnings,
             ..Outcome::new(outcome.method, outcome.kind, verdict, outcome.location.clone(), message)
         };
     }
 }
 
-/// For each condition, whether it can be proved false at all these exits.
-fn never_met(checker: &Checker<'_>, contract: &Contract, exits: Exits, conditions: Vec<Expr>) -> Vec<bool> {
-    // No property file can give a clause such a name.
-    let names: Vec<String> = (0..conditions.len()).map(|position| position.to_string()).collect();
+/// Whether the method throws on all small inputs, and is known to return on some larger one.
+fn returns_only_beyond_bounds(checker: &Checker<'_>, contract: &Contract) -> bool {
+    let is_reached = |exits, objects| {
+        let mut probe = denying(contract, exits, vec![Expr::truth(true)]);
+        probe.bounds.objects = Some(objects);
+        let others: Vec<Kind> =
+            probe.checks().iter().map(|it| Kind::of_clause(&it.name)).filter(|it| it.name() != "0").collect();
+        checker.check(&probe, &others).iter().any(|it| it.kind.name() == "0" && it.verdict == Verdict::Violated)
+    };
+    let spec = checker.summaries.spec_for_proofs(contract.method);
+    // Where the prover reads all of the summary and of the assumptions exactly, it can tell that no return is possible.
+    let is_open = |part: &Expr| {
+        part.op().binder().is_some() || matches!(part.op(), Op::Closure | Op::ReflexiveClosure | Op::Count | Op::Image)
+    };
+    let is_exact = spec.is_some_and(|spec| spec.precision == Precision::Exact && spec.assumptions.is_empty())
+        && !contract.assumptions().iter().any(|assumption| assumption.any(is_open));
+    let objects = contract.bounds.objects();
+    is_reached(Exits::All, objects) && (is_exact || is_reached(Exits::Normal, objects.max(LARGER_INPUT)))
+}
+
+/// The contract with clauses that deny the conditions at these exits, in place of its `ensures`. They are named by
+/// their positions, as no clause of a property file can be.
+fn denying(contract: &Contract, exits: Exits, conditions: Vec<Expr>) -> Contract {
     let mut probe = Contract { ensures: Vec::new(), ..contract.clone() };
-    for (name, condition) in names.iter().cloned().zip(conditions) {
-        let (formula, source, remarks) = (condition.not(), Source::default(), Remarks::default());
+    for (position, condition) in conditions.iter().enumerate() {
+        let (name, formula, source, remarks) =
+            (position.to_string(), condition.not(), Source::default(), Remarks::default());
         match exits {
             Exits::Normal => probe.ensures.push(Clause { name, formula, source, remarks }),
             Exits::All => {
@@ -74,6 +109,12 @@ fn never_met(checker: &Checker<'_>, contract: &Contract, exits: Exits, condition
             }
         }
     }
-    let proofs = prove(checker, &probe, |name| names.iter().any(|own| own == name));
-    names.iter().map(|name| proofs.iter().any(|proof| proof.name == *name)).collect()
+    probe
+}
+
+/// For each condition, whether it can be proved false at all these exits.
+fn never_met(checker: &Checker<'_>, contract: &Contract, exits: Exits, conditions: Vec<Expr>) -> Vec<bool> {
+    let count = conditions.len();
+    let proofs = prove(checker, &denying(contract, exits, conditions), |name| name.parse::<usize>().is_ok());
+    (0..count).map(|position| proofs.iter().any(|proof| proof.name.parse() == Ok(position))).collect()
 }

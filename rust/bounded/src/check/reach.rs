@@ -54,7 +54,7 @@ impl Judge<'_, '_> {
             None => (
                 Verdict::Vacuous,
                 format!(
-                    "nothing was checked: within the bounds and assumptions the method never returns, but {thrown}"
+                    "nothing was checked: within the bounds and assumptions the method never returns, but {thrown}; if it needs a larger input, raise `objects`"
                 ),
             ),
         })
@@ -91,6 +91,9 @@ impl Judge<'_, '_> {
                 "it can throw {}, and the assertions after that point are then not checked",
                 class.simple_name()
             ));
+        }
+        if goal.kind == Kind::Assert && !self.reaches_assert() {
+            warnings.push("no execution within the bounds reaches an `assert`, so none was checked".to_owned());
         }
         warnings
     }

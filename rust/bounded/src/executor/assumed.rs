@@ -1,10 +1,12 @@
 //! Calls to `assumed` methods (section 5.2.2): *havocs*, or gives any value to, what the clauses allow to change.
 
+use std::cmp::Reverse;
 use std::rc::Rc;
 
 use heapspec_circuit::Lit;
-use heapspec_classes::{FieldRef, MethodRef, Name, Type};
+use heapspec_classes::{FieldRef, Method, MethodRef, Name, Type};
 use heapspec_ir::Op;
+use heapspec_jdk::Trait;
 use heapspec_logic::{ArrayKind, Expr, Location, ModelField};
 use heapspec_properties::{Contract, Modifies};
 use heapspec_verdict::Reply;
@@ -21,7 +23,7 @@ use crate::universe::{Candidates, Generic, STATICS, Supply};
 const REMEMBERED: [&str; 2] = ["nodes", "head"];
 
 impl<'a> Executor<'a> {
-    /// The clauses that stand in for a call of the method on an object of `class`.
+    /// The clauses that stand in for a call of the method on an object of `class`: those of its nearest supertype.
     pub(super) fn assumed_for(&self, class: Name, method: MethodRef) -> Option<&'a Contract> {
         // An override with narrower types has another descriptor, and a bridge with the assumed one that calls it.
         let is_bridged = |assumed: MethodRef| {
@@ -30,14 +32,19 @@ impl<'a> Executor<'a> {
                 body.insts().any(|inst| matches!(&inst.op, Op::Call(call) if (call.method.name, call.method.descriptor) == (method.name, method.descriptor)))
             })
         };
-        self.task.properties.assumed().find(|contract| {
+        let covering = self.task.properties.assumed().filter(|contract| {
             let assumed = contract.method;
+            let may_override = |it: &Method| {
+                it.access.is_exported() || !it.access.is_private() && assumed.owner.package() == method.owner.package()
+            };
             let is_inherited = !contract.is_static
                 && !contract.is_constructor
                 && assumed.name == method.name
-                && self.task.is_subtype(class, assumed.owner);
+                && self.task.is_subtype(class, assumed.owner)
+                && self.program.method(assumed).is_some_and(may_override);
             assumed == method || is_inherited && (assumed.descriptor == method.descriptor || is_bridged(assumed))
-        })
+        });
+        covering.min_by_key(|contract| Reverse(self.program.supertypes(contract.method.owner).len()))
     }
 
     pub(super) fn call_assumed(&mut self, contract: &Contract, mut state: State, arguments: &[Value]) -> Exits {
@@ -217,12 +224,19 @@ impl<'a> Executor<'a> {
         if self.universe.is_new(object) { self.universe.is_exposed(&mut self.cx, heap, object) } else { Lit::TRUE }
     }
 
+    /// Whether it is a collection of the JDK that keeps its contents in its own fields. A nested one is a view.
+    fn has_hidden_contents(&self, class: Name) -> bool {
+        let is_collection = |class| self.task.has(class, Trait::Collection) || Trait::Holder.of(class);
+        let mut own = self.program.superclasses(class).filter(|it| it.is_concrete() && self.task.is_platform(it.name));
+        !self.task.is_modelled(class) && own.any(|it| it.access.is_public() && is_collection(it.name))
+    }
+
     fn havoc_fields(&mut self, modifies: &Modifies, supply: &mut Supply, object: ObjectId, ty: &Generic) {
-        if self.universe.value_key(object).is_some() || heapspec_jdk::Trait::Unchangeable.of(ty.class()) {
+        if self.universe.value_key(object).is_some() || Trait::Unchangeable.of(ty.class()) {
             return;
         }
         let is_exposed = self.may_change(supply.heap, object);
-        if heapspec_jdk::Trait::Builder.of(ty.class()) && modifies.allows(Location::Elements(ArrayKind::Char)) {
+        if Trait::Builder.of(ty.class()) && modifies.allows(Location::Elements(ArrayKind::Char)) {
             let (old, new) = (self.get(supply.heap, object, Key::Text), free_text(&mut self.cx));
             let text = self.cx.choose(is_exposed, &new, &old);
             self.universe.contents_mut(supply.heap, object).set(Key::Text, text);
@@ -236,6 +250,15 @@ impl<'a> Executor<'a> {
                 value = self.cx.choose(is_exposed, &value, &old);
             }
             self.universe.contents_mut(supply.heap, object).set(Key::Field(field), value);
+        }
+        if modifies.allows(Location::Model(ModelField::items()))
+            && self.universe.is_new(object)
+            && self.has_hidden_contents(ty.class())
+        {
+            self.cx.doubt(
+                is_exposed,
+                format!("an assumed method may change a {}, which has no model", ty.class().java_name()),
+            );
         }
         let is_size = |field| ModelField::sizes().contains(&field);
         let is_allowed = |field| modifies.allows(Location::Model(field)) && !is_size(field);

@@ -22,6 +22,9 @@ class Till {
     static int jams() { beep(); throw new IllegalStateException(); }
     static int counts(int[] a) { int n = a.length; for (int i = 0; i < 50; i++) n ^= i; return n; }
     static void divides(int n) { int q = 8 / n; assert q <= 8; }
+    static void skips() { try { Integer.parseInt(\"x\"); divides(1); } catch (RuntimeException e) { } }
+    static int big(int[] a) { if (a.length < 8) throw new IllegalArgumentException(); return 1; }
+    static int[] single() { return new int[] {1}; }
     static void stops(int n) { Integer.parseInt(\"x\"); assert n > 0; }
 }";
 
@@ -32,6 +35,12 @@ const PROPERTIES: &str = "class Till {
     ensures classed { result in Sale => result.cents > 9 }
     ensures typed { instance[result, Sale] => result.cents = 5 }
     ensures nested { result.cents = 5 => (result.cents = 6 => result.cents = 7) }
+  }
+  method big(int[] a) { ensures one_ { result = 1 } }
+  method single() {
+    ensures pairs { all disj i, j: result.inds | result[i] = 7 }
+    ensures cases { result[0] = 2 => result.length = 5 else result.length = 1 }
+    ensures made { no result & int[] }
   }
   method none() { ensures signs { all n: result.elems | n > 0 => n > 1 } }
   method takings() { ensures total { result != this.cash + this.cards || result = this.cash } }
@@ -46,7 +55,16 @@ static RESULTS: LazyLock<Vec<Value>> = LazyLock::new(|| {
     std::fs::write(&properties, PROPERTIES).unwrap();
     let mut command = heapspec("check");
     command.arg(compile(&[("Till.java", SOURCE)]).classes).arg("--properties").arg(properties);
-    let run = Run::of(command.args(["--entry", "Till#divides", "--entry", "Till#stops", "--format", "json"]));
+    let run = Run::of(command.args([
+        "--entry",
+        "Till#divides",
+        "--entry",
+        "Till#stops",
+        "--entry",
+        "Till#skips",
+        "--format",
+        "json",
+    ]));
     let report: Value = serde_json::from_str(&run.stdout).unwrap_or_else(|_| panic!("{}", run.stderr));
     report["results"].as_array().unwrap().clone()
 });
@@ -74,6 +92,9 @@ fn a_condition_that_is_never_true_or_a_range_that_is_always_empty_is_named() {
     assert_result("sell", "typed", PASS, &[]);
     assert_result("sell", "nested", PASS, &["`result.cents = 6` is never true"]);
     assert_result("none", "signs", PASS, &["`result.elems` is always empty"]);
+    assert_result("single", "pairs", PASS, &["`result.inds` never has enough members"]);
+    assert_result("single", "cases", PASS, &["`result[0] = 2` is never true"]);
+    assert_result("single", "made", PASS, &[]);
     assert_result("beeps", "big", "proved", &["`result > 1` is never true"]);
 }
 
@@ -96,6 +117,7 @@ fn a_class_that_leaves_the_result_out_and_a_sum_of_objects_are_pointed_out() {
 
 #[test]
 fn an_ensures_that_no_return_reaches_is_no_pass() {
+    assert_result("big", "one_", "proved", &[]);
     assert_result("jams", "one_", "vacuous", &[]);
     assert_result("counts", "never_", "unknown", &[]);
     assert!(result("counts", "never_")["message"].as_str().unwrap().contains("`unroll` cuts off"));
@@ -104,5 +126,6 @@ fn an_ensures_that_no_return_reaches_is_no_pass() {
 #[test]
 fn an_entry_that_can_throw_before_its_assertions_says_so() {
     assert_result("divides", "assert", "holds", &["it can throw ArithmeticException"]);
+    assert_result("skips", "assert", "holds", &["no execution within the bounds reaches an `assert`"]);
     assert_result("stops", "assert", "vacuous", &[]);
 }

@@ -37,7 +37,7 @@ impl<'a> NewObjects<'a> {
             || self.method.is_constructor() && set.any(|part| part.op() == Op::This)
     }
 
-    /// `is_applied` says that the first column of `expr` is matched with something that may be new.
+    /// `is_applied` says that a column of `expr` is matched with something that may be new.
     fn part(&mut self, expr: &Expr, is_applied: bool) -> Expr {
         let key = (expr.clone(), is_applied, expr.free_vars().iter().map(|var| self.is_new(var)).collect());
         if let Some(known) = self.done.get(&key) {
@@ -66,6 +66,16 @@ impl<'a> NewObjects<'a> {
                 self.bound.pop();
                 rebuilt(vec![domain, body])
             }
+            // `Entry <: next` only says which field is meant.
+            (Op::DomainRestrict, [class, field]) if is_applied && matches!(class.op(), Op::Extent(..)) => {
+                rebuilt(vec![class.in_state(State::Post), self.part(field, true)])
+            }
+            (Op::Join, [relation, set]) if set.arity() == 1 && self.may_be_new(set) => {
+                rebuilt(vec![self.part(relation, true), self.part(set, false)])
+            }
+            (Op::Closure | Op::ReflexiveClosure, [step]) if self.may_be_new(step) => {
+                rebuilt(vec![self.part(step, true)])
+            }
             (op @ (Op::Join | Op::DomainRestrict | Op::In | Op::Intersection | Op::Difference), [left, right]) => {
                 let left = self.part(left, is_applied && (left.arity() > 1 || op != Op::Join));
                 let names_objects = op == Op::Join || left.arity() == 1 || left.op() == Op::Product;
@@ -74,7 +84,7 @@ impl<'a> NewObjects<'a> {
                 rebuilt(vec![left, right])
             }
             (op, args) => {
-                let passes_on = is_applied && (expr.arity() > 1 && op != Op::Transpose || KEEP_COLUMN.contains(&op));
+                let passes_on = is_applied && (expr.arity() > 1 || KEEP_COLUMN.contains(&op));
                 rebuilt(args.iter().map(|arg| self.part(arg, passes_on)).collect())
             }
         }

@@ -1,7 +1,7 @@
 //! Unary and binary operators, with their type rules.
 
 use heapspec_classes::Type;
-use heapspec_logic::{BinaryOp, Expr, Num, Op};
+use heapspec_logic::{BinaryOp, Expr, Multiplicity, Num, Op};
 
 use super::context::Resolver;
 use super::remarks::Guard;
@@ -51,7 +51,7 @@ impl Resolver<'_> {
     }
 
     pub fn unary(&mut self, operator: Unary, operand: &Term, hint: Option<Hint>) -> Fallible<Typed> {
-        Ok(match operator {
+        let resolved = match operator {
             Unary::Not => Typed::formula(self.formula(operand)?.not()),
             Unary::Mult(how_many) => Typed::formula(Expr::unary(Op::Mult(how_many), &self.set_term(operand)?.expr)),
             Unary::Count => Typed::one(self.set_term(operand)?.expr.count(), Type::Int),
@@ -78,7 +78,11 @@ impl Resolver<'_> {
                 let either = hint.map_or(either.clone(), |hint| hint.owners.with(&either));
                 Typed { expr: step.expr.reflexive_closure(), columns: vec![either; 2], single: false }
             }
-        })
+        };
+        if matches!(operator, Unary::Not | Unary::Mult(Multiplicity::No)) {
+            self.note_denied(operand);
+        }
+        Ok(resolved)
     }
 
     /// A step may lead to objects of another class, whose fields of the same names then count too.

@@ -8,6 +8,7 @@ use heapspec_logic::{Expr, Op, State, Var};
 
 use super::context::Resolver;
 use super::types::{Typed, is_value_class};
+use crate::syntax::ast::{Binary, Kind, Term};
 use crate::text::Span;
 use crate::{Premise, PropertyFile, Remarks};
 
@@ -73,6 +74,23 @@ impl Resolver<'_> {
             span,
             " is always empty within the bounds, so nothing was checked of its members",
         );
+    }
+
+    /// After the variables of a `disj` are bound.
+    pub fn note_distinct(&self, span: Span) {
+        let wording = " never has enough members for `disj` within the bounds, so nothing was checked of them";
+        self.note_premise(Expr::truth(true), span, wording);
+    }
+
+    /// `no result & Entry` says that the result is new, and is meant so.
+    pub fn note_denied(&self, term: &Term) {
+        match &*term.kind {
+            Kind::Brackets(inner) => self.note_denied(inner),
+            Kind::Binary(Binary::In | Binary::Intersection, ..) => {
+                self.notes.0.borrow_mut().cautions.retain(|it| it.0 != term.span)
+            }
+            _ => {}
+        }
     }
 
     fn note_premise(&self, premise: Expr, span: Span, wording: Wording) {

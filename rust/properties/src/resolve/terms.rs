@@ -132,10 +132,11 @@ impl Resolver<'_> {
     }
 
     fn choice(&mut self, condition: &Term, then: &Term, otherwise: &Term) -> Fallible<Typed> {
-        let condition = self.formula(condition)?;
+        let (span, condition) = (condition.span, self.formula(condition)?);
         let a = self.guarded(Guard::Condition(condition.clone()), |this| this.term(then, None))?;
         let b = self.guarded(Guard::Condition(condition.not()), |this| this.term(otherwise, None))?;
         if a.arity() == 0 || b.arity() == 0 {
+            self.note_condition(&condition, span);
             return Ok(Typed::formula(condition.ite(&as_formula(&a, then.span)?, &as_formula(&b, otherwise.span)?)));
         }
         let (a, b) = super::operators::aligned(a, b, otherwise.span)?;
@@ -170,6 +171,9 @@ impl Resolver<'_> {
                 self.guards.extend([Guard::Member(var, domain.expr.clone()), Guard::Condition(distinct.clone())]);
                 bindings.push(Binding { var, domain: domain.clone(), distinct });
                 earlier.push(var);
+            }
+            if decl.disjoint {
+                self.note_distinct(decl.domain.span);
             }
         }
         Ok(bindings)

@@ -1,6 +1,6 @@
 //! The translation of binary relations: fields, their closures, and what is built from those.
 
-use super::translate::{Body, Scope, is_enumerable, same};
+use super::translate::{Body, Scope, is_enumerable, latest, same};
 use super::{Formula, Range, Term, Translator, Walk};
 use heapspec_classes::{FieldRef, Name, Type};
 use heapspec_logic::{Expr, Location, Op, State};
@@ -21,7 +21,7 @@ impl Translator<'_> {
             (Op::DomainRestrict, [set, r]) => {
                 let Op::Extent(Type::Ref(class), own) = set.op() else { return None };
                 let covers = |field: &FieldRef| self.program.is_subtype(field.owner, class) == Some(true);
-                self.fields(r).filter(|(fields, state)| *state == own && fields.iter().all(covers))
+                self.fields(r).filter(|(fields, state)| latest(*state) == own && fields.iter().all(covers))
             }
             _ => None,
         }

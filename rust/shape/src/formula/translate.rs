@@ -301,7 +301,7 @@ impl<'a> Translator<'a> {
 }
 
 /// The state that has every object that a read in `state` can find.
-fn latest(state: State) -> State {
+pub(super) fn latest(state: State) -> State {
     if state == State::Earliest { State::Post } else { state }
 }
 

@@ -11,6 +11,8 @@ public final class Modem {
         void describe(StringBuffer text);
 
         void hangUp();
+
+        void log(Object entries);
     }
 
     record Packet(byte[] bytes) {
@@ -33,6 +35,41 @@ public final class Modem {
         public String next(String last) {
             return "1";
         }
+    }
+
+    static class Dialler {
+        private int prefix() {
+            return 9;
+        }
+
+        int digits() {
+            return 5;
+        }
+    }
+
+    static final class Direct extends Dialler {
+        int prefix() {
+            return 0;
+        }
+
+        @Override
+        int digits() {
+            return 7;
+        }
+    }
+
+    static int prefix() {
+        return new Direct().prefix();
+    }
+
+    static int digits() {
+        return new Direct().digits();
+    }
+
+    static int logged(Line line) {
+        java.util.Map<String, String> log = new java.util.Hashtable<>();
+        line.log(log);
+        return log.size();
     }
 
     private Modem() {

@@ -5,6 +5,8 @@ public final class Folder {
     List<Folder> children;
     Map<String, Folder> links;
     Folder[] recent;
+    Object tag;
+    String keys;
 
     void adopt(Folder child) {
         children.add(child);
