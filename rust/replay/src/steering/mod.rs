@@ -105,14 +105,16 @@ fn argument_types(method: MethodRef) -> impl Iterator<Item = Type> {
 /// The assumed method and its overrides, with those of narrower types that a bridge calls.
 fn covered(program: &Program, contract: &Contract) -> BTreeSet<MethodRef> {
     let MethodRef { owner, name, descriptor } = contract.method;
+    let access = program.method(contract.method).map(|method| method.access);
     let (mut pending, mut seen, mut found) = (vec![owner], BTreeSet::new(), BTreeSet::new());
     while let Some(next) = pending.pop() {
         let Some(class) = program.try_class(next).filter(|class| !class.is_jdk && seen.insert(next)) else { continue };
-        found.extend(class.method(name, descriptor).map(|method| method.id));
-        if contract.is_static || contract.is_constructor {
+        let may_override = access.is_none_or(|it| it.is_exported()) || next.package() == owner.package();
+        found.extend(class.method(name, descriptor).filter(|_| may_override).map(|method| method.id));
+        if contract.is_static || contract.is_constructor || access.is_some_and(|it| it.is_private()) {
             break;
         }
-        let bridge = program.dispatch(next, contract.method).filter(|method| method.access.is_bridge());
+        let bridge = program.dispatch(next, contract.method).filter(|method| may_override && method.access.is_bridge());
         for inst in bridge.and_then(|it| heapspec_ir::body(program, it.id).ok()).iter().flat_map(|body| body.insts()) {
             if let Op::Call(call) = &inst.op
                 && call.method.name == name

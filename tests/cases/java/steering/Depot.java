@@ -50,6 +50,22 @@ final class Depot {
         void reserve(int places);
     }
 
+    static class Scale {
+        private int offset() {
+            throw new AssertionError();
+        }
+
+        int tare() {
+            return offset();
+        }
+    }
+
+    static final class FineScale extends Scale {
+        int offset() {
+            return 1;
+        }
+    }
+
     private Belt belt;
     private Item last;
 
@@ -101,6 +117,10 @@ final class Depot {
 
     void reservesAnImpossibleSine(double angle) {
         belt.reserve(Math.sin(angle) > 2 ? 0 : 1);
+    }
+
+    static void besideANamesake(FineScale scale) {
+        assert scale.tare() + scale.offset() != 9;
     }
 
     void givesAGuardedObject() {

@@ -62,6 +62,15 @@ final class Tables {
         assert set.iterator().next() == first;
     }
 
+    static void lookAlikesOutOfTurn() {
+        Object first = new Object();
+        Object second = new Object();
+        Set<Object> set = new HashSet<>();
+        set.add(second);
+        set.add(first);
+        assert set.iterator().next() == second;
+    }
+
     static void immutable() {
         Iterator<Integer> members = Set.of(1, 2, 3, 4).iterator();
         assert members.next() != 1 || members.next() != 3 || Set.of("a", "b").iterator().next().equals("a")
