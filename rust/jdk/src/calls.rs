@@ -97,6 +97,15 @@ pub fn fill_in_stack_trace() -> MethodRef {
     }
 }
 
+/// What lists the items of a collection.
+pub fn to_array() -> MethodRef {
+    MethodRef {
+        owner: name!("java/util/Collection"),
+        name: name!("toArray"),
+        descriptor: name!("()[Ljava/lang/Object;"),
+    }
+}
+
 /// The questions that the JDK puts to any object that it is given. They are documented to change nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Question {

@@ -311,6 +311,8 @@ pub enum FieldFact {
     SetAtBoot,
     /// It is in a class that is [`Trait::SetByVm`], and keeps what the initialiser gave it.
     StartsUnset,
+    /// Where a model stands in for its object, reading it gives an array of the items.
+    ListsItems,
     /// Written `holds message`.
     #[serde(skip)]
     Holds(Role),

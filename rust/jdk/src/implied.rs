@@ -1,7 +1,7 @@
 //! What follows from the steps of the models.
 
 use heapspec_classes::{MethodRef, Name, Program, Trace};
-use heapspec_logic::{Expr, Location, Op as Formula};
+use heapspec_logic::{Location, Op as Formula};
 use heapspec_properties::{Effect, Lookup, ModelClass};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -51,14 +51,11 @@ pub fn fixed_fields(program: &Program) -> FxHashSet<Location> {
     let library = library(program);
     let mut fixed: FxHashSet<Location> = library.models().iter().map(|decl| Location::Model(decl.field)).collect();
     for (.., effect) in library.classes().flat_map(ModelClass::effects) {
-        let assigned = effect.assignments.iter().filter(|assignment| !is_fresh(effect, &assignment.target));
+        let assigned =
+            effect.assignments.iter().filter(|assignment| effect.allocation_of(&assignment.target).is_none());
         assigned.for_each(|assignment| _ = fixed.remove(&assignment.location));
     }
     fixed
-}
-
-fn is_fresh(effect: &Effect, object: &Expr) -> bool {
-    effect.fresh.iter().any(|&(var, _)| object.op() == Formula::Var(var))
 }
 
 /// Whether it runs the `equals`, and so the `hashCode`, of what it is given or holds.
@@ -70,7 +67,6 @@ pub fn calls_back(effect: &Effect) -> bool {
 
 /// What the steps let a call change. `None` where they go on into code that is handed a function.
 fn behaviour(class: Option<&ModelClass>, effect: &Effect) -> Option<Behaviour> {
-    let assigns = effect.assignments.iter().any(|assignment| !is_fresh(effect, &assignment.target));
     let then = match &effect.then {
         _ if !effect.is_relational() => return None,
         // What it is called for, such as a larger capacity, is something that the model leaves out.
@@ -83,7 +79,7 @@ fn behaviour(class: Option<&ModelClass>, effect: &Effect) -> Option<Behaviour> {
             next.map_or(Some(Behaviour::Mutates), |(.., next)| behaviour(class, next))?
         }
     };
-    Some(if assigns { Behaviour::Mutates } else { then })
+    Some(if effect.changes_state() { Behaviour::Mutates } else { then })
 }
 
 fn of_holders(program: &Program) -> Implied {

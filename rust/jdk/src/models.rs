@@ -19,6 +19,7 @@ pub fn models() -> &'static ModelFiles {
             "contents",
             "lists",
             "list-iterators",
+            "bulk",
             "sets",
             "maps",
             "hash-iterators",

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use heapspec_classes::{MethodRef, Name, Type};
-use heapspec_logic::{Expr, Function, Location, Op, Var};
+use heapspec_logic::{Expr, Function, Location, ModelField, Op, Var};
 
 /// The steps, in the order of the fields. Every expression reads the heap as it was before the call, where a fresh
 /// object has empty model fields; `This` and `Param` are the call's own.
@@ -21,21 +21,60 @@ pub struct Effect {
     pub throws: Vec<(Type, Expr)>,
     /// That exception's message. Without this, it may be any.
     pub message: Option<Expr>,
+    /// Made first. The other steps read the heap that these leave.
+    pub asks: Vec<Ask>,
     pub fresh: Vec<(Var, Allocation)>,
     /// Each variable is any one member of its set, which is not empty. Every choice stands for a hash order.
     pub choices: Vec<(Var, Expr)>,
     /// All at once. No two assign the same location of one object.
     pub assignments: Vec<Assignment>,
+    /// The model is exact while no callback takes a tuple from these fields of these objects.
+    pub fixed: Vec<(Expr, ModelField)>,
+    /// Likewise, while no call is made on these objects, which the JDK would have left half changed.
+    pub hidden: Vec<Expr>,
     /// Made after the assignments. What it throws, the method throws.
     pub then: Option<Call>,
     /// One value (a `boolean` is 0 or 1). Without it, the method returns what `then` does, if it returns anything.
     pub result: Option<Expr>,
 }
 
+impl Effect {
+    /// The new object that it returns, unless it returns what an earlier call has made.
+    pub fn made(&self) -> Option<(Var, Name)> {
+        let result = self.result.as_ref()?;
+        let last = if result.op() == Op::Ite { result.args().last()? } else { result };
+        self.fresh.iter().find_map(|(var, allocation)| match allocation {
+            Allocation::Instance(Type::Ref(class)) if last.op() == Op::Var(*var) => Some((*var, *class)),
+            _ => None,
+        })
+    }
+
+    pub fn allocation_of(&self, object: &Expr) -> Option<&Allocation> {
+        self.fresh.iter().find(|entry| object.op() == Op::Var(entry.0)).map(|entry| &entry.1)
+    }
+
+    /// Whether it assigns more than the fields of its own objects, and one that remembers the object that it makes.
+    pub fn changes_state(&self) -> bool {
+        let remembers = |it: &Assignment| self.made().is_some() && Some(&it.value) == self.result.as_ref();
+        self.assignments.iter().any(|it| self.allocation_of(&it.target).is_none() && !remembers(it))
+    }
+}
+
+/// A call, such as that of `hashCode`, whose answer the model does not need. The program's code may throw or change things.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Ask {
+    pub method: MethodRef,
+    pub receivers: Expr,
+    /// Where this is false, the JDK may or may not make the call.
+    pub is_sure: Expr,
+}
+
 /// A new object. No constructor runs.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Allocation {
     Instance(Type),
+    /// Not new: the one object of the class that goes by this name. Its fields have always had what is assigned to them.
+    Shared(Type, Name),
     /// A zeroed array of this array type.
     Array {
         ty: Type,
@@ -66,6 +105,10 @@ pub struct Call {
     pub dispatch: bool,
     /// The receiver, then the arguments.
     pub arguments: Vec<Expr>,
+    /// Steps that follow however the call ends. They read the heap that it leaves.
+    pub finally: Option<Arc<Effect>>,
+    /// Steps that follow those if it returns, with a variable for its result.
+    pub returned: Option<(Var, Arc<Effect>)>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -74,6 +117,8 @@ pub enum Primitive {
     When { condition: Expr, otherwise: Otherwise },
     /// Any value of a primitive type, or a new string with any text. `what` names it in a message.
     Any { var: Var, ty: Type, source: Openness, what: Name },
+    /// A value as it is now, for the steps that follow a call.
+    Keep(Var, Expr),
     /// A new object of the same class with the same fields or elements.
     Copy(Var, Expr),
     /// The constants of an enum, given by its `Class` or by one of them.

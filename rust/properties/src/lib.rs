@@ -13,7 +13,7 @@ pub use contract::{
     Bounds, Check, Clause, Column, Contract, Exits, Invariant, ModelDecl, Modifies, Premise, Properties, Remarks,
     Shape, Source, Throws,
 };
-pub use effect::{Allocation, Assignment, Call, Effect, ModelFunction, Openness, Otherwise, Primitive};
+pub use effect::{Allocation, Ask, Assignment, Call, Effect, ModelFunction, Openness, Otherwise, Primitive};
 pub use library::{Library, Lookup, ModelClass};
 pub use resolve::model_files::ModelFiles;
 pub use resolve::{class_names, is_keyword, resolve, resolve_present};

@@ -20,6 +20,8 @@ pub enum Target<'a> {
     Model(&'a Effect, bool),
     /// Bytecode, or a method that the checker knows itself.
     Method(MethodRef),
+    /// Bytecode that runs on top of a model, with whether it stands in for other code.
+    OnModel(MethodRef, bool),
     Unknown(String),
 }
 
@@ -74,6 +76,13 @@ impl<'a> Executor<'a> {
     }
 
     fn find_target(&self, class: Name, is_virtual: bool, method: MethodRef) -> Target<'a> {
+        // A view stands in for those of other classes, whose final methods the code may name.
+        if self.task.is_modelled(class) && !self.task.is_subtype(class, method.owner) {
+            return match self.program.resolve_method(MethodRef { owner: class, ..method }) {
+                Some(own) => self.find_target(class, true, own.id),
+                None => Target::Unknown(format!("{method} has no model for {}", class.java_name())),
+            };
+        }
         let selected =
             if is_virtual { self.program.dispatch(class, method).map(|found| found.id) } else { Some(method) };
         if let Some(contract) = self.assumed_for(if is_virtual { class } else { method.owner }, method) {
@@ -89,7 +98,7 @@ impl<'a> Executor<'a> {
             Lookup::Model(effect) => {
                 return Target::Model(effect, self.program.method(method).is_some_and(|it| it.access.is_static()));
             }
-            Lookup::Bytecode(method) => return Target::Method(method),
+            Lookup::Bytecode(code) => return Target::OnModel(code, code != selected.unwrap_or(method)),
             Lookup::Unmodelled => return Target::Unknown(format!("{method} has no model for {}", class.java_name())),
             Lookup::NotLibrary => {}
         }
@@ -119,19 +128,29 @@ impl<'a> Executor<'a> {
     }
 
     fn invoke(&mut self, target: &Target<'a>, state: State, arguments: &[Value]) -> Exits {
-        match target {
+        let is_callback = match target {
+            Target::Method(method) => !self.task.is_platform(method.owner),
+            _ => matches!(target, Target::Assumed(_)),
+        };
+        self.watching(is_callback, state, |this, state| match target {
             Target::Assumed(contract) => {
-                self.record.departures += 1;
-                self.call_assumed(contract, state, arguments)
+                this.record.departures += 1;
+                this.call_assumed(contract, state, arguments)
             }
-            Target::Model(effect, is_static) => self.call_model(effect, *is_static, state, arguments),
-            Target::Method(method) => self.call_method(*method, state, arguments),
+            Target::Model(effect, is_static) => this.call_model(effect, *is_static, state, arguments),
+            Target::Method(method) => this.call_method(*method, state, arguments),
+            Target::OnModel(method, stands_in) => {
+                if *stands_in {
+                    this.fix_structure(&state.heap, &arguments[0]);
+                }
+                this.call_method(*method, state, arguments)
+            }
             Target::Unknown(reason) => {
                 let mut receivers = arguments.iter().take(1).flat_map(Value::objects);
-                self.record.outran_model |= receivers.any(|(object, _)| self.task.is_modelled(self.class_of(object)));
-                self.give_up(&state, reason.clone())
+                this.record.outran_model |= receivers.any(|(object, _)| this.task.is_modelled(this.class_of(object)));
+                this.give_up(&state, reason.clone())
             }
-        }
+        })
     }
 
     pub(super) fn call_method(&mut self, method: MethodRef, state: State, arguments: &[Value]) -> Exits {

@@ -37,16 +37,13 @@ impl Executor<'_> {
         self.task.has(self.class_of(object), Trait::HashesKeys)
     }
 
-    fn overrider(&self, class: Name, question: Question) -> Option<MethodRef> {
+    pub(super) fn overrider(&self, class: Name, question: Question) -> Option<MethodRef> {
         let target = self.program.dispatch(class, question.method())?;
         (target.id.owner != Name::object()).then_some(target.id)
     }
 
-    pub(super) fn doubt_unhashed(&mut self, state: &State, table: &Value, key: &Value) {
-        if !table.objects().any(|(object, _)| self.is_hash_table(object)) {
-            return;
-        }
-        for (object, guard) in key.objects() {
+    pub(super) fn doubt_unhashed(&mut self, state: &State, keys: &[(ObjectId, Lit)]) {
+        for &(object, guard) in keys {
             let class = self.class_of(object);
             if !self.task.is_jdk(class)
                 && self.overrider(class, Question::Equals).is_some()
@@ -104,7 +101,7 @@ impl Executor<'_> {
     }
 
     /// Each key of a hash collection, with when it is one.
-    fn keys(&mut self, heap: &Heap) -> Vec<(ObjectId, Lit)> {
+    pub(super) fn keys(&mut self, heap: &Heap) -> Vec<(ObjectId, Lit)> {
         for object in self.universe.ids().skip(self.hash_keys.searched) {
             self.hash_keys.searched += 1;
             if self.is_hash_table(object) {
@@ -169,7 +166,11 @@ impl Executor<'_> {
 
     /// Before `value` is stored in a field of `target`.
     pub(super) fn doubt_rehashed(&mut self, state: &State, target: &Value, field: FieldRef, value: &Value) {
-        if self.task.is_jdk(field.owner) || self.program.field(field).is_none_or(|field| field.access.is_final()) {
+        // What `hashCode` itself stores is a cache.
+        if self.callbacks.is_asking
+            || self.task.is_jdk(field.owner)
+            || self.program.field(field).is_none_or(|field| field.access.is_final())
+        {
             return;
         }
         let is_hashed = self.changes_a_hash(state, target, Some(field));

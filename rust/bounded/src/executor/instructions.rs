@@ -45,6 +45,9 @@ impl Executor<'_> {
                 let made = self.new_nested_array(state, *class, &locals.all(lengths));
                 return made.map_or_else(Exits::default, |(state, array)| Exits::returning(state, array));
             }
+            Op::GetField(list, field) if self.lists_items(&get(list), *field) => {
+                return self.list_items(state, &get(list));
+            }
             Op::GetField(object, field) => self.load(heap, &get(object), Key::Field(*field)),
             Op::PutField(object, field, value) => {
                 self.doubt_rehashed(&state, &get(object), *field, &get(value));

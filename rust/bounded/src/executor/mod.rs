@@ -4,6 +4,7 @@
 mod answers;
 mod arrays;
 mod assumed;
+mod callbacks;
 mod calls;
 mod characters;
 mod cuts;
@@ -75,6 +76,7 @@ pub struct Executor<'a> {
     pub texts: Texts,
     pub record: Record,
     pub cuts: cuts::Cuts,
+    callbacks: callbacks::Callbacks,
     hash_keys: hash_keys::HashKeys,
     classes: initialisers::Classes,
     targets: FxHashMap<(Name, bool, MethodRef), calls::Target<'a>>,
@@ -96,6 +98,7 @@ impl<'a> Executor<'a> {
             texts: Texts::default(),
             record: Record::default(),
             cuts: cuts::Cuts::default(),
+            callbacks: callbacks::Callbacks::default(),
             hash_keys: hash_keys::HashKeys::default(),
             classes: initialisers::Classes::default(),
             targets: FxHashMap::default(),
@@ -163,6 +166,7 @@ impl<'a> Executor<'a> {
 
     fn raise(&mut self, mut state: State, exception: Name) -> Flow {
         let object = self.allocate(&mut state.heap, exception);
+        self.construct_raised(&mut state.heap, object);
         self.note(&state, Note::Throws(object.into()));
         Flow { state, value: object.into() }
     }

@@ -1,10 +1,12 @@
 //! Calls to library methods that a bundled model stands in for.
 
+use std::rc::Rc;
+
 use heapspec_circuit::Lit;
 use heapspec_classes::Name;
 use heapspec_ir::CallKind;
 use heapspec_logic::{Expr, Location};
-use heapspec_properties::{Allocation, Effect, Shape};
+use heapspec_properties::{Allocation, Call, Effect, Shape};
 
 use super::{Executor, Exits, Flow, State};
 use crate::formula::{Env, Translator};
@@ -27,12 +29,8 @@ impl Executor<'_> {
             log::trace!(target: "models", "{} {}", model.map_or(self.class_of(receiver), |it| it.name), effect.name);
             model.iter().flat_map(|model| &model.assumptions).for_each(|sentence| self.cx.rely_on(sentence.clone()));
         }
-        if let [table, key, ..] = arguments
-            && !is_static
-            && !effect.name.contains("containsValue")
-        {
-            self.doubt_unhashed(&state, table, key);
-        }
+        let state = if is_static { Some(state) } else { self.unless_hidden(state, &arguments[0]) };
+        let Some(state) = state else { return Exits::default() };
         let mut env = Env::before(&state, arguments, is_static);
         self.follow_model(effect, &mut env, state, arguments)
     }
@@ -81,6 +79,15 @@ impl Executor<'_> {
             }
             state = passes?;
         }
+        for ask in &effect.asks {
+            let (receivers, is_sure) =
+                (self.relation_on_path(env, &state, &ask.receivers), self.formula_on_path(env, &state, &ask.is_sure));
+            let before = state.heap.clone();
+            state = self.ask(state, ask.method, &receivers, is_sure, &mut call.thrown)?;
+            if !before.differences(&state.heap).is_empty() {
+                env.advance(&state.heap);
+            }
+        }
         for (variable, allocation) in &effect.fresh {
             let made = self.make(env, &mut state, allocation)?;
             env.bind(*variable, Relation::from(&made));
@@ -98,6 +105,13 @@ impl Executor<'_> {
         for assignment in &effect.assignments {
             let target = self.relation_on_path(env, &state, &assignment.target);
             let tuples = self.relation_on_path(env, &state, &assignment.value);
+            if let (Some(Allocation::Shared(..)), Location::Model(field)) =
+                (effect.allocation_of(&assignment.target), assignment.location)
+            {
+                let shared = target.atoms().find_map(|case| case.0.object())?;
+                self.universe.base_mut(shared).set_model(field, Rc::new(tuples));
+                continue;
+            }
             let is_contents = match assignment.location {
                 Location::Model(field) => !self.task.is_hidden(field),
                 location => matches!(location, Location::Elements(_)),
@@ -111,14 +125,17 @@ impl Executor<'_> {
         let mut exits = match &effect.then {
             None => Exits::returning(State { path: state.path, heap }, Value::default()),
             Some(call) => {
+                for (objects, field) in &effect.fixed {
+                    let objects = Value(self.relation_on_path(env, &state, objects).atoms().collect());
+                    self.callbacks.fixed.push((objects, *field));
+                }
+                for objects in &effect.hidden {
+                    let objects = Value(self.relation_on_path(env, &state, objects).atoms().collect());
+                    self.callbacks.hidden.push(objects);
+                }
                 let arguments: Vec<Value> =
                     call.arguments.iter().map(|it| self.value_on_path(env, &state, it)).collect();
-                state.heap = heap;
-                if call.dispatch {
-                    self.call(CallKind::Virtual, call.method, state, &arguments)
-                } else {
-                    self.call_method(call.method, state, &arguments)
-                }
+                self.go_on(call, env, State { path: state.path, heap }, &arguments)
             }
         };
         if let (Some(flow), Some(result)) = (&mut exits.returned, result) {
@@ -126,6 +143,34 @@ impl Executor<'_> {
             self.note_draw(effect, flow);
         }
         Some(exits)
+    }
+
+    fn go_on(&mut self, call: &Call, env: &mut Env, state: State, arguments: &[Value]) -> Exits {
+        let mut exits = match self.program.method(call.method) {
+            _ if !call.dispatch => self.call_method(call.method, state, arguments),
+            Some(method) if method.access.is_static() => self.call(CallKind::Static, call.method, state, arguments),
+            _ => self.call(CallKind::Virtual, call.method, state, arguments),
+        };
+        if let Some(steps) = &call.finally {
+            for end in [&mut exits.returned, &mut exits.threw] {
+                *end = end.take().and_then(|flow| self.follow_call(steps, env, flow).returned);
+            }
+        }
+        let Some(((answer, steps), flow)) = call.returned.as_ref().zip(exits.returned.clone()) else { return exits };
+        env.bind(*answer, Relation::from(&flow.value));
+        let later = self.follow_call(steps, env, flow);
+        self.also_throwing(later, Vec::from_iter(exits.threw))
+    }
+
+    /// Steps that have no result of their own pass the call's on.
+    fn follow_call(&mut self, steps: &Effect, env: &Env, Flow { state, value }: Flow) -> Exits {
+        let mut env = env.clone();
+        env.advance(&state.heap);
+        let mut exits = self.follow_model(steps, &mut env, state, &[]);
+        if let (Some(flow), None, None) = (&mut exits.returned, &steps.result, &steps.then) {
+            flow.value = value;
+        }
+        exits
     }
 
     fn raise_in_model(&mut self, effect: &Effect, env: &mut Env, state: State, exception: Name) -> Flow {
@@ -136,9 +181,8 @@ impl Executor<'_> {
             if text.only().is_some_and(|atom| atom.term().is_some()) {
                 text = self.new_string(&mut flow.state.heap, &text);
             }
-            let [message, cause] = super::natives::throwable_fields();
-            self.store(&mut flow.state.heap, &flow.value, message, &text);
-            self.store(&mut flow.state.heap, &flow.value, cause, &flow.value);
+            self.store(&mut flow.state.heap, &flow.value, super::natives::throwable_fields()[0], &text);
+            flow.value.objects().for_each(|(exception, _)| _ = self.callbacks.unworded.remove(&exception));
         }
         flow
     }
@@ -148,6 +192,7 @@ impl Executor<'_> {
             Allocation::Instance(class) => {
                 return Some(self.allocate(&mut state.heap, class.class()?).into());
             }
+            Allocation::Shared(class, name) => return Some(self.universe.intern(class.class()?, *name).into()),
             Allocation::Array { ty, length } => (vec![(ty.class()?, Lit::TRUE)], length),
             Allocation::ArrayLike { array, length } => {
                 let array = self.value_on_path(env, state, array);

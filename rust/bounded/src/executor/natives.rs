@@ -7,8 +7,8 @@ use heapspec_jdk::{Intrinsic, Question, Reflection, Role, Trait};
 use heapspec_logic::Num;
 
 use super::calls::Target;
-use super::{Executor, Exits, State};
-use crate::symbolic::{Atom, Heap, Key, Kind, Relation, Value, width_of};
+use super::{Executor, Exits, Flow, State};
+use crate::symbolic::{Atom, Heap, Key, Kind, ObjectId, Relation, Value, width_of};
 use crate::universe::{Origin, box_key};
 
 const CACHED_BOXES: std::ops::Range<i64> = -128..128;
@@ -38,7 +38,7 @@ impl Executor<'_> {
                 return self.enum_named(state, class, name, heapspec_jdk::refusal(method));
             }
             (Intrinsic::NewThrowable | Intrinsic::WrapThrowable, [this, rest @ ..]) => {
-                self.construct_throwable(heap, method, this, rest)
+                return Some(self.throwing(|it, thrown| it.construct_throwable(state, method, this, rest, thrown)));
             }
             (Intrinsic::Message, [this]) => self.message_of(heap, this),
             (Intrinsic::Reflection(Reflection::Cast), _) => return None,
@@ -75,9 +75,24 @@ impl Executor<'_> {
         Some(Exits::returning(state, if method.descriptor.ends_with(")V") { Value::default() } else { value }))
     }
 
-    fn construct_throwable(&mut self, heap: &mut Heap, method: MethodRef, this: &Value, arguments: &[Value]) -> Value {
+    fn construct_throwable(
+        &mut self,
+        mut state: State,
+        method: MethodRef,
+        this: &Value,
+        arguments: &[Value],
+        thrown: &mut Vec<Flow>,
+    ) -> Option<Exits> {
         let [message, cause] = throwable_fields();
-        self.store(heap, this, cause, this);
+        self.store(&mut state.heap, this, cause, this);
+        let keeps_trace = if let [_, _, _, flag] = arguments { self.cx.is_true(flag) } else { Lit::TRUE };
+        let filled = self.cx.filter(&Relation::from(this), |_, _| keeps_trace);
+        state = self.ask(state, heapspec_jdk::fill_in_stack_trace(), &filled, Lit::TRUE, thrown)?;
+        let wraps = heapspec_jdk::intrinsic(method) == Some(Intrinsic::WrapThrowable);
+        if wraps {
+            state = self.ask(state, Question::ToString.method(), &Relation::from(&arguments[0]), Lit::TRUE, thrown)?;
+        }
+        let heap = &mut state.heap;
         for (ty, value) in method.signature().params.into_iter().zip(arguments).filter(|param| param.0.is_ref()) {
             self.store(heap, this, if ty == Type::string() { message } else { cause }, value);
         }
@@ -88,18 +103,29 @@ impl Executor<'_> {
                 self.store_model(heap, object, guard, count, &Relation::from(&Value::integer(0)));
             }
         }
-        if heapspec_jdk::intrinsic(method) == Some(Intrinsic::WrapThrowable) {
+        if wraps {
             let text = self.unknown_string(heap);
             let text = self.cx.choose(arguments[0].guard_of(Atom::Null), &Value::null(), &text);
             self.store(heap, this, message, &text);
         }
-        Value::default()
+        Some(Exits::returning(state, Value::default()))
     }
 
-    /// An exception that the JVM or a model raised has neither field set, and may have any message.
+    /// An exception that the JVM or a model raises has no cause yet, and may have any message.
+    pub(super) fn construct_raised(&mut self, heap: &mut Heap, exception: ObjectId) {
+        let (class, mut cause) = (self.class_of(exception), exception);
+        if class == Raised::NoClassDefinition.class() {
+            cause = self.allocate(heap, Raised::Initialiser.class());
+            self.callbacks.unworded.insert(cause);
+        }
+        self.store(heap, &exception.into(), throwable_fields()[1], &cause.into());
+        self.callbacks.unworded.extend((class != Raised::Initialiser.class()).then_some(exception));
+    }
+
     fn message_of(&mut self, heap: &mut Heap, exception: &Value) -> Value {
-        let [message, cause] = throwable_fields().map(|key| self.load(heap, exception, key));
-        let is_raised = self.cx.and(message.guard_of(Atom::Null), cause.guard_of(Atom::Null));
+        let message = self.load(heap, exception, throwable_fields()[0]);
+        let raised = exception.objects().filter(|(object, _)| self.callbacks.unworded.contains(object));
+        let is_raised = self.cx.circuit.any(raised.map(|case| case.1));
         if is_raised == Lit::FALSE {
             return message;
         }
@@ -111,6 +137,11 @@ impl Executor<'_> {
     pub fn class_objects(&mut self, value: &Value) -> Value {
         let mut class_of = |object| {
             self.universe.observe_class(&mut self.cx, object);
+            let model = self.universe.model_of(object).and_then(|model| self.program.class(model.name));
+            if model.is_some_and(|class| !class.access.is_public()) {
+                self.cx
+                    .rely_on("no code relies on the exact class of a view, an iterator or an unmodifiable collection");
+            }
             Atom::Object(self.universe.class_object(Type::Ref(self.class_of(object))))
         };
         let cases: Vec<_> = value.objects().map(|(object, guard)| (class_of(object), guard)).collect();
@@ -207,6 +238,10 @@ impl Executor<'_> {
     pub(super) fn identical(&mut self, heap: &Heap, a: &Value, b: &Value) -> Lit {
         self.universe.observe_classes(&mut self.cx, a, b);
         self.universe.observe_comparison(&mut self.cx, a, b);
+        let is_entry = |(it, _)| self.universe.model_of(it).is_some_and(|it| self.task.has(it.name, Trait::Entry));
+        if a.objects().any(is_entry) && b.objects().any(is_entry) {
+            self.cx.rely_on("no code relies on whether two entries of a map are one object");
+        }
         let (same, both_empty) = (self.cx.equal(a, b), self.are_empty_optionals(heap, [a, b]));
         let mut identical = self.cx.or(same, both_empty);
         let is_made_by_new =
@@ -288,7 +323,7 @@ impl Executor<'_> {
                 self.cx.rely_on(format!("a {} of unknown class equals only itself", class.java_name()));
                 return Lit::FALSE;
             }
-            _ => self.cx.rely_on("`equals` has no side effect, and agrees with `hashCode`"),
+            _ => self.cx.rely_on("`equals` is symmetric and agrees with `hashCode`, which reads only the key"),
         }
         let steps = self.record.steps.len();
         let exits = self.call(CallKind::Virtual, equals, state.clone(), &[a.into(), b.into()]);
@@ -296,6 +331,11 @@ impl Executor<'_> {
         if let Some(flow) = exits.threw {
             self.cx.doubt(flow.state.path.lit(), format!("`equals` of {} may throw", class.java_name()));
         }
-        exits.returned.map_or(Lit::FALSE, |flow| self.cx.is_true(&flow.value))
+        let Some(flow) = exits.returned else { return Lit::FALSE };
+        let changes = self.has_changed(&state.heap, &flow.state.heap);
+        self.cx.doubt_if(flow.state.path.lit(), changes, || {
+            format!("`equals` of {} changes something", class.java_name())
+        });
+        self.cx.is_true(&flow.value)
     }
 }

@@ -41,6 +41,7 @@ impl Executor<'_> {
             Primitive::Any { var, ty, source, what } => {
                 (var, Relation::from(&self.open_value(call, &mut state, *ty, *source, what.as_str())))
             }
+            Primitive::Keep(var, value) => (var, Relation::from(&self.value_on_path(env, &state, value))),
             Primitive::Copy(var, original) => {
                 let original = self.value_on_path(env, &state, original);
                 (var, Relation::from(&self.shallow_copy(&mut state.heap, &original)))

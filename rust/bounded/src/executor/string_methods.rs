@@ -3,10 +3,11 @@
 use heapspec_circuit::Lit;
 use heapspec_classes::{MethodRef, Name, Type, name};
 use heapspec_ir::{CallKind, Raised};
+use heapspec_jdk::Question;
 
 use super::string_objects::out_of_string;
 use super::{Executor, Exits, Flow, State};
-use crate::symbolic::{Atom, Key, Value};
+use crate::symbolic::{Atom, Key, Relation, Value};
 
 /// The methods of a builder that replace its text.
 const EDITS: [&str; 8] = ["<init>", "insert", "delete", "deleteCharAt", "replace", "reverse", "setCharAt", "setLength"];
@@ -72,8 +73,13 @@ impl Executor<'_> {
                 return Some(self.fill_string(state, string, bytes, &[]));
             }
             ("format" | "formatted", ..) => {
-                self.cx.rely_on("`String.format` throws nothing, and calls no `toString`");
-                self.unknown_string(heap)
+                self.cx.rely_on("`String.format` finds no fault in a format, and calls no method but `toString`");
+                let parts = Relation::from(arguments.last()?);
+                return Some(self.throwing(|this, thrown| {
+                    let mut state = this.ask(state, Question::ToString.method(), &parts, Lit::FALSE, thrown)?;
+                    let text = this.unknown_string(&mut state.heap);
+                    Some(Exits::returning(state, text))
+                }));
             }
             ("toString", [], [this]) => this.clone(),
             ("toCharArray", [], [this]) => return Some(self.characters(state, this, Type::Char).unwrap_or_default()),

@@ -69,6 +69,12 @@ impl Env {
         (self.before, self.after) = (heap.clone(), heap.clone());
     }
 
+    /// Moves on to a later state, keeping the variables.
+    pub fn advance(&mut self, heap: &Heap) {
+        self.set_heap(heap);
+        self.known.clear();
+    }
+
     pub fn bind(&mut self, variable: Var, value: Relation) {
         self.variables.push((variable, Rc::new(value)));
     }

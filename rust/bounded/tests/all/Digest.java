@@ -72,7 +72,7 @@ class Digest {
         if (it instanceof ReadWriteLock both) { return 9 * released(both.readLock()) + released(both.writeLock()); }
         if (it instanceof UUID id) { return 9 * id.version() + id.variant(); }
         if (it instanceof PriorityQueue<?> queue) { while (!queue.isEmpty()) { h = 31 * h + of(queue.poll()); } return h; }
-        if (it instanceof Spliterator<?> rest && !(it instanceof Iterator)) { return rest.estimateSize() + members(Spliterators.iterator(rest), true); }
+        if (it instanceof Spliterator<?> rest && !(it instanceof Iterator)) { return rest.characteristics() + rest.estimateSize() + members(Spliterators.iterator(rest), rest.hasCharacteristics(Spliterator.ORDERED)); }
         if (it instanceof Number number) { return number.longValue(); }
         if (it instanceof Map.Entry<?, ?> entry) { return (of(entry.getKey()) + 9) * (of(entry.getValue()) + 11); }
         // A large hash collection has too many orders to try, so it is asked for each sample in turn.
@@ -108,7 +108,9 @@ class Digest {
         System.setErr(System.out);
         for (String name : names) {
             String[] parts = name.split("#");
-            out.println(name + " " + Class.forName(parts[0]).getMethod(parts[1]).invoke(null));
+            var method = Class.forName(parts[0]).getMethod(parts[1]);
+            method.setAccessible(true);
+            out.println(name + " " + method.invoke(null));
         }
     }
 }

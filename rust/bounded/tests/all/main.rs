@@ -1,3 +1,4 @@
+mod callbacks;
 mod cases;
 mod exhaustive;
 mod generator;

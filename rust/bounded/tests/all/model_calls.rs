@@ -41,7 +41,11 @@ const OBJECTS: &[(&str, &str)] = &[
     ("TreeMap$Values", "tree().headMap($).values()"),
     ("TreeMap$EntrySet", "tree().tailMap($).entrySet()"),
     ("List", "with(new ArrayList(), @) | null"),
-    ("Predicate", "it -> true"),
+    ("Predicate", "it -> true | it -> it instanceof Integer n && n > $ | null"),
+    ("Function", "it -> $ | it -> null"),
+    ("BiFunction", "(a, b) -> $ | (a, b) -> null"),
+    ("ArrayList$SubList", "with(new ArrayList(), #, #, #).subList($ / 2, 3)"),
+    ("Spliterators$IteratorSpliterator", "with(new LinkedHashSet(), @).spliterator()"),
     ("Random", "new Random($)"),
     ("SecureRandom", "new java.security.SecureRandom()"),
     ("ThreadLocalRandom", "ThreadLocalRandom.current()"),
@@ -71,7 +75,7 @@ const OBJECTS: &[(&str, &str)] = &[
     ("ImmutableCollections$SetN", "Set.of($, 7) | Set.of()"),
     ("ImmutableCollections$MapN", "Map.of($, $, 7, $) | Map.of()"),
     ("HashMap$KeySet", "with(new HashMap(), $, #, $, #).keySet()"),
-    ("HashMap$Values", "with(new HashMap(), $, #, $, #).values()"),
+    ("HashMap$Values", "with(new LinkedHashMap(), $, #, $, #).values()"),
     ("HashMap$EntrySet", "with(new HashMap(), $, #, $, #).entrySet()"),
     ("HashMap$Node", "with(new HashMap(), #, #).entrySet().iterator().next()"),
     ("ArrayList$Itr", "after($, with(new ArrayList(), @).iterator())"),
@@ -111,6 +115,11 @@ const REACHED: &[(&str, &str)] = &[
     (
         "ConcurrentHashMap$KeySetView#toArray(1)",
         "Integer[] a = new Integer[$]; Arrays.fill(a, 7); h = of(with(ConcurrentHashMap.newKeySet(), $).toArray(a)) + 9 * of(a)",
+    ),
+    ("HashMap$EntrySet#removeAll", "h = of(with(new HashMap(), $, #).entrySet().removeAll(List.of()))"),
+    (
+        "HashMap$EntrySet#retainAll",
+        "Map a = with(new HashMap(), $, #); h = of(a.entrySet().retainAll(List.of())) + 9 * of(a)",
     ),
     ("Object#toString", "h = of(new Object().toString() != null)"),
     ("Object#notify", "Object a = new Object(); synchronized (a) { a.notify(); }"),
@@ -231,8 +240,6 @@ impl Writer<'_> {
                 if self.rng.u8(..12) == 0 { "null".to_owned() } else { array }
             }
             (_, Some(element)) => self.object(&format!("{}[]", simple(element.class().unwrap()))),
-            // The order that a failed sort leaves is not modelled.
-            (Type::Ref(_), _) if ty == Type::object() && self.modelled.name == "sort" => self.one_of("$"),
             (Type::Ref(_), _) if ty == Type::object() && owner.contains("Enum") => self.object("Enum"),
             (Type::Ref(class), _) if owner == "EnumMap" && simple(class) == "Map" => self.object("EnumMap"),
             (Type::Ref(class), _) if owner.ends_with("Logger") && simple(class) == "Supplier" => {
@@ -282,12 +289,9 @@ impl Writer<'_> {
                 call
             }
         };
-        // `List.of` throws a subclass for some sizes.
-        let lenient =
-            if simple(owner).ends_with("ListN") { "catch (IndexOutOfBoundsException e) { h = 1; }" } else { "" };
         let message = if has_message { "+ Objects.hashCode(e.getMessage())" } else { "" };
         format!(
-            "long h = 0; {before}try {{ {call}; }} {lenient} catch (Throwable e) {{ h = of(e.getClass()) {message}; }}{after} return h;"
+            "long h = 0; {before}try {{ {call}; }} catch (Throwable e) {{ h = of(e.getClass()) {message}; }}{after} return h;"
         )
     }
 }

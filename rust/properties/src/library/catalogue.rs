@@ -30,12 +30,16 @@ impl Effect {
             message: _,
             supported: _,
             throws: _,
+            asks: _,
             fresh: _,
             choices: _,
             assignments: _,
-            then: _,
+            fixed: _,
+            hidden: _,
+            then,
             result: _,
         } = self;
-        primitives.is_empty() && assumptions.is_empty()
+        let goes_on = then.as_ref().is_some_and(|call| call.finally.is_some() || call.returned.is_some());
+        primitives.is_empty() && assumptions.is_empty() && !goes_on
     }
 }

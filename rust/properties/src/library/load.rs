@@ -140,6 +140,7 @@ fn guarded(guards: &Effect, earlier: &Effect) -> Arc<Effect> {
         name: guards.name.clone(),
         supported: guards.supported.and(&earlier.supported),
         throws: [&guards.throws[..], &earlier.throws].concat(),
+        asks: [&guards.asks[..], &earlier.asks].concat(),
         assignments: [&guards.assignments[..], &earlier.assignments].concat(),
         ..earlier.clone()
     })

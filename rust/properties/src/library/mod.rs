@@ -55,7 +55,8 @@ pub struct ModelClass {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Lookup<'a> {
     Model(&'a Effect),
-    /// Run this method's bytecode, with no further lookup. It touches the receiver only through other calls.
+    /// Run this method's bytecode, with no further lookup. It changes the receiver only through other calls. If it is not
+    /// the target, it does what the target does while no callback changes the receiver's structure.
     Bytecode(MethodRef),
     /// The receiver is modelled, but not this method: the verdict is `unknown`.
     Unmodelled,
@@ -131,10 +132,9 @@ impl Library {
             return Lookup::Unmodelled;
         }
         if let Some(effect) = model.methods.get(&key(target)) {
-            let copies = |(_, new): &(_, Allocation)| *new == Allocation::Instance(Type::Ref(model.name));
             let fits = match subclass {
                 Subclass::None => true,
-                _ if effect.fresh.iter().any(copies) => false,
+                _ if effect.made().is_some_and(|made| made.1 == model.name) => false,
                 Subclass::Adds => true,
                 _ => effect.then.is_none(),
             };
@@ -166,7 +166,9 @@ impl Library {
 
     fn can_run(&self, effect: &Effect) -> bool {
         effect.fresh.iter().all(|(_, allocation)| match allocation {
-            Allocation::Instance(Type::Ref(class)) => !self.excluded.contains(class),
+            Allocation::Instance(Type::Ref(class)) | Allocation::Shared(Type::Ref(class), _) => {
+                !self.excluded.contains(class)
+            }
             _ => true,
         })
     }

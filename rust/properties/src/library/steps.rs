@@ -3,14 +3,19 @@
 use std::sync::Arc;
 
 use heapspec_classes::{MethodRef, Name, Type};
-use heapspec_logic::{Expr, Op};
+use heapspec_logic::{Expr, Location, Op};
 
 use crate::resolve::context::Resolver;
 use crate::resolve::contracts::exception;
 use crate::resolve::types::Typed;
 use crate::syntax::ast::{self, Clause, Ident, Step, Term, TypeName};
 use crate::text::{Fallible, Fault};
-use crate::{Allocation, Assignment, Call, Effect, Otherwise, Primitive};
+use crate::{Allocation, Ask, Assignment, Call, Effect, Otherwise, Primitive};
+
+fn split_at(clauses: &[Clause], is_mark: fn(&Step) -> bool) -> (&[Clause], Option<&[Clause]>) {
+    let mut parts = clauses.splitn(2, |clause| matches!(clause, Clause::Step(step, _) if is_mark(step)));
+    (parts.next().unwrap_or_default(), parts.next())
+}
 
 impl Resolver<'_> {
     pub(crate) fn effect(&mut self, method: MethodRef, written: &ast::Method) -> Fallible<Effect> {
@@ -32,8 +37,7 @@ impl Resolver<'_> {
 
     /// The clauses up to the first `otherwise`. Those after it are for the calls that a `when` leaves.
     fn case(&mut self, method: MethodRef, written: &ast::Method, clauses: &[Clause]) -> Fallible<Effect> {
-        let mut cases = clauses.splitn(2, |clause| matches!(clause, Clause::Step(Step::Otherwise, _)));
-        let (own, rest) = (cases.next().unwrap_or_default(), cases.next());
+        let (own, rest) = split_at(clauses, |step| matches!(step, Step::Otherwise));
         let mut effect = Effect {
             name: method.to_string(),
             assumptions: Vec::new(),
@@ -41,12 +45,17 @@ impl Resolver<'_> {
             message: None,
             supported: Expr::truth(true),
             throws: Vec::new(),
+            asks: Vec::new(),
             fresh: Vec::new(),
             choices: Vec::new(),
             assignments: Vec::new(),
+            fixed: Vec::new(),
+            hidden: Vec::new(),
             then: None,
             result: None,
         };
+        let (own, returned) = split_at(own, |step| matches!(step, Step::Then));
+        let (own, finally) = split_at(own, |step| matches!(step, Step::Finally));
         for clause in own {
             match clause {
                 Clause::Requires(named) => effect.supported = effect.supported.and(&self.formula(&named.body)?),
@@ -69,12 +78,36 @@ impl Resolver<'_> {
                 }
             }
         }
+        if let Some(call) = &mut effect.then {
+            call.finally = finally.map(|steps| self.case(method, written, steps).map(Arc::new)).transpose()?;
+            if let Some(steps) = returned {
+                let answer = self.variable("answer", call.method.signature().result.unwrap_or(Type::Int).into());
+                call.returned = Some((answer, Arc::new(self.case(method, written, steps)?)));
+            }
+        }
         Ok(effect)
     }
 
     fn step(&mut self, effect: &mut Effect, step: &Step) -> Fallible<()> {
         match step {
             Step::Inherits | Step::Repeats | Step::Each(..) | Step::When(_) | Step::Otherwise => {}
+            Step::Finally | Step::Then => {}
+            Step::Shared(name, ty) => {
+                let ty = self.scope.ty(ty)?;
+                effect
+                    .fresh
+                    .push((self.variable(&name.text, ty.into()), Allocation::Shared(ty, Name::new(&name.text))));
+            }
+            Step::Asks(method, receivers, perhaps) => effect.asks.push(Ask {
+                method: self.callee(method, &[])?,
+                receivers: self.unary_term(receivers)?.expr,
+                is_sure: perhaps.as_ref().map_or(Ok(Expr::truth(false)), |it| self.formula(it))?.not(),
+            }),
+            Step::Fixes(target, field) => match self.place(target, field)? {
+                (target, Location::Model(field)) => effect.fixed.push((target, field)),
+                _ => return Err(Fault::new(field.span, "expected a model field")),
+            },
+            Step::Hides(objects) => effect.hidden.push(self.unary_term(objects)?.expr),
             Step::Says(message) => effect.message = Some(self.unary_term(message)?.expr),
             Step::Assumes(sentence) => effect.assumptions.push(sentence.clone()),
             Step::Halts => effect.primitives.push(Primitive::Halt),
@@ -83,11 +116,10 @@ impl Resolver<'_> {
                 let var = self.variable(&name.text, ty.into());
                 effect.primitives.push(Primitive::Any { var, ty, source: *source, what: Name::new(what) });
             }
-            Step::Copy(name, original) => {
-                let original = self.unary_term(original)?;
-                effect
-                    .primitives
-                    .push(Primitive::Copy(self.variable(&name.text, original.first().clone()), original.expr));
+            Step::Copy(name, value) | Step::Keeps(name, value) => {
+                let value = self.unary_term(value)?;
+                let primitive = if matches!(step, Step::Copy(..)) { Primitive::Copy } else { Primitive::Keep };
+                effect.primitives.push(primitive(self.variable(&name.text, value.first().clone()), value.expr));
             }
             Step::Constants(name, of) => {
                 let (of, constant) = (self.unary_term(of)?.expr, Type::Ref(Name::new("java/lang/Enum")));
@@ -129,13 +161,14 @@ impl Resolver<'_> {
             }
             Step::Calls { method, parameters, arguments, dispatch } => {
                 let arguments = arguments.iter().map(|it| Ok(self.unary_term(it)?.expr)).collect::<Fallible<_>>()?;
-                effect.then = Some(Call { method: self.callee(method, parameters)?, dispatch: *dispatch, arguments });
+                let method = self.callee(method, parameters)?;
+                effect.then = Some(Call { method, dispatch: *dispatch, arguments, finally: None, returned: None });
             }
         }
         Ok(())
     }
 
-    fn assignment(&mut self, target: &Term, field: &Ident, value: &Term) -> Fallible<Assignment> {
+    fn place(&mut self, target: &Term, field: &Ident) -> Fallible<(Expr, Location)> {
         let target = self.unary_term(target)?;
         let read = match &*field.text {
             "elems" => self.indexable(&target, field.span)?,
@@ -145,13 +178,15 @@ impl Resolver<'_> {
             Op::Read(location, _) => Some(location),
             _ => None,
         });
-        let location = location.ok_or_else(|| Fault::new(field.span, "expected one field, or an array's `elems`"))?;
+        Ok((target.expr, location.ok_or_else(|| Fault::new(field.span, "expected one field, or an array's `elems`"))?))
+    }
+
+    fn assignment(&mut self, target: &Term, field: &Ident, value: &Term) -> Fallible<Assignment> {
+        let (target, location) = self.place(target, field)?;
         let arity = location.arity() - 1;
         match self.relation_term(value, None)?.expr {
-            assigned if assigned.is_empty() => {
-                Ok(Assignment { location, target: target.expr, value: Expr::empty(arity) })
-            }
-            assigned if assigned.arity() == arity => Ok(Assignment { location, target: target.expr, value: assigned }),
+            assigned if assigned.is_empty() => Ok(Assignment { location, target, value: Expr::empty(arity) }),
+            assigned if assigned.arity() == arity => Ok(Assignment { location, target, value: assigned }),
             _ => Err(Fault::new(value.span, format!("expected a relation of {arity} columns"))),
         }
     }

@@ -155,6 +155,14 @@ pub enum Step {
         arguments: Vec<Term>,
         dispatch: bool,
     },
+    Shared(Ident, TypeName),
+    Keeps(Ident, Term),
+    /// The method, the objects, and when it is not sure to be called.
+    Asks(Ident, Term, Option<Term>),
+    Fixes(Term, Ident),
+    Hides(Term),
+    Finally,
+    Then,
 }
 
 #[derive(Debug)]

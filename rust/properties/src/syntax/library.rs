@@ -49,6 +49,14 @@ impl Parser<'_> {
         self.enclosed()
     }
 
+    /// `object.field`
+    fn place(&mut self) -> Fallible<(Term, Ident)> {
+        let place = self.postfix()?;
+        let unplaced = Fault::new(place.span, "expected `object.field`");
+        let Kind::Dot(target, field) = *place.kind else { return Err(unplaced) };
+        Ok((target, Ident { text: field.name().ok_or(unplaced)?.to_owned(), span: field.span }))
+    }
+
     fn any(&mut self, source: Openness) -> Fallible<Step> {
         Ok(Step::Any { name: self.declared()?, ty: self.type_name()?, source, what: self.sentence()? })
     }
@@ -86,13 +94,20 @@ impl Parser<'_> {
             ]),
             "halts" => Step::Halts,
             "sets" => {
-                let place = self.postfix()?;
-                self.expect("=")?;
-                let unplaced = Fault::new(place.span, "expected `object.field`");
-                let Kind::Dot(target, field) = *place.kind else { return Err(unplaced) };
-                let field = Ident { text: field.name().ok_or(unplaced)?.to_owned(), span: field.span };
-                Step::Sets { target, field, value: self.enclosed()? }
+                let (target, field) = self.place()?;
+                Step::Sets { target, field, value: self.term_after("=")? }
             }
+            "shared" => Step::Shared(self.declared()?, self.type_name()?),
+            "keeps" => Step::Keeps(self.ident("a name")?, self.term_after("=")?),
+            "asks" => Step::Asks(
+                self.dotted("a method")?,
+                self.term_after("of")?,
+                self.eat("perhaps").then(|| self.block()).transpose()?,
+            ),
+            "fixes" => self.place().map(|(target, field)| Step::Fixes(target, field))?,
+            "hides" => Step::Hides(self.enclosed()?),
+            "finally" => Step::Finally,
+            "then" => Step::Then,
             "inherits" => Step::Inherits,
             "repeats" => Step::Repeats,
             "returns" => Step::Returns(self.enclosed()?),

@@ -64,8 +64,14 @@ class Operations {
                 return "v" + i;
             }
         }
+        // Which entries are one object is not modelled.
+        for (int i = 0; i < POOL.size() && !(value instanceof Map.Entry); i++) {
+            if (POOL.get(i) == value) {
+                return "p" + i;
+            }
+        }
         POOL.add(value);
-        return "new";
+        return value instanceof Map.Entry ? "entry" : "new";
     }
 
     /** A tree needs keys that it can compare. */

@@ -71,11 +71,14 @@ impl Machine<'_> {
         let target = if is_virtual { self.program.dispatch(class, method)?.id } else { method };
         let Lookup::Model(effect) = self.library.lookup(self.program, class, target) else { return None };
         effect.primitives.is_empty().then_some(())?;
+        effect.then.as_ref().is_none_or(|call| call.returned.is_none()).then_some(())?;
         let mut before = heap.clone();
         let mut given = Vec::new();
         for (var, allocation) in &effect.fresh {
             let object = match allocation {
-                Allocation::Instance(class) => Object::new(class.class()?, Contents::Plain),
+                Allocation::Instance(class) | Allocation::Shared(class, _) => {
+                    Object::new(class.class()?, Contents::Plain)
+                }
                 Allocation::Array { ty, length } => {
                     let length = self.evaluator(heap, this, arguments).relation(length).unwrap().only()?.integer()?;
                     Object::new(ty.class()?, Contents::Array(vec![Value::Null; length as usize]))
@@ -154,19 +157,25 @@ impl Machine<'_> {
         for (heap, outcome) in self.call(&heap, method, this, &arguments)? {
             let mut pool = world.pool.clone();
             let agrees = match (outcome.map(|result| result.or(made)), real.split_at(1)) {
-                // `List.of` throws a subclass for some sizes.
-                (Err(class), ("!", thrown)) => {
-                    class.class()? == thrown || thrown == "java/lang/ArrayIndexOutOfBoundsException"
-                }
+                (Err(class), ("!", thrown)) => class.class()? == thrown,
                 (Err(_), _) | (_, ("!", _)) => false,
                 (Ok(_), ("-", "")) => true,
                 (Ok(result), ("[", slots)) => {
                     let slots = slots.split('v').skip(1).map(|id| read(&format!("v{id}"))).collect();
                     heap.get(result?.object()?)?.contents == Contents::Array(slots)
                 }
-                (Ok(result), ("n", "ew")) => {
+                (Ok(result), ("p", at)) => result == Some(pool[at.parse::<usize>().ok()?]),
+                (Ok(result), ("e", "ntry")) => {
                     pool.extend(result);
-                    result.and_then(Value::object).is_some_and(|id| id.0 as usize >= self.start().heap.objects.len())
+                    result.and_then(Value::object).is_some()
+                }
+                (Ok(result), ("n", "ew")) => {
+                    let is_another = result.is_some_and(|it| !pool.contains(&it));
+                    pool.extend(result);
+                    is_another
+                        && result
+                            .and_then(Value::object)
+                            .is_some_and(|id| id.0 as usize >= self.start().heap.objects.len())
                 }
                 (Ok(result), _) => result == Some(read(real)),
             };
@@ -188,7 +197,9 @@ impl Machine<'_> {
         let (mut worlds, mut most) = (vec![self.start()], 1);
         for (at, line) in log.lines().enumerate() {
             let words: Vec<&str> = line.split(' ').collect();
-            let only_reads = ["isEmpty", "toArray", "contains"].contains(&words[2]) && !line.contains("new");
+            let only_reads = ["isEmpty", "toArray", "contains"].contains(&words[2])
+                && !line.contains("new")
+                && !line.contains("entry");
             let changes_nothing = only_reads || line.ends_with("UnsupportedOperationException");
             match worlds.iter().map(|world| self.step(world, &words)).collect::<Option<Vec<_>>>() {
                 Some(next) => worlds = next.concat(),

@@ -52,6 +52,13 @@ impl Analysis<'_> {
             })
     }
 
+    /// Whether an argument is a function whose code is not in sight, and so may do anything.
+    pub(super) fn hands_over_unknown_code(&mut self, call: Invocation<'_>, callee: MethodRef) -> bool {
+        callee.signature().params.iter().rev().zip(call.arguments.iter().rev()).any(|(ty, &argument)| {
+            ty.class().is_some_and(|class| Trait::Active.of(class)) && self.terms.exact_class(argument).is_none()
+        })
+    }
+
     /// Whether the receiver is read from a field, and what its class stores there breaks the contract.
     fn field_breaks_contract(
         &mut self,
@@ -71,15 +78,29 @@ impl Analysis<'_> {
                 .any(|&class| self.breaks_contract(class, allowed, |name| name == Question::Compare.method().name))
     }
 
-    /// Whether it is a constructor of the JDK that runs an override of `fillInStackTrace` that writes.
-    pub(super) fn fills_in_with_writes(&mut self, call: Invocation<'_>, callee: MethodRef) -> bool {
+    /// Whether it is a constructor of the JDK that may run an override of `fillInStackTrace` which writes or throws.
+    pub(super) fn runs_own_fill_in(&mut self, call: Invocation<'_>, callee: MethodRef) -> bool {
+        let (program, fill) = (self.terms.program, heapspec_jdk::fill_in_stack_trace());
+        let only_reads = |op: &Op| match op {
+            Op::Call(call) => {
+                call.kind != CallKind::Virtual && call.method.name == fill.name && is_jdk(program, call.method.owner)
+            }
+            _ => matches!(op, Op::Const(_) | Op::GetField(..) | Op::GetStatic(_)),
+        };
+        let does_more = |&class: &Name| {
+            let own = program.dispatch(class, fill).filter(|own| !is_jdk(program, own.id.owner));
+            own.is_some_and(|own| {
+                !heapspec_ir::body(program, own.id).is_ok_and(|it| it.insts().all(|it| only_reads(&it.op)))
+            })
+        };
+        let is_exception = |class| program.is_subtype(class, Name::throwable()) == Some(true);
         callee.is_constructor()
             && call.caller.is_constructor()
-            && is_jdk(self.terms.program, callee.owner)
-            && self.terms.program.is_subtype(callee.owner, Name::throwable()) == Some(true)
-            && self.breaks_contract(call.caller.owner, Reach::Nothing, |name| {
-                name == heapspec_jdk::fill_in_stack_trace().name
-            })
+            && is_jdk(program, callee.owner)
+            && !is_jdk(program, call.caller.owner)
+            && is_exception(callee.owner)
+            && is_exception(call.caller.owner)
+            && program.subtypes(call.caller.owner, usize::MAX).iter().flatten().any(does_more)
     }
 
     /// What the caller's code and the arguments' values say of their classes, by position.

@@ -89,7 +89,7 @@ impl Analysis<'_> {
     }
 
     fn call_target(&mut self, state: State, call: Invocation<'_>, target: MethodRef) -> Result<Outcomes, GaveUp> {
-        if self.fills_in_with_writes(call, target) {
+        if self.runs_own_fill_in(call, target) {
             return Ok(self.breached_call(state, call, target));
         }
         if let Some(contract) = self.setting.boundary.contract(call.caller, target) {

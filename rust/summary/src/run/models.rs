@@ -52,15 +52,9 @@ impl<'a> Analysis<'a> {
             }
             _ => {
                 let (maker, effect) = self.maker(value)?;
-                let is_result = |var| effect.result.as_ref().is_some_and(|it| it.op() == Formula::Var(var));
-                match effect.fresh[..] {
-                    [(var, Allocation::Instance(Type::Ref(class)))]
-                        if is_result(var) && !models.is_container(class) =>
-                    {
-                        Some(Modelled { class, ..maker })
-                    }
-                    _ => None,
-                }
+                let (_, class) =
+                    effect.made().filter(|made| effect.fresh.len() == 1 && !models.is_container(made.1))?;
+                Some(Modelled { class, ..maker })
             }
         }
     }
@@ -84,8 +78,8 @@ impl<'a> Analysis<'a> {
     pub(super) fn fixed_field(&mut self, object: Term, location: Location) -> Option<Term> {
         self.modelled(object).filter(|_| self.setting.boundary.models.is_fixed(location))?;
         let (_, effect) = self.maker(object)?;
-        let is_it = |target: &Expr| Some(target) == effect.result.as_ref();
-        let given = &effect.assignments.iter().find(|it| it.location == location && is_it(&it.target))?.value;
+        let made = Expr::var(effect.made()?.0);
+        let given = &effect.assignments.iter().find(|it| it.location == location && it.target == made)?.value;
         let receiver = self.terms.args(object)[0];
         match (given.op(), given.args()) {
             (Formula::This, _) => Some(receiver),
@@ -129,6 +123,7 @@ impl<'a> Analysis<'a> {
     fn only_delegates(&self, receiver: Modelled, method: MethodRef, target: MethodRef) -> bool {
         let program = self.terms.program;
         receiver.class == receiver.container
+            && !self.setting.boundary.is_behind_model(target.owner)
             && program.dispatch(receiver.class, method).is_some_and(|real| real.id == target)
             && heapspec_ir::body(program, target).is_ok_and(|body| body.values.len() <= MAX_DELEGATING)
     }
@@ -204,7 +199,7 @@ impl<'a> Analysis<'a> {
     ) -> Option<Outcomes> {
         let plan = self.plan(before, step, effect)?;
         let asks_keys = calls_back(effect);
-        let assigns = effect.assignments.iter().any(|it| !matches!(it.target.op(), Formula::Var(_)));
+        let assigns = effect.changes_state();
         if asks_keys && (!assigns || self.is_breached(call, call.site.method, Reach::Nothing, false)) {
             return None;
         }
@@ -217,6 +212,7 @@ impl<'a> Analysis<'a> {
         if !goes_on {
             return Some(outcomes);
         }
+        effect.asks.iter().for_each(|ask| self.note(Assumption::Contract(ask.method)));
         if asks_keys {
             let (failing, passing) = self.ask_keys(state, named, &plan);
             outcomes.extend(failing);

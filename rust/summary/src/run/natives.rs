@@ -42,6 +42,9 @@ impl Analysis<'_> {
         {
             return self.breached_call(state, call, method);
         }
+        if contract.behaviour == Behaviour::Mutates && self.hands_over_unknown_code(call, method) {
+            return self.breached_call(state, call, method);
+        }
         if contract.is_assumed {
             self.note(Assumption::Contract(contract.source));
         }
