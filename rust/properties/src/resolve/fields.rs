@@ -196,8 +196,8 @@ impl<'a> Resolver<'a> {
     /// `elems`, `keys` and the like as a relation from each of `holders`, if objects of this type have such a member.
     fn contents_relation(&self, holders: Expr, ty: &Generic, name: &str, span: Span) -> Fallible<Option<Typed>> {
         let members = self.members_on(ty.ty, name);
-        let may_be_array = members.is_empty() || ty.ty == Type::object();
-        if !members.iter().any(|it| matches!(it, Member::View(_))) && !(may_be_array && ARRAY_MEMBERS.contains(&name)) {
+        let is_of_array = ARRAY_MEMBERS.contains(&name) && (members.is_empty() || ty.ty == Type::object());
+        if !is_of_array && !members.iter().any(|it| matches!(it, Member::View(_))) {
             return Ok(None);
         }
         let var = Var::new(HOLDER, self.binders);
