@@ -62,6 +62,11 @@ impl<'a> Task<'a> {
         self.program.try_class(class).is_some_and(|class| !class.is_concrete())
     }
 
+    /// Whether it has no subtypes that matter: an enum's are its constants, and a missing class's are not known.
+    pub fn is_leaf(&self, class: Name) -> bool {
+        self.program.try_class(class).is_none_or(|it| it.access.is_final()) || self.is_enum(class)
+    }
+
     pub fn is_subtype(&self, sub: Name, sup: Name) -> bool {
         self.program.is_subtype(sub, sup) == Some(true)
     }

@@ -37,6 +37,7 @@ flags! {
     STATIC is_static 0x0008,
     FINAL is_final 0x0010,
     BRIDGE is_bridge 0x0040,
+    VOLATILE is_volatile 0x0040,
     NATIVE is_native 0x0100,
     INTERFACE is_interface 0x0200,
     ABSTRACT is_abstract 0x0400,

@@ -27,7 +27,7 @@ pub use body::{Block, BlockId, Body, Definition, Edge, Inst, Loop, Value, ValueI
 pub use liveness::Liveness;
 pub use op::{ArrayKind, Call, CallKind, Check, Const, Op, Terminator, Values};
 pub use raised::Raised;
-pub use stores::{Source, chained_constructor, may_ask_access_order, stored_by, stored_by_owner};
+pub use stores::{Source, chained_constructor, may_ask_access_order, may_be_set_before, stored_by, stored_by_owner};
 pub use verify::verify;
 
 /// Why a method has no [`Body`]. Displays as a predicate: "`m` *is native*".

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use heapspec_classes::{FieldRef, Name, Program};
+use heapspec_classes::{FieldRef, MethodRef, Name, Program};
 
 use crate::{Block, BlockId, Body, Call, CallKind, Const, Definition, Edge, Op, Value};
 
@@ -121,6 +121,31 @@ pub fn stored_by_owner<'a>(program: &'a Program, field: FieldRef) -> Option<Vec<
 /// A constructor's call of `super` or `this`.
 pub fn chained_constructor(constructor: &Body) -> Option<&Call> {
     Source::new(constructor, *constructor.params().first()?).constructor()
+}
+
+/// Whether the object may have a value in `field` when `constructor` starts. A class can assign its own fields before
+/// it calls `super` or `this`: a compiler does so with captured variables, and since Java 25 any constructor may.
+pub fn may_be_set_before(program: &Program, constructor: MethodRef, field: FieldRef) -> bool {
+    let chained = |body: &Body, op: &Op| match op {
+        Op::Call(call) if call.method.is_constructor() => {
+            Source::new(body, *call.arguments.first()?).new_class().is_none().then_some(call.method)
+        }
+        _ => None,
+    };
+    let owner =
+        program.try_class(field.owner).filter(|it| program.is_subtype(it.name, constructor.owner) != Some(false));
+    let mut reached = Vec::new();
+    for method in owner.iter().flat_map(|it| &it.methods).filter(|it| it.id.is_constructor()) {
+        let Ok(body) = crate::body_of(program, method) else { return true };
+        let later = body.insts().skip_while(|inst| !matches!(inst.op, Op::PutField(_, it, _) if it == field));
+        reached.extend(later.filter_map(|inst| chained(body, &inst.op)));
+    }
+    let mut seen = BTreeSet::new();
+    while let Some(next) = reached.pop() {
+        let Some(body) = crate::body(program, next).ok().filter(|_| next != constructor) else { return true };
+        reached.extend(body.insts().filter_map(|inst| chained(body, &inst.op)).filter(|&it| seen.insert(it)));
+    }
+    false
 }
 
 /// Whether the call of a constructor may make a `LinkedHashMap` that a `get` reorders.

@@ -66,17 +66,22 @@ pub fn gives(program: &Program, method: MethodRef) -> Option<Gives> {
 
 /// Whether the call may itself change the argument at `position`, where a receiver is number 0. What is not known may.
 pub fn may_write(program: &Program, method: MethodRef, position: usize) -> bool {
+    writes(program, method, position).unwrap_or(true)
+}
+
+/// The same, where it is known.
+pub fn writes(program: &Program, method: MethodRef, position: usize) -> Option<bool> {
     let listed = facts(method).writes.or_else(|| inherited(program, method).find_map(|facts| facts.writes));
     if let Some(written) = listed {
-        return written == Some(position);
+        return Some(written == Some(position));
     }
     if method.is_constructor() && library(program).classes().any(|class| class.name == method.owner) {
-        return position == 0;
+        return Some(position == 0);
     }
     match of_overrides(program, method).map(|contract| contract.behaviour) {
-        Some(Behaviour::Function | Behaviour::Partial | Behaviour::Varies | Behaviour::Observes) => false,
-        Some(Behaviour::Builds | Behaviour::Edits | Behaviour::Mutates) => position == 0,
-        Some(Behaviour::Code | Behaviour::Exact | Behaviour::Open | Behaviour::Anything) | None => true,
+        Some(Behaviour::Function | Behaviour::Partial | Behaviour::Varies | Behaviour::Observes) => Some(false),
+        Some(Behaviour::Builds | Behaviour::Edits | Behaviour::Mutates) => Some(position == 0),
+        Some(Behaviour::Code | Behaviour::Exact | Behaviour::Open | Behaviour::Anything) | None => None,
     }
 }
 

@@ -337,6 +337,8 @@ pub enum Role {
 pub enum Link {
     /// What an unknown object of this abstract type is taken to be, the likeliest first.
     StandIn,
+    /// What else it may be, where code tells that from the stand-ins.
+    Also,
     /// Its bytecode works on the insides of these.
     BackedBy,
     /// On one thread and with no capacity, it does nothing that the model of this one does not cover.

@@ -15,6 +15,7 @@ pub mod table;
 
 pub use calls::{
     Question, facts, fill_in_stack_trace, gives, halts, intrinsic, may_return_null, may_write, refusal, to_array,
+    writes,
 };
 pub use classes::{is_holder, is_text, is_undescribed, is_value, is_worth_reading, mirror, stand_ins};
 pub use contracts::Contract;

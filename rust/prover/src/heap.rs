@@ -81,7 +81,12 @@ impl Encoder<'_> {
             _ => Some(self.atoms.integer(&Bits::constant(0, 64))),
         };
         if let Some((&object, default)) = place.first().zip(default) {
-            for blank in self.blank.clone() {
+            let method = self.contract.method;
+            let is_early =
+                |field| method.is_constructor() && heapspec_ir::may_be_set_before(self.program, method, field);
+            // The object under construction is the first.
+            let preset = usize::from(matches!(location, Location::Field(field) if is_early(field)));
+            for blank in self.blank.clone().into_iter().skip(preset) {
                 let (is_blank, is_default) = (self.atoms.same(object, blank), self.atoms.same(value, default));
                 self.atoms.imply(is_blank, is_default);
             }

@@ -145,7 +145,7 @@ impl Executor<'_> {
 
     fn changed_tables(&mut self, endings: &[(Ending, State)]) -> Doubts {
         let reason =
-            |field| (Lit::TRUE, format!("other code changes what {field} holds; what it left there is not known"));
+            |field| (Lit::TRUE, format!("other code may change what {field} holds; what it left there is not known"));
         let mut doubts: Doubts = self.universe.pools.stale_tables.iter().map(reason).collect();
         for (_, state) in endings {
             for (object, _) in state.heap.touched() {

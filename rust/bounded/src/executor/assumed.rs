@@ -49,7 +49,7 @@ impl<'a> Executor<'a> {
 
     pub(super) fn call_assumed(&mut self, contract: &Contract, mut state: State, arguments: &[Value]) -> Exits {
         let method = contract.method;
-        self.cx.rely_on(format!("the assumed method {method}"));
+        self.cx.assumptions.insert(format!("the assumed method {method}"));
         self.note_assumed_call(contract, &state, arguments);
         let result = self.hand_over_arguments(contract, arguments);
         self.observe_assumed(contract, arguments, result.as_ref());

@@ -5,6 +5,7 @@
 
 use std::mem::{replace, take};
 
+use heapspec_circuit::Lit;
 use heapspec_classes::{FieldRef, Name, name};
 use heapspec_ir::{Const, Op, Raised};
 use heapspec_jdk::{FieldFact, Trait};
@@ -13,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Executor, Flow, State};
 use crate::context::Context;
-use crate::symbolic::{Atom, Heap, Key, Value};
+use crate::symbolic::{Atom, Heap, Key, ObjectId, Value};
 use crate::universe::{Host, Origin, STATICS, Universe};
 
 /// How far a class's initialiser has come on a path; zero before it starts.
@@ -34,6 +35,17 @@ pub struct Classes {
     values: FxHashMap<FieldRef, Value>,
     /// The heap of the running initialiser when it last set a static field.
     running: Heap,
+    /// That initialiser's class, and the first object that it makes.
+    innermost: Option<(Name, ObjectId)>,
+    /// The objects that finished initialisers have made.
+    finished: FxHashSet<ObjectId>,
+}
+
+impl Classes {
+    /// Whether the running initialiser did not make the object.
+    pub fn is_older(&self, object: ObjectId) -> bool {
+        self.innermost.is_some_and(|it| object < it.1) || self.finished.contains(&object)
+    }
 }
 
 impl Executor<'_> {
@@ -49,7 +61,9 @@ impl Executor<'_> {
             return Some(value);
         }
         let is_fixed = self.is_fixed(field) || self.task.starts_with_program(field.owner);
-        is_fixed.then(|| self.classes.values.get(&field).cloned().unwrap_or_else(|| Value::zero(field.ty)))
+        let value =
+            is_fixed.then(|| self.classes.values.get(&field).cloned().unwrap_or_else(|| Value::zero(field.ty)))?;
+        Some(if self.cx.is_initialising { value } else { self.universe.with_freed(&mut self.cx, &value) })
     }
 
     fn is_fixed(&self, field: FieldRef) -> bool {
@@ -59,6 +73,11 @@ impl Executor<'_> {
 
     /// The state in which `op` runs. What an initialiser throws is added to `thrown`.
     pub(super) fn initialise_on_use(&mut self, mut state: State, op: &Op, thrown: &mut Vec<Flow>) -> Option<State> {
+        if matches!(op, Op::InstanceOf(..) | Op::Cast(..) | Op::Const(Const::Class(_)))
+            && self.stack.last().is_some_and(|frame| !self.task.is_platform(frame.0.owner))
+        {
+            self.universe.observe_op(op);
+        }
         if let Some(class) = op.initialises().filter(|&class| self.task.starts_with_program(class)) {
             return self.initialise_in_path(state, class, thrown);
         }
@@ -144,14 +163,38 @@ impl Executor<'_> {
             self.initialise_apart(heap, field.owner);
             self.free_counters_from(first);
         }
-        match (&self.classes.progress[&field.owner], self.classes.values.get(&field)) {
-            (Progress::Stopped(reason), None) => Err(format!("the value of {field} is not known: {reason}")),
-            (_, Some(value)) if field.ty.is_ref() && !self.cx.is_initialising => {
-                self.universe.observe_constant(&mut self.cx, field, &value.clone());
-                Ok(())
-            }
-            _ => Ok(()),
+        let (progress, value) = (&self.classes.progress[&field.owner], self.classes.values.get(&field).cloned());
+        if let (Progress::Stopped(reason), None) = (progress, &value) {
+            return Err(format!("the value of {field} is not known: {reason}"));
         }
+        if self.task.is_platform(field.owner) {
+            if !self.task.is_final(field) {
+                self.cx.rely_on(format!("{field} is as its initialiser left it"));
+            }
+        } else if let Some((running, _)) = self.classes.innermost.filter(|it| it.0 != field.owner) {
+            let is_unset = heap.get(STATICS).is_none_or(|it| it.get(Key::Field(field)).is_none());
+            if *progress == Progress::Running && is_unset && self.task.is_final(field) {
+                return Err(format!("{field} depends on whether {} is initialised first", running.java_name()));
+            }
+            let first = self.get(heap, STATICS, Key::Field(field));
+            let value = self.left_by_others(field, &first)?;
+            if value != first {
+                self.universe.contents_mut(heap, STATICS).set(Key::Field(field), value);
+            }
+        } else if let Some(value) = value.filter(|_| field.ty.is_ref() && !self.cx.is_initialising) {
+            self.universe.observe_constant(&mut self.cx, field, &value);
+        }
+        Ok(())
+    }
+
+    /// What an initialiser finds in a field that is not its own to set up. Any calls may have come before it.
+    pub(super) fn left_by_others(&mut self, field: FieldRef, first: &Value) -> Result<Value, String> {
+        let is_assigned = self.universe.is_assigned_later(field);
+        if is_assigned && !field.ty.is_ref() {
+            return Ok(self.open_number(field.ty, "what ran before a class was initialised"));
+        }
+        let is_known = !is_assigned && !self.universe.may_have_changed(field, first);
+        is_known.then(|| first.clone()).ok_or_else(|| format!("what {field} holds depends on what ran before"))
     }
 
     /// For the classes that were initialised from position `first` on, once no initialiser is running.
@@ -167,6 +210,7 @@ impl Executor<'_> {
                 self.universe.free_counters(&mut self.cx, field.id, object);
             }
         }
+        self.universe.refer_to_freed(&mut self.cx);
     }
 
     /// What the JVM puts in a field as it starts, which no initialiser shows. Only its class is known.
@@ -181,7 +225,9 @@ impl Executor<'_> {
         self.classes.progress.insert(class, Progress::Running);
         let (outer, is_nested) = (take(&mut self.classes.running), replace(&mut self.cx.is_initialising, true));
         let start = State { heap: if is_nested { heap.clone() } else { Heap::default() }, ..State::default() };
-        let (doubts, failures) = (self.cx.doubts.len(), self.record.failures.len());
+        let (doubts, failures) = (take(&mut self.cx.doubts), self.record.failures.len());
+        let first = ObjectId(self.universe.ids().count() as u32 + 1);
+        let enclosing = self.classes.innermost.replace((class, first));
         let (stack, place) = (take(&mut self.stack), self.cx.place.take());
         let returned = match self.program.class(class).and_then(|class| class.initialiser()) {
             Some(initialiser) => self.run(initialiser.id, start, &[]).returned.map(|flow| flow.state),
@@ -189,18 +235,26 @@ impl Executor<'_> {
         };
         (self.stack, self.cx.place, self.cx.is_initialising) = (stack, place, is_nested);
         self.record.failures.truncate(failures);
-        let reason = self.cx.doubts.drain(doubts..).next().map(|doubt| doubt.1);
+        self.classes.innermost = enclosing;
+        let doubts = replace(&mut self.cx.doubts, doubts);
+        // The class has been initialised, so the `assumed` methods and earlier calls were such that this returned.
+        let has_returned = |state: &State| match state.path.length() {
+            0 => doubts.iter().all(|doubt| doubt.0 != Lit::TRUE || self.task.is_platform(class)),
+            _ => doubts.is_empty() && !self.task.is_platform(class),
+        };
+        let (returned, reason) = (returned.filter(has_returned), doubts.first().map(|doubt| doubt.1.clone()));
         let reached = replace(&mut self.classes.running, outer);
-        let progress = match returned.filter(|state| state.path.length() == 0) {
+        let progress = match returned {
             Some(state) => {
-                self.keep_constants(&state.heap, class, true);
+                self.cx.assume(state.path.lit());
+                self.keep_constants(&state.heap, (class, first), true);
                 if self.cx.is_initialising {
                     *heap = state.heap;
                 }
                 Progress::Done
             }
             None => {
-                self.keep_constants(&reached, class, false);
+                self.keep_constants(&reached, (class, first), false);
                 Progress::Stopped(reason.unwrap_or_else(|| "its initialiser does not return".to_owned()))
             }
         };
@@ -209,16 +263,21 @@ impl Executor<'_> {
 
     /// Remembers how far the running initialiser has come, in case it goes no further.
     pub(super) fn checkpoint(&mut self, state: &State) {
-        if self.stack.len() == 1 && state.path.length() == 0 && self.cx.is_initialising {
+        let is_sure = state.path.length() == 0 && self.cx.doubts.iter().all(|doubt| doubt.0 != Lit::TRUE);
+        if self.cx.is_initialising && self.stack.len() == 1 && is_sure {
             self.classes.running = state.heap.clone();
         }
     }
 
     /// From an initialiser that did not finish, only final values that nothing could still change are kept.
-    fn keep_constants(&mut self, heap: &Heap, class: Name, is_finished: bool) {
+    fn keep_constants(&mut self, heap: &Heap, (class, first): (Name, ObjectId), is_finished: bool) {
         for (object, contents) in heap.touched().filter(|entry| entry.0 != STATICS) {
+            if self.universe.pool_of(object).is_some() {
+                continue;
+            }
             self.universe[object].base = contents.clone();
-            if !self.task.is_jdk(class) {
+            if !self.task.is_jdk(class) && object >= first {
+                self.classes.finished.insert(object);
                 self.universe[object].table_of.get_or_insert(class);
             }
         }

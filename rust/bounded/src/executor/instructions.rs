@@ -72,6 +72,7 @@ impl Executor<'_> {
                 let (value, path) = (get(value), state.path.lit());
                 let narrowed = value.keeping(|atom, _| atom == Atom::Null || self.is_instance(path, atom, *class));
                 let fits = self.cx.test(&value, |_, atom| Lit::constant(narrowed.guard_of(atom) != Lit::FALSE));
+                let state = self.as_declared(state, fits);
                 return self.checked(state, fits, Raised::ClassCast.class(), narrowed);
             }
             Op::Check(check) => {

@@ -3,12 +3,12 @@
 use std::rc::Rc;
 
 use heapspec_circuit::Lit;
-use heapspec_classes::Name;
-use heapspec_logic::ModelField;
+use heapspec_classes::{FieldRef, Name, Type};
+use heapspec_logic::{ModelField, Num};
 
-use super::Executor;
+use super::{Executor, State};
 use crate::strings::free_text;
-use crate::symbolic::{Atom, Contents, Heap, Key, Kind, ObjectId, Relation, Value};
+use crate::symbolic::{Atom, Contents, Heap, Key, Kind, ObjectId, Relation, Value, width_of};
 use crate::universe::{Origin, STATICS};
 
 impl Executor<'_> {
@@ -54,6 +54,13 @@ impl Executor<'_> {
         }
         let is_free = object == STATICS || self.universe.pool_of(object).is_some();
         let value = match key {
+            Key::Field(field) if self.universe.is_set_early(object, field) => {
+                if field.ty.is_ref() {
+                    self.universe.pools.stale_tables.insert(field);
+                    return Value::null();
+                }
+                self.open_number(field.ty, "what another constructor assigns first")
+            }
             Key::Field(field) if !is_free || self.universe.is_behind_model(object, field) => {
                 return Value::zero(field.ty);
             }
@@ -75,10 +82,46 @@ impl Executor<'_> {
         value
     }
 
+    /// A number that is not worked out.
+    pub(super) fn open_number(&mut self, ty: Type, what: &'static str) -> Value {
+        let bits = self.cx.approximate(if ty == Type::Boolean { 1 } else { width_of(ty) }, what);
+        match Num::of(ty).filter(|num| !num.is_integer()) {
+            Some(num) => self.cx.real(num, &bits),
+            None if ty == Type::Boolean => Value::boolean(bits.0[0]),
+            None => self.cx.number(Kind::Integer, if ty == Type::Char { bits.resized_unsigned(32) } else { bits }),
+        }
+    }
+
     /// Reads through a reference that is not null.
     pub fn load(&mut self, heap: &Heap, reference: &Value, key: Key) -> Value {
-        let options: Vec<_> = reference.objects().map(|(object, guard)| (self.get(heap, object, key), guard)).collect();
+        let mut options = Vec::new();
+        for (object, guard) in reference.objects() {
+            let value = self.get(heap, object, key);
+            options.push(match key {
+                Key::Field(field) if !self.universe.is_new(object) => (self.as_left(object, field, value), guard),
+                _ => (value, guard),
+            });
+        }
         self.cx.one_of(&options)
+    }
+
+    /// What was read from an object that earlier calls may have changed since an initialiser made it.
+    fn as_left(&mut self, object: ObjectId, field: FieldRef, value: Value) -> Value {
+        let is_constant = self.universe[object].origin == Origin::Constant;
+        if !(is_constant || self.cx.is_initialising) || self.task.is_platform(field.owner) {
+            return value;
+        }
+        if !self.cx.is_initialising {
+            if value == self.initial(object, Key::Field(field)) {
+                self.universe.observe_part(&mut self.cx, object, field, &value);
+            }
+        } else if self.classes.is_older(object) {
+            return self.left_by_others(field, &value).unwrap_or_else(|reason| {
+                self.cx.doubt(Lit::TRUE, reason);
+                value
+            });
+        }
+        value
     }
 
     /// Writes through a reference that is not null.
@@ -138,6 +181,17 @@ impl Executor<'_> {
             self.cx.doubt(path, format!("a supertype of {} is missing", self.class_of(object).java_name()));
             false
         })
+    }
+
+    /// Leaves out the executions in which a cast fails because a captured value has no declared type to keep to.
+    pub(super) fn as_declared(&mut self, mut state: State, fits: Lit) -> State {
+        let is_untyped = self.universe.has_untyped(&mut self.cx);
+        let is_excused = self.cx.and(is_untyped, !fits);
+        if is_excused != Lit::FALSE {
+            self.cx.rely_on("no cast fails on a heap where a lambda or an inner class has captured a generic value");
+            state.path = state.path.and(&mut self.cx.circuit, !is_excused);
+        }
+        state
     }
 
     pub fn instance_of(&mut self, path: Lit, value: &Value, class: Name) -> Lit {

@@ -1,6 +1,6 @@
 //! Declared types with their generic arguments, which say what a collection or a node may hold.
 
-use heapspec_classes::{FieldRef, MethodRef, Name, Type};
+use heapspec_classes::{FieldRef, Linkage, MethodRef, Name, Type};
 use heapspec_properties::{Column, ModelDecl};
 
 use super::Universe;
@@ -16,13 +16,17 @@ pub struct Generic {
     arguments: Vec<Generic>,
     /// A type variable with no bound: what generic code holds without looking inside.
     pub is_variable: bool,
+    /// The bound of a wildcard or a variable, which any subtype may stand for.
+    is_bound: bool,
+    /// If not empty, its objects have no other classes.
+    pub(super) only: Vec<Name>,
 }
 
 type Variables = Vec<(&'static str, Generic)>;
 
 impl Generic {
     pub fn erased(ty: Type) -> Generic {
-        Generic { ty, arguments: Vec::new(), is_variable: false }
+        Generic { ty, arguments: Vec::new(), is_variable: false, is_bound: false, only: Vec::new() }
     }
 
     fn variable() -> Generic {
@@ -40,7 +44,17 @@ impl Generic {
         if arguments.iter().all(is_plain) || arguments.iter().any(|argument| argument.depth() >= MAX_DEPTH) {
             arguments.clear();
         }
-        Generic { ty, arguments, is_variable: false }
+        Generic { arguments, ..Generic::erased(ty) }
+    }
+
+    fn or_subtype(self) -> Generic {
+        Generic { is_bound: !self.is_variable, ..self }
+    }
+
+    /// What `other` has where this has the type `marker`.
+    fn matching<'g>(&self, marker: Type, other: &'g Generic) -> Option<&'g Generic> {
+        let inner = self.arguments.iter().zip(&other.arguments).filter(|_| self.ty == other.ty);
+        (self.ty == marker).then_some(other).or_else(|| inner.into_iter().find_map(|it| it.0.matching(marker, it.1)))
     }
 
     fn depth(&self) -> usize {
@@ -62,16 +76,24 @@ impl Generic {
 }
 
 /// Reads a `Signature` attribute. The JVM does not verify these, so any step may fail.
-struct Reader(&'static str);
+struct Reader {
+    rest: &'static str,
+    /// The variables that it used before any declaration.
+    undeclared: Vec<&'static str>,
+}
 
 impl Reader {
+    fn of(rest: &'static str) -> Reader {
+        Reader { rest, undeclared: Vec::new() }
+    }
+
     fn eat(&mut self, mark: char) -> bool {
-        self.0.strip_prefix(mark).map(|rest| self.0 = rest).is_some()
+        self.rest.strip_prefix(mark).map(|rest| self.rest = rest).is_some()
     }
 
     fn until(&mut self, marks: &[char]) -> Option<&'static str> {
-        let (word, rest) = self.0.split_at(self.0.find(marks)?);
-        self.0 = rest;
+        let (word, rest) = self.rest.split_at(self.rest.find(marks)?);
+        self.rest = rest;
         Some(word)
     }
 
@@ -86,13 +108,16 @@ impl Reader {
             }
             let (name, mut bounds) = (self.until(&[':'])?, Vec::new());
             while self.eat(':') {
-                if !self.0.starts_with(':') {
+                if !self.rest.starts_with(':') {
                     bounds.push(self.generic(variables)?);
                 }
             }
             let argument = given.get(position).filter(|argument| argument.ty != Type::object());
             let bound = bounds.first().filter(|bound| bound.ty != Type::object());
-            variables.push((name, argument.or(bound).cloned().unwrap_or(Generic::variable())));
+            variables.push((
+                name,
+                argument.cloned().or(bound.cloned().map(Generic::or_subtype)).unwrap_or(Generic::variable()),
+            ));
         }
         Some(())
     }
@@ -105,13 +130,13 @@ impl Reader {
         if self.eat('T') {
             let name = self.until(&[';'])?;
             self.eat(';');
-            return Some(
-                variables.iter().rfind(|entry| entry.0 == name).map_or(Generic::variable(), |entry| entry.1.clone()),
-            );
+            let declared = variables.iter().rfind(|entry| entry.0 == name);
+            self.undeclared.extend(declared.is_none().then_some(name));
+            return Some(declared.map_or(Generic::variable(), |entry| entry.1.clone()));
         }
         if !self.eat('L') {
-            let (letter, rest) = self.0.split_at_checked(1)?;
-            self.0 = rest;
+            let (letter, rest) = self.rest.split_at_checked(1)?;
+            self.rest = rest;
             return Type::parse(letter).map(Generic::erased);
         }
         let mut name = String::new();
@@ -131,8 +156,9 @@ impl Reader {
             let is_unbounded = self.eat('*') || self.eat('-') && self.generic(variables).is_some();
             arguments.push(if is_unbounded {
                 Generic::variable()
+            } else if self.eat('+') {
+                self.generic(variables)?.or_subtype()
             } else {
-                self.eat('+');
                 self.generic(variables)?
             });
         }
@@ -141,17 +167,29 @@ impl Reader {
 }
 
 impl Universe<'_> {
-    /// The class's own variables, and its direct supertypes in terms of them.
+    /// The class's variables, and its direct supertypes in terms of them. Those that it takes from an enclosing class
+    /// or method come after its own.
     fn open(&self, ty: &Generic) -> (Variables, Vec<Generic>) {
         let Some(class) = self.program.try_class(ty.class()) else { return Default::default() };
         let mut variables = Vec::new();
         let generic = class.generic_signature.and_then(|signature| {
-            let mut reader = Reader(signature.as_str());
+            let mut reader = Reader::of(signature.as_str());
             reader.parameters(&ty.arguments, &mut variables)?;
+            let mut scout = Reader::of(reader.rest);
+            while class.enclosing.is_some() && scout.generic(&variables).is_some() {}
+            for name in scout.undeclared {
+                let is_new = variables.iter().all(|it| it.0 != name);
+                variables.extend(is_new.then(|| (name, ty.argument(variables.len()))));
+            }
             Some(std::iter::from_fn(|| reader.generic(&variables)).collect())
         });
         let erased = || class.superclass.iter().chain(&class.interfaces).map(|&name| Generic::raw(name)).collect();
         (variables, generic.unwrap_or_else(erased))
+    }
+
+    /// The type of `this` in the class.
+    pub(super) fn within_itself(&self, class: Name) -> Generic {
+        Generic::new(Type::Ref(class), self.open(&Generic::raw(class)).0.into_iter().map(|it| it.1).collect())
     }
 
     /// `ty` seen as one of its supertypes.
@@ -174,7 +212,7 @@ impl Universe<'_> {
     /// `class` with the arguments that make it a `declared`, unless none do.
     pub fn as_subtype(&self, declared: &Generic, class: Name) -> Option<Generic> {
         if class == declared.class() {
-            return Some(Generic { is_variable: false, ..declared.clone() });
+            return Some(Generic { arguments: declared.arguments.clone(), ..Generic::raw(class) });
         }
         if declared.arguments.is_empty() || class.is_array() {
             return Some(Generic::raw(class));
@@ -183,15 +221,80 @@ impl Universe<'_> {
         let markers: Vec<Generic> =
             (0..count).map(|position| Generic::raw(Name::new(&format!("?{position}")))).collect();
         let seen = self.as_supertype(&Generic { arguments: markers.clone(), ..Generic::raw(class) }, declared.class());
-        let argument =
-            |marker| declared.argument(seen.arguments.iter().position(|it| it == marker).unwrap_or(usize::MAX));
+        let argument = |marker: &Generic| seen.matching(marker.ty, declared).cloned().unwrap_or(Generic::variable());
         Some(Generic::new(Type::Ref(class), markers.iter().map(argument).collect()))
-            .filter(|it| self.may_be(it, declared))
+            .filter(|it| self.may_be(it, declared) || seen.arguments.is_empty() && self.may_be_raw(class, declared))
+    }
+
+    /// Whether a class that gives `declared` no arguments may be one: it is a lambda that fits, or extends the raw type.
+    fn may_be_raw(&self, class: Name, declared: &Generic) -> bool {
+        let Some(own) = self.program.try_class(class) else { return false };
+        let Some(Linkage::Lambda(lambda)) = &own.linkage else {
+            let generic = format!("L{}<", declared.class());
+            let mut parents = self.program.supertypes(class).iter().filter(|&&it| it != declared.class());
+            return !parents.any(|&it| self.signature_of(it).contains(&generic));
+        };
+        let wanted = own.interfaces.first().zip(own.methods.first()).and_then(|(&owner, method)| {
+            let method = self.program.resolve_method(MethodRef { owner, ..method.id })?.id;
+            Some(self.signature_types(method, &self.as_supertype(&self.as_subtype(declared, owner)?, method.owner)))
+        });
+        let given = lambda.instantiated.params.iter().chain(&lambda.instantiated.result).map(|it| it.class());
+        wanted.is_some_and(|(params, result)| {
+            let mut pairs = params.iter().chain(&result).zip(given).filter_map(|(a, b)| Some((a.class(), b?)));
+            pairs.all(|(a, b)| self.task.is_subtype(a, b) || self.task.is_subtype(b, a))
+        })
+    }
+
+    fn signature_of(&self, class: Name) -> &'static str {
+        self.program.try_class(class).and_then(|it| it.generic_signature).map_or("", Name::as_str)
+    }
+
+    /// Whether what the class captures must be of types that depend on the arguments of `declared`.
+    pub(super) fn captures_untyped(&self, class: Name, declared: &Generic) -> bool {
+        let Some(own) = self.program.try_class(class).filter(|_| !declared.arguments.is_empty()) else { return false };
+        let is_generic = |it: Name| it == Name::object() || it.is_array() || self.signature_of(it).starts_with('<');
+        let captured = own.fields.iter().filter(|it| own.is_lambda() || it.access.is_synthetic());
+        !own.is_jdk && captured.filter(|it| !it.access.is_static()).filter_map(|it| it.id.ty.class()).any(is_generic)
+    }
+
+    /// The widest type whose objects places of both types may hold.
+    pub(super) fn meet(&self, a: &Generic, b: &Generic) -> Option<Generic> {
+        if a == b {
+            return Some(a.clone());
+        } else if let Some((x, y)) = a.element().zip(b.element()) {
+            let both = self.meet(&x, &y).filter(|_| x.ty.is_ref() && y.ty.is_ref())?;
+            let element = self.as_subtype(&both, both.only.first().copied().unwrap_or(both.class()))?;
+            return Some(Generic::new(Type::Ref(element.ty.array_class()), vec![element]));
+        }
+        let is_below = |(lower, upper): &(&Generic, &Generic)| self.task.is_subtype(lower.class(), upper.class());
+        let Some((lower, upper)) = [(a, b), (b, a)].into_iter().find(is_below) else {
+            let mut only = self.common_classes(a.class(), b.class());
+            let fits = |class, ty| self.is_given(class, ty) && self.as_subtype(ty, class).is_some();
+            only.retain(|&class| fits(class, a) && fits(class, b));
+            let (&first, both) = (only.first()?, Generic { only: only.clone(), ..a.clone() });
+            return if only.len() > 1 { Some(both) } else { self.meet(&self.as_subtype(a, first)?, b) };
+        };
+        let other = self.as_subtype(upper, lower.class())?;
+        let arguments = (0..lower.arguments.len().max(other.arguments.len())).map(|position| {
+            let pair = [lower.argument(position), other.argument(position)];
+            let (both, is_open) = (self.meet(&pair[0], &pair[1])?, |it: &Generic| it.is_bound || it.is_variable);
+            let fits = pair.iter().all(|it| is_open(it) || it.ty == both.ty && it.only == both.only);
+            fits.then(|| if pair.iter().all(is_open) { both.or_subtype() } else { Generic { is_bound: false, ..both } })
+        });
+        Some(Generic { only: lower.only.clone(), ..Generic::new(lower.ty, arguments.collect::<Option<_>>()?) })
     }
 
     /// Whether an object made as `actual` may be held as `declared`.
     pub fn may_be(&self, actual: &Generic, declared: &Generic) -> bool {
-        if !self.task.is_subtype(actual.class(), declared.class()) {
+        if !actual.only.is_empty() {
+            let plain = Generic { only: Vec::new(), ..actual.clone() };
+            return actual
+                .only
+                .iter()
+                .all(|&it| self.as_subtype(&plain, it).is_some_and(|it| self.may_be(&it, declared)));
+        }
+        let is_listed = declared.only.is_empty() || declared.only.contains(&actual.class());
+        if !is_listed || !self.task.is_subtype(actual.class(), declared.class()) {
             return false;
         }
         let seen = if actual.class().is_array() { None } else { Some(self.as_supertype(actual, declared.class())) };
@@ -209,7 +312,7 @@ impl Universe<'_> {
 
     fn field_type(&self, field: FieldRef, variables: &Variables) -> Generic {
         let signature = self.program.field(field).and_then(|field| field.generic_signature);
-        self.as_held(field, self.read_type(signature.map(|it| Reader(it.as_str())).as_mut(), variables, field.ty))
+        self.as_held(field, self.read_type(signature.map(|it| Reader::of(it.as_str())).as_mut(), variables, field.ty))
     }
 
     pub fn static_type(&self, field: FieldRef) -> Generic {
@@ -246,11 +349,11 @@ impl Universe<'_> {
     pub fn signature_types(&self, id: MethodRef, owner: &Generic) -> (Vec<Generic>, Option<Generic>) {
         let (erased, mut variables) = (id.signature(), self.open(owner).0);
         let mut reader =
-            self.program.method(id).and_then(|method| method.generic_signature).map(|it| Reader(it.as_str()));
+            self.program.method(id).and_then(|method| method.generic_signature).map(|it| Reader::of(it.as_str()));
         reader = reader.and_then(|mut it| (it.parameters(&[], &mut variables).is_some() && it.eat('(')).then_some(it));
         // The signature of an inner class's constructor leaves out the parameters that the compiler adds.
         let written = reader.as_ref().map_or(0, |reader| {
-            let mut counter = Reader(reader.0);
+            let mut counter = Reader::of(reader.rest);
             std::iter::from_fn(|| counter.generic(&variables)).count()
         });
         let added = erased.params.len().saturating_sub(written);

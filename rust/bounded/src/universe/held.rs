@@ -1,12 +1,15 @@
-//! Which model stands for the collection in a field, going by what the code stores there.
+//! The classes of the objects in a field, and the model that stands for a collection there, going by what the code stores.
+
+use std::collections::BTreeSet;
 
 use heapspec_circuit::Lit;
 use heapspec_classes::{FieldRef, Name};
 use heapspec_ir::{self as ir, Body, Call, CallKind, Const, Op, Source};
 use heapspec_jdk::{Gives, Link, Trait};
 use heapspec_logic::Location;
+use indexmap::IndexSet;
 
-use super::counters::CALL_DEPTH;
+use super::changes::{Change, calls_of};
 use super::{Generic, Universe};
 use crate::context::Context;
 use crate::symbolic::Value;
@@ -16,8 +19,9 @@ const VIEW: &str = "a view of another collection";
 /// What a field is given, from the best described to the worst.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Held {
-    /// Only objects that the model for this type describes.
-    Only(Name),
+    /// Only objects of these classes, or for a collection those that the models for these types describe. There
+    /// `Object` is any other collection of the JDK's.
+    Only(BTreeSet<Name>),
     /// Anything of its declared type.
     Declared,
     /// A collection that refuses changes, and is otherwise as its declared type's model says.
@@ -32,21 +36,44 @@ fn undescribed(field: FieldRef, what: &str) -> String {
     format!("{field} is given {what}, which no model describes")
 }
 
+fn only(class: Name) -> Held {
+    Held::Only([class].into())
+}
+
 fn joined(all: impl IntoIterator<Item = Held>) -> Held {
-    let join =
-        |a: Held, b: Held| if a != b && a <= Held::ReadOnly && b <= Held::ReadOnly { Held::Declared } else { a.max(b) };
+    let join = |a: Held, b: Held| match (a.clone().min(b.clone()), a.max(b)) {
+        (Held::Only(a), Held::Only(b)) => Held::Only(&a | &b),
+        (Held::Only(a), Held::ReadOnly) => Held::Only(&a | &[Name::object()].into()),
+        (Held::Declared, Held::ReadOnly) => Held::Declared,
+        (_, worse) => worse,
+    };
     all.into_iter().reduce(join).unwrap_or(Held::Declared)
 }
 
 impl Universe<'_> {
     /// A `Map` that is only ever given a `TreeMap` is one before the call.
     pub(super) fn as_held(&self, field: FieldRef, declared: Generic) -> Generic {
-        match self.held(field) {
-            Held::Only(class) if self.task.is_subtype(class, declared.class()) => {
-                self.as_subtype(&declared, class).unwrap_or(declared)
+        let given = match self.held(field) {
+            Held::Only(classes) => classes,
+            Held::ReadOnly => [Name::object()].into(),
+            _ => return declared,
+        };
+        let (library, mut only) = (self.task.library, IndexSet::new());
+        for class in given {
+            let is_modelled = self.has_stand_ins(class) && self.task.is_subtype(class, declared.class());
+            if self.has_stand_ins(declared.class()) {
+                only.extend(library.stand_ins(if is_modelled { class } else { declared.class() }));
             }
-            _ => declared,
+            only.extend((!is_modelled).then_some(class));
         }
+        let mut held = declared;
+        held.only = only.into_iter().collect();
+        held
+    }
+
+    /// Whether a place of this type may hold a constant of the class, which fits its erased type.
+    pub(super) fn is_given(&self, class: Name, ty: &Generic) -> bool {
+        ty.only.is_empty() || ty.only.contains(&class) || ty.only.contains(&Name::object()) && self.task.is_jdk(class)
     }
 
     /// The code has read the field into `result`, and is about to use a model of what was there before the call.
@@ -59,8 +86,14 @@ impl Universe<'_> {
         value: &Value,
     ) {
         let what = match self.held(field) {
+            Held::Only(classes)
+                if value.objects().any(|it| self.pool_of(it.0).is_some()) && !self.is_collection(field) =>
+            {
+                let names = Vec::from_iter(classes.into_iter().map(Name::simple_name)).join(" or a ");
+                return cx.rely_on(format!("{field} holds a {names}, as no code gives it another class"));
+            }
             Held::Only(_) | Held::Declared => return,
-            Held::ReadOnly if !result.is_some_and(|it| self.changes_contents(body, it, CALL_DEPTH)) => return,
+            Held::ReadOnly if result.is_none_or(|it| self.change_of(body, it) == Change::Never) => return,
             Held::ReadOnly => "a collection that refuses some changes".to_owned(),
             Held::Unmodelled(what) => what,
             Held::View => VIEW.to_owned(),
@@ -84,27 +117,50 @@ impl Universe<'_> {
         }
     }
 
+    fn is_collection(&self, field: FieldRef) -> bool {
+        field.ty.class().is_some_and(|class| self.has_stand_ins(class))
+    }
+
     fn held(&self, field: FieldRef) -> Held {
-        let is_collection = |class| self.task.library.stand_in(class).is_some();
-        let Some(declared) = field.ty.class().filter(|&class| field.ty.is_ref() && is_collection(class)) else {
-            return Held::Declared;
-        };
+        let Some(declared) = field.ty.class() else { return Held::Declared };
         if let Some(known) = self.pools.held.borrow().get(&field) {
             return known.clone();
         }
-        let own = ir::stored_by_owner(self.program, field).unwrap_or_default();
-        let mut held = self.held_from(own);
-        if let Held::Only(class) = held {
-            if self.task.library.stand_ins(declared).eq(self.task.library.stand_ins(class)) {
-                held = Held::Declared;
-            } else if self.program.field(field).is_some_and(|it| !it.access.is_final()) {
-                let users = self.users_of(field).into_iter();
-                let others = users.flat_map(|body| ir::stored_by(self.program, body, field));
-                held = joined(others.filter_map(|it| self.held_as(it)).chain([held]));
-            }
-        }
+        let held = self.find_held(field, declared).unwrap_or(Held::Declared);
         self.pools.held.borrow_mut().insert(field, held.clone());
         held
+    }
+
+    fn find_held(&self, field: FieldRef, declared: Name) -> Option<Held> {
+        let (access, is_collection) = (self.program.field(field)?.access, self.is_collection(field));
+        // A handle may set a volatile field.
+        let is_closed = access.is_final() || access.is_private() && !access.is_volatile();
+        let is_plain =
+            declared.is_array() || self.is_described(declared) || self.first_kinds(declared) == (vec![declared], false);
+        (is_collection || is_closed && !is_plain).then_some(())?;
+        let held_as = |source| if is_collection { self.held_as(source) } else { self.held_object(source) };
+        let held = joined(ir::stored_by_owner(self.program, field)?.into_iter().filter_map(held_as));
+        let library = self.task.library;
+        let is_usual = |&class: &Name| library.stand_ins(declared).eq(library.stand_ins(class));
+        Some(match &held {
+            Held::Only(classes) if !is_closed && classes.iter().all(is_usual) => Held::Declared,
+            Held::Only(_) if !access.is_final() => {
+                let others = self.users_of(field).into_iter().flat_map(|it| ir::stored_by(self.program, it.0, field));
+                joined(others.filter_map(held_as).chain([held]))
+            }
+            _ => held,
+        })
+    }
+
+    /// `None` for `null`.
+    fn held_object(&self, source: Source) -> Option<Held> {
+        let is_known = |class| !self.task.is_jdk(class) || class == Name::object() || heapspec_jdk::is_text(class);
+        Some(match source.op() {
+            Some(Op::Const(Const::Null)) => return None,
+            Some(Op::Const(Const::String(_)) | Op::Concat(_)) => only(Name::string()),
+            Some(&Op::New(class)) if is_known(class) => only(class),
+            _ => Held::Declared,
+        })
     }
 
     fn held_from(&self, sources: Vec<Source>) -> Held {
@@ -118,9 +174,12 @@ impl Universe<'_> {
             Some(&Op::New(class)) => self.held_new(class, source.body, source.constructor()),
             Some(Op::Call(call)) if self.task.is_jdk(call.method.owner) => self.held_result(source, call),
             None if let Some(passed) = source.passed_by_owner(self.program) => {
-                let is_private = self.program.method(source.body.method).is_some_and(|it| it.access.is_private());
-                let own = self.held_from(passed);
-                if is_private { own } else { joined([own, Held::Declared]) }
+                let (method, own) = (source.body.method, self.held_from(passed));
+                let access = self.program.method(method).map(|it| it.access).filter(|it| it.is_private());
+                let is_stranger =
+                    |body: &&Body| body.method.owner != method.owner && calls_of(body, method).next().is_some();
+                let is_own = access.is_some_and(|it| !self.code_that_sees(method.owner, it).iter().any(is_stranger));
+                if is_own { own } else { joined([own, Held::Declared]) }
             }
             _ => Held::Declared,
         })
@@ -139,11 +198,11 @@ impl Universe<'_> {
         } else if is_sorted && takes(&["/Comparator;", "/Sorted"]) {
             unmodelled(" with a comparator")
         } else if self.task.library.stand_in(class).is_some() {
-            Held::Only(class)
+            only(class)
         } else if let &[like] = Link::Like.of(class)
             && !takes(&["(I)"])
         {
-            Held::Only(like)
+            only(like)
         } else {
             unmodelled("")
         }
@@ -171,7 +230,7 @@ impl Universe<'_> {
             Some(Gives::ReadOnlyWrapper) => self.held_from(wrapped).max(Held::ReadOnly),
             Some(Gives::ReadOnly) => Held::ReadOnly,
             None if call.kind != CallKind::Static || !self.task.is_container(result) => Held::Declared,
-            None if self.task.library.stand_in(result).is_some() => Held::Only(result),
+            None if self.task.library.stand_in(result).is_some() => only(result),
             None => Held::Unmodelled(format!("a {}", result.java_name())),
         }
     }

@@ -4,12 +4,13 @@
 //! are of each class, and here also which fields and classes are spelled out. A *pool* is the objects of one class in
 //! the starting heap. A value is *free* if it may be anything of its type.
 
+mod changes;
 mod constants;
-mod counters;
 mod exposure;
 mod free;
 mod generics;
 mod held;
+mod kinds;
 mod narrowing;
 mod objects;
 mod scope;
@@ -44,6 +45,8 @@ pub struct Universe<'a> {
     /// What this run has found that it needs. If it grows, the run must be made again.
     pub scope: Scope,
     first_scope: usize,
+    /// The classes that the program's code and the properties test for, with whether any test is more than a cast.
+    named: FxHashMap<Name, bool>,
     pub assumed_calls: usize,
 }
 
@@ -51,8 +54,9 @@ impl<'a> Universe<'a> {
     pub fn new(task: Task<'a>, scope: Scope) -> Universe<'a> {
         let (all, allocated, interned, pools, assumed_calls) = Default::default();
         let (program, first_scope) = (task.program, scope.size());
+        let named = scope::named_in(task.contract);
         let mut universe =
-            Universe { program, task, all, allocated, interned, pools, scope, first_scope, assumed_calls };
+            Universe { program, task, all, allocated, interned, pools, scope, first_scope, named, assumed_calls };
         universe.add(Name::object(), Origin::Constant);
         universe
     }

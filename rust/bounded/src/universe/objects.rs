@@ -95,6 +95,13 @@ impl<'a> Universe<'a> {
         self.existed(object) == Lit::FALSE
     }
 
+    /// Whether it is what the constructor under check builds, and another constructor may have set the field first.
+    pub fn is_set_early(&self, object: ObjectId, field: FieldRef) -> bool {
+        let method = self.task.contract.method;
+        let built = self.allocated.get(&(method.owner, false)).and_then(|all| all.first());
+        method.is_constructor() && built == Some(&object) && heapspec_ir::may_be_set_before(self.program, method, field)
+    }
+
     pub fn model_of(&self, object: ObjectId) -> Option<&'a ModelClass> {
         self.task.library.class(self.program, self[object].class)
     }

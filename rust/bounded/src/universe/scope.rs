@@ -5,20 +5,16 @@
 
 use heapspec_classes::{FieldRef, MethodRef, Name, Type};
 use heapspec_ir::{self as ir, Op};
-use heapspec_jdk::Link;
-use heapspec_logic::Location;
+use heapspec_jdk::Question;
+use heapspec_logic::{self as logic, Expr, Location};
 use heapspec_properties::Contract;
 use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
 
-use super::{Generic, Origin, Universe};
+use super::{Origin, Universe};
 use crate::context::Context;
 use crate::symbolic::{ObjectId, Value};
 use crate::task::{Checker, outermost};
-
-/// A type with no more concrete classes than this has them all from the start.
-const FEW_CLASSES: usize = 4;
-/// A type with more concrete classes than this has one object of unknown class for the rest.
-const MANY_CLASSES: usize = 24;
 
 #[derive(Clone, Default)]
 pub struct Scope {
@@ -28,8 +24,12 @@ pub struct Scope {
     pub statics: IndexSet<FieldRef>,
     /// Final static fields whose objects the heap may also refer to.
     pub constants: IndexSet<FieldRef>,
+    /// Such fields with the class of the objects inside theirs that it may refer to.
+    pub(super) parts: IndexSet<(FieldRef, Name)>,
     /// The types that values of a wide JDK type, such as `Object`, are tested for.
-    tested: IndexSet<Name>,
+    pub(super) tested: IndexSet<Name>,
+    /// Declared types, each with a type that the program's own code or a property tests its values for.
+    pub(super) asked: IndexSet<(Name, Name)>,
     /// Declared types whose subclasses are told apart.
     pub(super) expanded: IndexSet<Name>,
     /// Classes over all of whose objects a formula ranges, however they are reached.
@@ -40,12 +40,27 @@ pub struct Scope {
     pub answered_enums: IndexSet<(MethodRef, Name)>,
 }
 
+fn formulas(contract: &Contract) -> impl Iterator<Item = Expr> {
+    contract.assumptions().into_iter().chain(contract.checks().into_iter().map(|check| check.formula))
+}
+
+pub(super) fn named_in(contract: &Contract) -> FxHashMap<Name, bool> {
+    let mut named = FxHashMap::default();
+    for formula in formulas(contract) {
+        formula.visit(|part| {
+            if let logic::Op::InstanceOf(Type::Ref(class)) | logic::Op::Extent(Type::Ref(class), _) = part.op() {
+                named.insert(class, true);
+            }
+            true
+        });
+    }
+    named
+}
+
 impl Scope {
     /// The fields that the formulas and the method name.
     pub fn first_guess(checker: &Checker, contract: &Contract) -> Scope {
-        let formulas =
-            contract.assumptions().into_iter().chain(contract.checks().into_iter().map(|check| check.formula));
-        let named = formulas.flat_map(|formula| formula.locations()).filter_map(|(location, _)| match location {
+        let named = formulas(contract).flat_map(|it| it.locations()).filter_map(|(location, _)| match location {
             Location::Field(field) => Some(field),
             _ => None,
         });
@@ -55,106 +70,13 @@ impl Scope {
     }
 
     pub fn size(&self) -> usize {
-        let fields = self.fields.len() + self.statics.len() + self.constants.len();
-        let classes = self.tested.len() + self.expanded.len() + self.ranged.len();
+        let fields = self.fields.len() + self.statics.len() + self.constants.len() + self.parts.len();
+        let classes = self.tested.len() + self.asked.len() + self.expanded.len() + self.ranged.len();
         fields + classes + self.reflected.len() + self.answered_enums.len()
     }
 }
 
 impl Universe<'_> {
-    /// Whether a place of type `declared` may hold an object that a place of another type has brought in.
-    pub(super) fn may_share(&self, actual: &Generic, declared: &Generic) -> bool {
-        let is_looked_for =
-            || !declared.is_variable && self.scope.tested.iter().any(|&it| self.task.is_subtype(actual.class(), it));
-        self.may_be(actual, declared)
-            && (declared.class() != Name::object() || !self.task.is_container(actual.class()) || is_looked_for())
-    }
-
-    /// Whether `assumed` methods and `model` fields describe it, so that it needs no class.
-    fn is_described(&self, class: Name) -> bool {
-        let properties = self.task.properties;
-        properties.assumed().any(|it| it.method.owner == class)
-            || properties.models.iter().any(|it| it.field.owner == class)
-    }
-
-    /// `class` and its subtypes outside the JDK, as far as they can have objects.
-    fn concrete_subtypes(&self, class: Name) -> Vec<Name> {
-        let declared = self.program.class(class);
-        let is_closed =
-            declared.is_some_and(|it| !it.is_jdk || !it.access.is_public() || !it.permitted_subclasses.is_empty());
-        let mut found = IndexSet::from([class]);
-        for next in 0.. {
-            let Some(&name) = found.get_index(next).filter(|_| found.len() <= 16 * MANY_CLASSES) else { break };
-            if is_closed && self.task.is_jdk(name) {
-                found.extend(self.program.direct_subtypes(name));
-            } else if self.program.class(name).is_some_and(|it| !it.access.is_final()) && !self.task.is_enum(name) {
-                found.extend(self.program.direct_subtypes_outside_jdk(name));
-            }
-        }
-        let is_concrete =
-            |&name: &Name| self.task.is_enum(name) || self.program.class(name).is_some_and(|it| it.is_concrete());
-        let mut concrete: Vec<Name> = found.into_iter().filter(is_concrete).collect();
-        concrete.sort_by_key(|&name| self.program.class(name).is_some_and(|it| it.is_lambda()));
-        concrete
-    }
-
-    /// The classes that a value declared as `class` has here, and whether the first stands for others too. An abstract
-    /// class or an interface in the list is an object of unknown class.
-    pub(super) fn kinds(&self, class: Name) -> (Vec<Name>, bool) {
-        let declared = self.program.try_class(class);
-        if self.task.library.stand_in(class).is_some() {
-            return (self.task.library.stand_ins(class).collect(), false);
-        }
-        let is_abstract = declared.is_some_and(|it| !it.is_concrete());
-        if declared.is_none_or(|it| it.access.is_final())
-            || self.task.is_enum(class)
-            || is_abstract && self.is_described(class)
-        {
-            return (vec![class], false);
-        }
-        let is_expanded = self.scope.expanded.contains(&class);
-        if declared.is_some_and(|it| it.is_jdk && it.access.is_public() && it.permitted_subclasses.is_empty()) {
-            let mut kinds = Link::StandIn
-                .of(class)
-                .iter()
-                .copied()
-                .filter(|&it| heapspec_jdk::is_value(Type::Ref(it)))
-                .collect::<Vec<_>>();
-            kinds.extend(kinds.is_empty().then_some(class));
-            let tested =
-                self.scope.tested.iter().filter(|&&tested| tested != class && self.task.is_subtype(tested, class));
-            kinds.extend(tested.flat_map(|&tested| self.kinds(tested).0));
-            kinds.extend(is_expanded.then(|| self.concrete_subtypes(class)).into_iter().flatten().take(MANY_CLASSES));
-            return (kinds.into_iter().collect::<IndexSet<_>>().into_iter().collect(), true);
-        }
-        let mut kinds = self.concrete_subtypes(class);
-        match kinds.len() {
-            0 => (vec![class], false),
-            1..=FEW_CLASSES => (kinds, false),
-            _ if !is_expanded => {
-                (vec![kinds.iter().copied().find(|&kind| !self.task.is_enum(kind)).unwrap_or(class)], true)
-            }
-            count => {
-                kinds.truncate(MANY_CLASSES);
-                kinds.extend((count > MANY_CLASSES && is_abstract).then_some(class));
-                (kinds, count > MANY_CLASSES)
-            }
-        }
-    }
-
-    /// The classes of the objects, other than constants, that a value of this type may be.
-    pub fn classes_for(&self, ty: &Generic) -> Vec<Generic> {
-        let has_objects = |&kind: &Name| {
-            !self.task.is_enum(kind)
-                && Type::unboxed(kind) != Some(Type::Boolean)
-                && !(ty.is_variable && self.task.is_container(kind))
-        };
-        let kinds: Vec<Name> =
-            self.kinds(ty.class()).0.into_iter().filter(|kind| ty.ty.is_ref() && has_objects(kind)).collect();
-        let fitting: Vec<Generic> = kinds.iter().filter_map(|&kind| self.as_subtype(ty, kind)).collect();
-        if fitting.is_empty() && !kinds.is_empty() { vec![ty.clone()] } else { fitting }
-    }
-
     /// The declared types of which the object stands for more classes than its own.
     fn stands_for(&self, object: ObjectId) -> Vec<Name> {
         match self[object].origin {
@@ -163,15 +85,9 @@ impl Universe<'_> {
         }
     }
 
-    /// The enums among a type's classes that have no constants until the program first uses them.
-    pub fn enums_of_program(&self, class: Name) -> Vec<Name> {
-        let is_late = |&kind: &Name| self.task.is_enum(kind) && self.task.starts_with_program(kind);
-        self.kinds(class).0.into_iter().filter(is_late).collect()
-    }
-
     /// An `assumed` method has made the object, maybe as the first kind of a declared type.
     pub fn observe_answer(&mut self, object: ObjectId, first_of: Option<Name>) {
-        let declared = first_of.filter(|&declared| self.kinds(declared).1);
+        let declared = first_of.filter(|&declared| self.first_kinds(declared).1);
         let known = self.pools.answered.entry(object).or_default();
         known.extend(declared.filter(|declared| !known.contains(declared)));
     }
@@ -181,12 +97,19 @@ impl Universe<'_> {
         self.pool_of(object).is_some() || self.pools.answered.contains_key(&object)
     }
 
+    /// The program's own code is about to run the instruction.
+    pub fn observe_op(&mut self, op: &Op) {
+        if let Op::InstanceOf(_, class) | Op::Cast(_, class) | Op::Const(ir::Const::Class(class)) = *op {
+            *self.named.entry(class).or_default() |= !matches!(op, Op::Cast(..));
+        }
+    }
+
     pub fn observe_test(&mut self, cx: &mut Context, object: ObjectId, class: Name) {
         for declared in self.stands_for(object) {
-            if self.task.is_subtype(declared, class) {
+            if self.task.is_subtype(declared, class) || !self.may_overlap(declared, class) {
                 continue;
             }
-            if !self.task.is_jdk(declared) {
+            if !self.is_wide(declared) {
                 self.expand(cx, declared);
             } else if self.task.is_subtype(class, declared) {
                 self.scope.tested.insert(class);
@@ -195,6 +118,15 @@ impl Universe<'_> {
                 if self.task.is_container(class) && has_variables {
                     cx.rely_on("a value of a type variable is not itself a collection or an array");
                 }
+            }
+            // What is compared is of one class, and the casts that say so are no test.
+            let is_compared = declared == Question::CompareTo.method().owner && self.task.is_jdk(class);
+            if self.named.get(&class).is_some_and(|&is_test| is_test || !is_compared) {
+                self.scope.asked.insert((declared, class));
+            }
+            // All of the program's classes are known, and only some of the JDK's.
+            if self.is_wide(declared) && self.task.is_jdk(class) && !self.task.is_leaf(class) {
+                self.state_kinds(cx, declared);
             }
         }
     }
@@ -214,9 +146,12 @@ impl Universe<'_> {
                 }
             } else if let Some(class) = self.enum_of(y) {
                 self.observe_test(cx, x, class);
-            } else if self.pool_of(y).is_none() && self.value_key(y).is_some() {
+            } else if self.value_key(y).is_some() {
                 self.observe_test(cx, x, self.class_of(y));
             } else {
+                if self.pool_of(x).is_some() && self[y].origin == Origin::Constant {
+                    self.observe_identity(cx, y);
+                }
                 self.observe_alias(cx, x, y);
             }
         }
@@ -265,7 +200,7 @@ impl Universe<'_> {
             if declared == Name::object() {
                 // Strings bring in objects that are equal and not identical.
                 self.scope.tested.insert(Name::string());
-                cx.rely_on("a value declared as Object is a plain object, a string, or of a class named nearby");
+                self.state_kinds(cx, declared);
             } else {
                 self.expand(cx, declared);
             }
@@ -287,9 +222,23 @@ impl Universe<'_> {
         }
     }
 
-    fn expand(&mut self, cx: &mut Context, declared: Name) {
-        if !self.scope.expanded.insert(declared) {
-            let kinds: Vec<String> = self.kinds(declared).0.into_iter().map(Name::simple_name).collect();
+    pub(super) fn expand(&mut self, cx: &mut Context, declared: Name) {
+        if declared.is_array() {
+            cx.rely_on("an array that the call does not make has exactly its declared element type");
+        } else if !self.has_stand_ins(declared) && !self.is_described(declared) {
+            self.scope.expanded.insert(declared);
+            self.state_kinds(cx, declared);
+        }
+    }
+
+    /// Says which classes of a type are searched, unless all are.
+    fn state_kinds(&mut self, cx: &mut Context, declared: Name) {
+        if declared == Name::object() {
+            cx.rely_on("a value declared as Object is a plain object, a string, or of a class named nearby");
+        } else if self.pools.stated.insert(declared)
+            && let (kinds, true) = self.kinds(declared)
+        {
+            let kinds = Vec::from_iter(kinds.into_iter().map(Name::simple_name));
             cx.rely_on(format!("a value declared as {} is one of: {}", declared.java_name(), kinds.join(", ")));
         }
     }

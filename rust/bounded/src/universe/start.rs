@@ -4,9 +4,10 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use heapspec_circuit::Lit;
-use heapspec_classes::{FieldRef, Name};
+use heapspec_classes::{FieldRef, Name, Type};
 use indexmap::{IndexMap, IndexSet};
 
+use super::changes::Changes;
 use super::free::Slot;
 use super::held::Held;
 use super::{Candidates, Generic, Host, Origin, STATICS, Universe, constants_of};
@@ -23,6 +24,8 @@ pub(super) struct Pool {
     pub objects: Vec<ObjectId>,
     /// The declared types whose other classes it stands for.
     pub stands_for: Vec<Name>,
+    /// Its objects capture values whose generic types no class file records.
+    is_untyped: bool,
 }
 
 #[derive(Default)]
@@ -30,7 +33,9 @@ pub struct Pools {
     pub(super) all: IndexMap<Generic, Pool>,
     /// For each declared type, the pools whose objects a place of that type can be the first to reach.
     pub(super) declared: IndexMap<Generic, Vec<usize>>,
-    /// Final static fields that were read as their initialisers left them, although some code changes what they hold.
+    /// The classes of `this`.
+    pub(super) receivers: Vec<Name>,
+    /// Fields that were read as their initialisers left them, although some code may change what they hold.
     pub stale_tables: IndexSet<FieldRef>,
     /// The new objects of `assumed` methods, each with the declared types whose other classes it stands for.
     pub(super) answered: IndexMap<ObjectId, Vec<Name>>,
@@ -39,6 +44,13 @@ pub struct Pools {
     /// What has been handed to an `assumed` method or stored where one may look, and all that it held at the start.
     pub handed: IndexSet<ObjectId>,
     pub(super) held: RefCell<IndexMap<FieldRef, Held>>,
+    pub(super) changes: Changes,
+    /// The final static fields that were read.
+    pub(super) observed: IndexSet<FieldRef>,
+    /// For an object inside a constant, such a field that leads to it.
+    pub(super) wholes: IndexMap<ObjectId, FieldRef>,
+    /// The types whose kinds the assumptions list.
+    pub(super) stated: IndexSet<Name>,
 }
 
 impl Pools {
@@ -58,6 +70,7 @@ struct Pooled<'a>(Task<'a>);
 impl Candidates for Pooled<'_> {
     fn candidates(&mut self, host: &mut dyn Host, ty: &Generic, _: usize) -> Vec<(Atom, Lit)> {
         let (mut atoms, (universe, cx)) = (constants_of(host, ty.class()), host.parts());
+        atoms.retain(|atom| atom.object().is_some_and(|it| universe.is_given(universe.class_of(it), ty)));
         for name in universe.enums_of_program(ty.class()).into_iter().map(Name::java_name) {
             let reason =
                 format!("an entry point starts before {name} has constants; take one from an `assumed method`");
@@ -81,12 +94,16 @@ impl Candidates for Pooled<'_> {
 pub fn build_start(host: &mut dyn Host) -> Result<Vec<Value>, String> {
     let (universe, cx) = host.parts();
     let (contract, mut pooled) = (universe.task.contract, Pooled(universe.task));
-    let owner = Generic::raw(contract.method.owner);
+    let owner = universe.within_itself(contract.method.owner);
     let has_receiver = !contract.is_static && !contract.is_constructor;
     let parameters = universe.signature_types(contract.method, &owner).0;
     let statics = Vec::from_iter(universe.scope.statics.iter().map(|&it| (it, universe.static_type(it))));
     let roots: Vec<Generic> = parameters.iter().chain(statics.iter().map(|it| &it.1)).cloned().collect();
     let receivers = if has_receiver { universe.receiver_classes(cx, &owner) } else { Vec::new() };
+    universe.pools.receivers = receivers.iter().map(Generic::class).collect();
+    if contract.is_constructor {
+        universe.leave_out_subclasses(cx, owner.class());
+    }
     universe.plan(cx, &receivers, &roots)?;
     let (mut objects, mut slots) = (Vec::new(), Vec::new());
     for (pool, (ty, size)) in
@@ -98,7 +115,7 @@ pub fn build_start(host: &mut dyn Host) -> Result<Vec<Value>, String> {
             objects.push((object, ty.clone()));
         }
     }
-    let this = has_receiver.then(|| free_receiver(host, owner.class(), &receivers));
+    let this = has_receiver.then(|| free_receiver(host, owner.class()));
     let values: Vec<Value> = roots.iter().map(|ty| pooled.free_value(host, ty)).collect();
     let (universe, cx) = host.parts();
     universe.fill_statics(cx, &statics, &values[parameters.len()..]);
@@ -112,34 +129,65 @@ pub fn build_start(host: &mut dyn Host) -> Result<Vec<Value>, String> {
     universe.break_symmetry(cx, this.as_ref(), &root_slots, &slots);
     universe.count_pools_together(cx);
     universe.doubt_named_views(cx);
+    universe.refer_to_freed(cx);
     Ok(this.into_iter().chain(values.into_iter().take(parameters.len())).collect())
 }
 
-fn free_receiver(host: &mut dyn Host, owner: Name, classes: &[Generic]) -> Value {
-    let first = |class: &Generic| Atom::Object(host.universe().pools.all[class].objects[0]);
-    let atoms = if classes.is_empty() { constants_of(host, owner) } else { classes.iter().map(first).collect() };
-    let chosen = host.cx().circuit.choice(atoms.len());
-    host.cx().value(atoms.into_iter().zip(chosen))
+/// `this` may be a constant, or the object of a place that gives its class some type arguments.
+fn free_receiver(host: &mut dyn Host, owner: Name) -> Value {
+    let (mut atoms, (universe, cx)) = (constants_of(host, owner), host.parts());
+    let (classes, is_enum) = (&universe.pools.receivers, universe.task.is_enum(owner));
+    let fits = |class| classes.contains(&class) || is_enum || universe.task.is_enum(class) && universe.inherits(class);
+    atoms.retain(|atom| atom.object().is_some_and(|it| fits(universe.class_of(it))));
+    let pools = universe.pools.all.iter().filter(|it| classes.contains(&it.0.class()));
+    atoms.splice(..0, pools.filter_map(|it| it.1.objects.first()).map(|&it| Atom::Object(it)));
+    let chosen = cx.circuit.choice(atoms.len());
+    cx.value(atoms.into_iter().zip(chosen))
 }
 
 impl Universe<'_> {
     /// The class under check itself, or if that is abstract, the subclasses that inherit the method.
     fn receiver_classes(&mut self, cx: &mut Context, receiver: &Generic) -> Vec<Generic> {
-        let (class, method) = (receiver.class(), self.task.contract.method);
-        let declared = self.program.class(class);
-        if declared.is_some_and(|it| it.access.is_enum()) {
+        let class = receiver.class();
+        if self.task.is_enum(class) {
             return Vec::new();
         }
-        if declared.is_some_and(|it| it.is_concrete()) {
-            if declared.is_some_and(|it| !it.access.is_final()) {
-                cx.rely_on(format!("`this` is a {}, and not of a subclass", class.simple_name()));
-            }
+        if !self.task.is_stand_in(class) {
+            self.leave_out_subclasses(cx, class);
             return vec![receiver.clone()];
         }
-        self.scope.expanded.insert(class);
+        self.expand(cx, class);
         let mut classes = self.classes_for(receiver);
-        classes.retain(|it| self.program.dispatch(it.class(), method).is_none_or(|target| target.id == method));
+        classes.retain(|it| self.inherits(it.class()));
         if classes.is_empty() { vec![receiver.clone()] } else { classes }
+    }
+
+    fn inherits(&self, class: Name) -> bool {
+        let method = self.task.contract.method;
+        self.program.dispatch(class, method).is_none_or(|target| target.id == method)
+    }
+
+    fn leave_out_subclasses(&self, cx: &mut Context, class: Name) {
+        if self.first_kinds(class) != (vec![class], false) {
+            cx.rely_on(format!("`this` is a {}, and not of a subclass", class.simple_name()));
+        }
+    }
+
+    /// There is always room for the objects of the final static fields.
+    fn bound_of(&self, class: Name) -> usize {
+        let may_hold = |it: &&FieldRef| self.task.is_final(**it) && self.may_be_in(class, **it);
+        self.task.bound_of(class).max(self.scope.statics.iter().filter(may_hold).count())
+    }
+
+    fn may_be_in(&self, class: Name, field: FieldRef) -> bool {
+        let declared = self.static_type(field);
+        self.task.is_subtype(class, declared.class()) && self.is_given(class, &declared)
+    }
+
+    /// Whether the starting heap has an object that captures values of unknown type.
+    pub fn has_untyped(&self, cx: &mut Context) -> Lit {
+        let untyped = self.pools.all.values().filter(|pool| pool.is_untyped).flat_map(|pool| &pool.objects);
+        cx.circuit.any(untyped.map(|&object| self.existed(object)))
     }
 
     fn fill_statics(&mut self, cx: &mut Context, statics: &[(FieldRef, Generic)], values: &[Value]) {
@@ -176,7 +224,7 @@ impl Universe<'_> {
                 }
             }
             for (index, demand) in demand.into_iter().enumerate() {
-                let bound = self.pools.all.get_index(index).map_or(0, |(ty, _)| self.task.bound_of(ty.class()));
+                let bound = self.pools.all.get_index(index).map_or(0, |(ty, _)| self.bound_of(ty.class()));
                 self.pools.all[index].size = demand.min(bound).max(self.pools.all[index].size);
             }
             if sizes.iter().sum::<usize>() > MAX_OBJECTS {
@@ -192,21 +240,48 @@ impl Universe<'_> {
         if let Some(known) = self.pools.declared.get(ty) {
             return known.clone();
         }
-        let mut pools = Vec::new();
-        for class in self.classes_for(ty) {
-            if self.task.is_modelled(class.class()) {
-                cx.rely_on(format!(
-                    "a {} that exists before the call is a {} and no view",
-                    ty.class().simple_name(),
-                    class.class().simple_name()
-                ));
-            }
-            let entry = self.pools.all.entry(class);
-            pools.push(entry.index());
-            entry.or_default();
+        let (classes, mut pools) = (self.classes_for(ty), Vec::new());
+        let is_modelled = classes.iter().any(|it| self.task.is_modelled(it.class()));
+        if is_modelled && !ty.only.is_empty() {
+            cx.rely_on("a collection in a field is of the class that the code gives the field, and no view");
+        } else if is_modelled {
+            let is_whole = self.has_stand_ins(ty.class());
+            let kinds = classes.iter().map(Generic::class).filter(|&it| is_whole || self.task.is_modelled(it));
+            let names = Vec::from_iter(kinds.map(Name::simple_name)).join(" or a ");
+            let what = if is_whole {
+                ty.class().simple_name()
+            } else {
+                format!("collection held as {}", ty.class().simple_name())
+            };
+            cx.rely_on(format!("a {what} that exists before the call is a {names} and no view"));
         }
-        if let Some(&first) = pools.first().filter(|_| self.kinds(ty.class()).1) {
-            self.pools.all[first].stands_for.push(ty.class());
+        for class in &classes {
+            let is_untyped = self.captures_untyped(class.class(), ty);
+            let entry = self.pools.all.entry(class.clone());
+            pools.push(entry.index());
+            entry.or_default().is_untyped |= is_untyped;
+        }
+        // The first kind stands for the type. Behind a cast, the first that passes it does.
+        for wider in [ty.class()].into_iter().chain(self.tests_of(ty.class(), false)).filter(|_| ty.only.is_empty()) {
+            let first = classes.iter().position(|it| self.task.is_subtype(it.class(), wider));
+            if let Some(first) = first.filter(|_| self.first_kinds(wider).1) {
+                let stands_for = &mut self.pools.all[pools[first]].stands_for;
+                stands_for.extend((!stands_for.contains(&wider)).then_some(wider));
+            }
+        }
+        let earlier = self.pools.declared.clone();
+        self.pools.declared.insert(ty.clone(), pools.clone());
+        // Two places may hold one object even if neither type has a kind that fits the other.
+        for (other, its_pools) in earlier.iter().filter(|it| ![ty, it.0].iter().any(|it| it.ty == Type::object())) {
+            let is_both = |this: &Self, pool: usize| {
+                this.pools.all.get_index(pool).is_some_and(|it| this.may_be(it.0, ty) && this.may_be(it.0, other))
+            };
+            let is_open = self.may_overlap(ty.class(), other.class())
+                && !pools.iter().chain(its_pools).any(|&pool| is_both(self, pool));
+            if let Some(mut both) = is_open.then(|| self.meet(ty, other)).flatten() {
+                both.only.truncate(1);
+                pools.extend(self.declare(cx, &both).into_iter().filter(|&pool| is_both(self, pool)));
+            }
         }
         self.pools.declared.insert(ty.clone(), pools.clone());
         pools
@@ -253,7 +328,7 @@ impl Universe<'_> {
         let classes: IndexSet<Name> = self.pools.all.keys().map(Generic::class).collect();
         for class in classes {
             let members = self.presences(|own| own == class);
-            let most = self.task.bound_of(class).max(1);
+            let most = self.bound_of(class).max(1);
             if members.len() > most {
                 cx.assume_at_most(most, members);
             }

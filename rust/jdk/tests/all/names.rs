@@ -67,7 +67,9 @@ fn each_class_and_field_exists() {
 #[test]
 fn a_stand_in_is_a_concrete_subtype_and_a_value_class_is_final() {
     for (_, program) in JDKS.iter() {
-        for (&(declared, _), classes) in Table::bundled().links.iter().filter(|it| it.0.1 == Link::StandIn) {
+        for (&(declared, _), classes) in
+            Table::bundled().links.iter().filter(|it| matches!(it.0.1, Link::StandIn | Link::Also))
+        {
             for &class in classes {
                 assert!(program.try_class(class).unwrap().is_concrete(), "{class}");
                 assert_eq!(program.is_subtype(class, declared), Some(true), "{class} for {declared}");

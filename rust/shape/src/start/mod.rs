@@ -21,7 +21,14 @@ pub(crate) fn states<'a, D: Domain>(cx: &'a Context<'a>, problem: &Problem) -> V
         slots.push(match at {
             // What the properties call the state before a constructor is not for this analysis to say.
             0 if method.id.is_constructor() => {
-                Value::Node(heap.allocate(method.id.owner, Traits { exact: false, age: Age::Either, ..Traits::NEW }))
+                let this = heap.allocate(method.id.owner, Traits { exact: false, age: Age::Either, ..Traits::NEW });
+                for field in cx.program.instance_fields(method.id.owner).map(|field| field.id) {
+                    if heapspec_ir::may_be_set_before(cx.program, method.id, field) {
+                        let value = heap.arbitrary(field.ty);
+                        heap.set(this, field, value);
+                    }
+                }
+                Value::Node(this)
             }
             0 if !method.access.is_static() => heap.unknown(method.id.owner, false),
             _ => heap.arbitrary(ty),
