@@ -9,7 +9,7 @@ use heapspec_testkit::compile;
 use heapspec_verdict::Verdict;
 
 use crate::generator::{OBSERVED, ORACLE, UNROLL, generate};
-use crate::support::{check_all, with_checker};
+use crate::support::{check_all, seeds, with_checker};
 
 /// The clauses for one program, with the verdict of each name.
 fn properties(seen: &[&str], seed: u64) -> (String, BTreeMap<String, Verdict>) {
@@ -47,14 +47,12 @@ fn properties(seen: &[&str], seed: u64) -> (String, BTreeMap<String, Verdict>) {
     (text, wanted)
 }
 
-/// `HEAPSPEC_SEEDS=100..400` tries other programs.
 #[test]
 fn every_strategy_agrees_with_exhaustive_runs() {
-    let range = std::env::var("HEAPSPEC_SEEDS").unwrap_or("0..24".to_owned());
-    let (first, end) = range.split_once("..").expect("a range of seeds");
-    let seeds = first.parse::<u64>().unwrap()..end.parse().unwrap();
-    let programs: Vec<_> =
-        seeds.map(|seed| (seed, format!("G{seed}"))).map(|(seed, name)| (seed, generate(&name, seed), name)).collect();
+    let programs: Vec<_> = seeds(24)
+        .map(|seed| (seed, format!("G{seed}")))
+        .map(|(seed, name)| (seed, generate(&name, seed), name))
+        .collect();
     let calls: String = programs.iter().map(|(_, _, name)| format!("{name}.observe();")).collect();
     let copies: String = programs.iter().map(|(_, generated, _)| generated.copy.as_str()).collect();
     let oracle = ORACLE.replace("LIMIT", &UNROLL.to_string()).replace("CALLS", &calls);

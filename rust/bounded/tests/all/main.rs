@@ -2,6 +2,7 @@ mod callbacks;
 mod cases;
 mod exhaustive;
 mod generator;
+mod heaps;
 mod library;
 mod model_calls;
 mod models;

@@ -111,3 +111,50 @@ fn a_spent_budget_is_unknown() {
         assert_eq!(outcomes[0].verdict, Verdict::Unknown);
     }
 }
+
+const RESTRICTED: &str = "package demo;
+class Some {
+    interface Few { int size(); }
+    static final class One implements Few { public int size() { return 1; } }
+    static final class Two implements Few { public int size() { return 2; } }
+    static class Base { int size() { return 0; } }
+    static final class Derived extends Base {}
+    static final int[] TABLE = {1};
+    private final Few few = new One();
+    int alone() { return 0; }
+    int given() { return few == null ? 1 : few.size(); }
+    static int all(Few few) { return few == null ? 1 : few.size(); }
+    static int ignored(Object any, Object[] array, Number number) { return 0; }
+    static int tested(Runnable task) { return task instanceof AutoCloseable ? 1 : 0; }
+    static int called(Number number) { return number == null ? 0 : number.intValue() & 1; }
+    static int hashed(Object any) { return any != null && any.equals(any) ? 1 : 0; }
+    static int stored(Object[] array) { array[0] = array; return 0; }
+    static int listed(java.util.List<String> list) { return list == null ? 0 : list.size(); }
+    static <T> int variable(T item) { return item instanceof int[] ? -1 : 0; }
+    static int table() { return TABLE[0]; }
+}";
+
+#[test]
+fn a_result_states_the_restrictions_of_the_search_that_it_rests_on_and_no_others() {
+    let program = compile(&[("Some.java", RESTRICTED)]).program();
+    for (class, method, wanted) in [
+        ("Some", "alone()", None),
+        ("Some", "all(Few few)", None),
+        ("Some", "ignored(Object any, Object[] array, Number number)", None),
+        ("Some.Base", "size()", Some("`this` is a Base, and not of a subclass")),
+        ("Some", "given()", Some("few holds a One")),
+        ("Some", "tested(Runnable task)", Some("declared as java.lang.Runnable is one of")),
+        ("Some", "called(Number number)", Some("declared as java.lang.Number is one of: Integer")),
+        ("Some", "hashed(Object any)", Some("declared as Object is a plain object")),
+        ("Some", "stored(Object[] array)", Some("exactly its declared element type")),
+        ("Some", "listed(java.util.List list)", Some("a List that exists before the call is a ArrayList")),
+        ("Some", "variable(Object item)", Some("type variable is not itself a collection")),
+        ("Some", "table()", Some("TABLE holds is as its initialiser left it")),
+    ] {
+        let text = format!("package demo\nclass {class} {{ method {method} {{ ensures natural {{ result >= 0 }} }} }}");
+        let found = crate::support::check(&program, &[PropertyFile::new("some.heapspec", text)], &[], Strategy::Auto);
+        let Outcome { verdict, assumptions, .. } = &found[0];
+        let is_met = wanted.map_or(assumptions.is_empty(), |wanted| assumptions.iter().any(|it| it.contains(wanted)));
+        assert!(*verdict == Verdict::Holds && is_met, "{method}: {verdict} {assumptions:?}");
+    }
+}

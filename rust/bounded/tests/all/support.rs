@@ -7,6 +7,13 @@ use heapspec_summary::{Limits, Summaries};
 use heapspec_testkit::Case;
 use heapspec_verdict::Outcome;
 
+/// The first `count`, unless `HEAPSPEC_SEEDS=100..400` asks for others.
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
+    let Ok(range) = std::env::var("HEAPSPEC_SEEDS") else { return 0..count };
+    let (first, end) = range.split_once("..").expect("a range of seeds");
+    first.parse().unwrap()..end.parse().unwrap()
+}
+
 /// Hands `work` a checker of the files' properties and of the entry points.
 pub fn with_checker<T>(
     program: &Program,

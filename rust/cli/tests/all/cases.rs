@@ -1,6 +1,6 @@
 //! Every case under `tests/cases` gets its known verdicts.
 
-use heapspec_testkit::{Case, Expectation};
+use heapspec_testkit::{Case, Expectation, compile_with, jdk_homes};
 use serde_json::Value;
 
 use crate::{Run, heapspec};
@@ -55,6 +55,31 @@ fn check_half(half: usize) {
     assert!(cases.len() > 40);
     let misses: Vec<String> = cases.iter().skip(half).step_by(2).flat_map(misses).collect();
     assert!(misses.is_empty(), "{}", misses.join("\n"));
+}
+
+/// Since Java 25, a constructor may assign fields before it calls another.
+#[test]
+fn a_constructor_may_start_with_fields_set() {
+    let source = "class Span {
+        int from, to, spare; Span outer, parent;
+        Span(int from, Span outer) { this.from = from; this.outer = outer; this(); }
+        Span() { to = from; parent = outer; }
+    }";
+    let nothing: [(&str, &str); 0] = [];
+    let jdk = jdk_homes().into_iter().find(|it| compile_with(it, &[], &[], &nothing).program().jdk_release() >= 25);
+    let compiled = compile_with(&jdk.expect("JDK 25 or later"), &["-g"], &[], &[("Span.java", source)]);
+    let folder = tempfile::tempdir().unwrap();
+    let clauses =
+        "ensures empty { this.to' = 0 } ensures top { this.parent' = null } ensures spare { this.spare' = 0 }";
+    std::fs::write(folder.path().join("span.heapspec"), format!("class Span {{ method new() {{ {clauses} }} }}"))
+        .unwrap();
+    let mut check = heapspec("check");
+    check.arg(&compiled.classes).arg("--jdk").arg(&compiled.jdk).args(["--format", "json", "--properties"]);
+    let results = Run::of(check.arg(folder.path())).json()["results"].as_array().unwrap().clone();
+    let of = |name: &str| {
+        verdict(&results, &Expectation { method: "Span#new".into(), name: name.into(), wanted: "".into() })
+    };
+    assert_eq!(["empty", "top", "spare"].map(of), ["unknown", "unknown", "proved"]);
 }
 
 #[test]
