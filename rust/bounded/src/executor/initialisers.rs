@@ -263,8 +263,8 @@ impl Executor<'_> {
 
     /// Remembers how far the running initialiser has come, in case it goes no further.
     pub(super) fn checkpoint(&mut self, state: &State) {
-        let is_sure = state.path.length() == 0 && self.cx.doubts.iter().all(|doubt| doubt.0 != Lit::TRUE);
-        if self.cx.is_initialising && self.stack.len() == 1 && is_sure {
+        let is_sure = || state.path.length() == 0 && self.cx.doubts.iter().all(|doubt| doubt.0 != Lit::TRUE);
+        if self.cx.is_initialising && self.stack.len() == 1 && is_sure() {
             self.classes.running = state.heap.clone();
         }
     }

@@ -13,7 +13,7 @@ const MAX_DEPTH: usize = 4;
 pub struct Generic {
     pub ty: Type,
     /// Empty if all would be `Object`.
-    arguments: Vec<Generic>,
+    pub(super) arguments: Vec<Generic>,
     /// A type variable with no bound: what generic code holds without looking inside.
     pub is_variable: bool,
     /// The bound of a wildcard or a variable, which any subtype may stand for.

@@ -2,7 +2,7 @@
 //! out, a few stand for the rest until the run tells them apart.
 
 use heapspec_classes::{Name, Type};
-use heapspec_jdk::Link;
+use heapspec_jdk::{Link, Trait};
 use indexmap::IndexSet;
 
 use super::{Generic, Universe};
@@ -79,6 +79,15 @@ impl Universe<'_> {
         common.collect::<IndexSet<_>>().into_iter().take(MANY_CLASSES).collect()
     }
 
+    /// A public one that has both types. Finding it reads the whole JDK.
+    fn common_class_of_jdk(&self, a: Name, b: Name) -> Option<Name> {
+        let mut below = [a, b].into_iter().find_map(|it| self.program.subtypes(it, 16 * MANY_CLASSES))?.into_iter();
+        below.find(|&it| {
+            let is_usable = self.program.try_class(it).is_some_and(|it| it.is_concrete() && it.access.is_public());
+            is_usable && Trait::Reserved.of(it) && self.task.is_subtype(it, a) && self.task.is_subtype(it, b)
+        })
+    }
+
     /// The kinds that no test has asked for, and whether they stand for others.
     pub(super) fn first_kinds(&self, class: Name) -> (Vec<Name>, bool) {
         let is_expanded = self.scope.expanded.contains(&class);
@@ -128,8 +137,8 @@ impl Universe<'_> {
         }
         let (mut kinds, fits) = (IndexSet::<Name>::from_iter(first), |&it: &Name| self.task.is_subtype(it, class));
         for test in self.tests_of(class, false) {
-            kinds
-                .extend(if fits(&test) { self.kinds(test) } else { self.first_kinds(test) }.0.into_iter().filter(fits));
+            let (its_kinds, _) = if fits(&test) { self.kinds(test) } else { self.first_kinds(test) };
+            kinds.extend(its_kinds.into_iter().filter(fits));
         }
         // One more class for each further way in which the program's tests can come out together.
         let asked = self.tests_of(class, true);
@@ -139,6 +148,11 @@ impl Universe<'_> {
         let unknown = types.clone().filter(|&it| self.is_wide(it));
         let others = types.flat_map(|it| self.known_classes(it)).chain(unknown);
         kinds.extend(others.filter(fits).filter(|&kind| seen.insert(answers(kind))));
+        for &test in asked.iter().filter(|&&test| self.is_wide(class) && self.is_wide(test)) {
+            if !kinds.iter().any(|&kind| self.task.is_subtype(kind, test)) {
+                kinds.extend(self.common_class_of_jdk(class, test));
+            }
+        }
         (kinds.into_iter().collect(), true)
     }
 

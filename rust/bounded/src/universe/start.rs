@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use heapspec_circuit::Lit;
-use heapspec_classes::{FieldRef, Name, Type};
+use heapspec_classes::{FieldRef, Name};
 use indexmap::{IndexMap, IndexSet};
 
 use super::changes::Changes;
@@ -269,21 +269,41 @@ impl Universe<'_> {
                 stands_for.extend((!stands_for.contains(&wider)).then_some(wider));
             }
         }
-        let earlier = self.pools.declared.clone();
+        let earlier = Vec::from_iter(self.pools.declared.keys().cloned());
         self.pools.declared.insert(ty.clone(), pools.clone());
-        // Two places may hold one object even if neither type has a kind that fits the other.
-        for (other, its_pools) in earlier.iter().filter(|it| ![ty, it.0].iter().any(|it| it.ty == Type::object())) {
-            let is_both = |this: &Self, pool: usize| {
-                this.pools.all.get_index(pool).is_some_and(|it| this.may_be(it.0, ty) && this.may_be(it.0, other))
-            };
-            let is_open = self.may_overlap(ty.class(), other.class())
-                && !pools.iter().chain(its_pools).any(|&pool| is_both(self, pool));
-            if let Some(mut both) = is_open.then(|| self.meet(ty, other)).flatten() {
-                both.only.truncate(1);
-                pools.extend(self.declare(cx, &both).into_iter().filter(|&pool| is_both(self, pool)));
-            }
+        for other in &earlier {
+            let shared = self.shared_pools(cx, ty, other);
+            pools.extend(Vec::from_iter(shared.into_iter().filter(|pool| !pools.contains(pool))));
         }
         self.pools.declared.insert(ty.clone(), pools.clone());
+        pools
+    }
+
+    /// Two places may hold one object even if neither type fits the other.
+    fn shared_pools(&mut self, cx: &mut Context, a: &Generic, b: &Generic) -> Vec<usize> {
+        let (x, y) = (a.class(), b.class());
+        let is_any = [x, y].contains(&Name::object());
+        let is_open = !is_any && self.may_overlap(x, y) && !self.may_be(a, b) && !self.may_be(b, a);
+        let Some(both) = is_open.then(|| self.meet(a, b)).flatten() else { return Vec::new() };
+        let is_told_apart = |it: &Generic| it.only.is_empty() && !self.has_stand_ins(it.class());
+        let is_unrelated = !self.task.is_subtype(x, y) && !self.task.is_subtype(y, x) && !x.is_array();
+        if is_unrelated && is_told_apart(a) && is_told_apart(b) {
+            // Being the other object is one more test, where a few kinds stand for the rest.
+            let is_left_out = |own, other| {
+                let (kinds, is_partial) = self.first_kinds(own);
+                is_partial && !(self.task.is_jdk(kinds[0]) && self.task.is_subtype(kinds[0], other))
+            };
+            if is_left_out(x, y) && is_left_out(y, x) {
+                self.scope.asked.extend([(x, y), (y, x)]);
+            }
+            if a.arguments.is_empty() && b.arguments.is_empty() {
+                return Vec::new();
+            }
+        }
+        let mut pools = self.declare(cx, &both);
+        pools.retain(|&pool| {
+            self.pools.all.get_index(pool).is_some_and(|it| self.may_be(it.0, a) && self.may_be(it.0, b))
+        });
         pools
     }
 

@@ -64,6 +64,8 @@ final class Kinds<V> {
 
     static boolean isSame(Tool tool, Sharp sharp) { return tool != null && tool == (Object) sharp; }
 
+    static boolean isPending(Runnable task) { return task instanceof java.util.concurrent.Future; }
+
     static boolean isWide(Number number) { return number != null && !(number instanceof Integer); }
 
     static boolean isOtherText(CharSequence text) { return text != null && text.length() == 1 && text.charAt(0) == 'a' && !"a".equals(text); }
