@@ -87,7 +87,9 @@ impl Universe<'_> {
     ) {
         let what = match self.held(field) {
             Held::Only(classes)
-                if value.objects().any(|it| self.pool_of(it.0).is_some()) && !self.is_collection(field) =>
+                if value.objects().any(|it| self.pool_of(it.0).is_some())
+                    && !self.is_collection(field)
+                    && !self.scope.statics.contains(&field) =>
             {
                 let names = Vec::from_iter(classes.into_iter().map(Name::simple_name)).join(" or a ");
                 return cx.rely_on(format!("{field} holds a {names}, as no code gives it another class"));

@@ -10,7 +10,7 @@ use super::{Generic, Universe};
 /// A type with no more concrete classes than this has them all from the start.
 const FEW_CLASSES: usize = 4;
 /// A type with more concrete classes than this has one object of unknown class for the rest.
-const MANY_CLASSES: usize = 24;
+pub(super) const MANY_CLASSES: usize = 24;
 
 impl Universe<'_> {
     /// Whether `assumed` methods and `model` fields describe it, so that it needs no class.
@@ -74,7 +74,8 @@ impl Universe<'_> {
     /// Those that have both of two types, neither of which extends the other.
     pub(super) fn common_classes(&self, a: Name, b: Name) -> Vec<Name> {
         let may_share = self.may_overlap(a, b) && !self.is_described(a) && !self.is_described(b);
-        let known = [a, b].into_iter().filter(|_| may_share).flat_map(|it| self.known_classes(it));
+        let known =
+            [a, b].into_iter().filter(|_| may_share).flat_map(|it| [self.kinds(it).0, self.known_classes(it)].concat());
         let common = known.filter(|&it| self.task.is_subtype(it, a) && self.task.is_subtype(it, b));
         common.collect::<IndexSet<_>>().into_iter().take(MANY_CLASSES).collect()
     }

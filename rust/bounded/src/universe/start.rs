@@ -10,6 +10,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::changes::Changes;
 use super::free::Slot;
 use super::held::Held;
+use super::kinds::MANY_CLASSES;
 use super::{Candidates, Generic, Host, Origin, STATICS, Universe, constants_of};
 use crate::context::Context;
 use crate::symbolic::{Atom, Key, ObjectId, Value};
@@ -254,6 +255,12 @@ impl Universe<'_> {
                 format!("collection held as {}", ty.class().simple_name())
             };
             cx.rely_on(format!("a {what} that exists before the call is a {names} and no view"));
+        }
+        if ty.only.len() == MANY_CLASSES {
+            cx.rely_on(format!(
+                "a {} that has a second type is of one of {MANY_CLASSES} classes",
+                ty.class().simple_name()
+            ));
         }
         for class in &classes {
             let is_untyped = self.captures_untyped(class.class(), ty);
