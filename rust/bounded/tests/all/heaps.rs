@@ -137,8 +137,10 @@ fn the_search_has_every_heap_that_a_jvm_makes() {
         let methods: String = signatures.iter().enumerate().map(method).collect();
         let file = PropertyFile::new("heaps.heapspec", format!("package demo\nclass {name} {{ {methods} }}"));
         for outcome in check(&program, &[file], &[], Strategy::Inline) {
-            assert_eq!(outcome.verdict, Verdict::Violated, "{source}\n{outcome:#?}");
-            found += 1;
+            // The hierarchies share the JDK's interfaces, so together they can have too many classes.
+            let is_cut_short = outcome.assumptions.iter().any(|it| it.ends_with("one of 24 classes"));
+            assert!(outcome.verdict == Verdict::Violated || is_cut_short, "{source}\n{outcome:#?}");
+            found += usize::from(outcome.verdict == Verdict::Violated);
         }
     }
     assert!(found > 3 * PROBES * programs.len(), "{found}");

@@ -3,7 +3,6 @@ package demo;
 /** A constructor may run after a subclass has stored what it captures. */
 abstract class Early {
     Object label;
-    int plain;
 
     Early() {
         label = describe();
