@@ -242,12 +242,13 @@ impl Universe<'_> {
             return known.clone();
         }
         let (classes, mut pools) = (self.classes_for(ty), Vec::new());
-        let is_modelled = classes.iter().any(|it| self.task.is_modelled(it.class()));
+        let is_collection = |class| self.task.is_modelled(class) && self.task.is_container(class);
+        let is_modelled = self.has_stand_ins(ty.class()) || classes.iter().any(|it| is_collection(it.class()));
         if is_modelled && !ty.only.is_empty() {
             cx.rely_on("a collection in a field is of the class that the code gives the field, and no view");
         } else if is_modelled {
             let is_whole = self.has_stand_ins(ty.class());
-            let kinds = classes.iter().map(Generic::class).filter(|&it| is_whole || self.task.is_modelled(it));
+            let kinds = classes.iter().map(Generic::class).filter(|&it| is_whole || is_collection(it));
             let names = Vec::from_iter(kinds.map(Name::simple_name)).join(" or a ");
             let what = if is_whole {
                 ty.class().simple_name()
