@@ -76,12 +76,17 @@ impl<'a> NewObjects<'a> {
             (Op::Closure | Op::ReflexiveClosure, [step]) if self.may_be_new(step) => {
                 rebuilt(vec![self.part(step, true)])
             }
-            (op @ (Op::Join | Op::DomainRestrict | Op::In | Op::Intersection | Op::Difference), [left, right]) => {
-                let left = self.part(left, is_applied && (left.arity() > 1 || op != Op::Join));
-                let names_objects = op == Op::Join || left.arity() == 1 || left.op() == Op::Product;
-                let goes_through = is_applied && (op != Op::Join || left.arity() > 1);
-                let right = self.part(right, goes_through || names_objects && self.may_be_new(&left));
+            (Op::Join, [left, right]) => {
+                let left = self.part(left, is_applied && left.arity() > 1);
+                // Backwards, it is the objects that come out whose fields are read.
+                let reads_members = left.arity() > 1 || right.any(|part| part.op() == Op::Transpose);
+                let right = self.part(right, is_applied && reads_members || self.may_be_new(&left));
                 rebuilt(vec![left, right])
+            }
+            (op @ (Op::DomainRestrict | Op::In | Op::Eq | Op::Intersection | Op::Difference), [left, right]) => {
+                let names_new = |side: &Expr| (side.arity() == 1 || side.op() == Op::Product) && self.may_be_new(side);
+                let applied = [op != Op::DomainRestrict && names_new(right), names_new(left)];
+                rebuilt(vec![self.part(left, is_applied || applied[0]), self.part(right, is_applied || applied[1])])
             }
             (op, args) => {
                 let passes_on = is_applied && (expr.arity() > 1 || KEEP_COLUMN.contains(&op));

@@ -56,8 +56,6 @@ pub fn plan(program: &Program, properties: &Properties, example: &Counterexample
     for order in orders {
         if !is_linked(program, &order.heap.objects, order.collection) {
             steered.steps.push(listed(&Describer { program, heap: &order.heap, known: &built }, order));
-        } else if order.collection.object().is_none_or(|id| !built.contains(&id)) {
-            steered.doubt = Some("it needs one order of a copy of a linked collection".to_owned());
         }
     }
     drop_needless_holds(&mut steered.steps, &mut steered.mentioned);

@@ -17,7 +17,7 @@ const MAX_RECEIVER_CLASSES: usize = 12;
 /// Whether its overrides are trusted to change nothing, where they cannot all be followed.
 fn is_trusted_observer(method: MethodRef) -> bool {
     Question::of(method).is_some_and(|question| question.method() == method)
-        || heapspec_jdk::intrinsic(method) == Some(Intrinsic::Print)
+        || heapspec_jdk::intrinsic(method) == Some(Intrinsic::Print) && method.signature().params.iter().all(is_inert)
 }
 
 fn is_inert(ty: &Type) -> bool {

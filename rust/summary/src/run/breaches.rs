@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use heapspec_classes::{MethodRef, Name};
-use heapspec_ir::{Body, CallKind, Op};
-use heapspec_jdk::{Mark, Question, Trait};
+use heapspec_ir::{Body, CallKind, Inst, Op, Value};
+use heapspec_jdk::{Mark, Question, Trait, is_value};
 use heapspec_logic::Location;
 
 use super::Analysis;
@@ -12,6 +12,31 @@ use super::calls::Invocation;
 use crate::Reach;
 use crate::overrides::{Search, is_jdk};
 use crate::term::{self, Term};
+
+/// Through how many arrays and wrappers an argument is looked.
+const PACKING_DEPTH: usize = 2;
+
+/// The classes of what the code puts into a value that it makes to pass on, such as an array of varargs or a `List.of`.
+fn packed_in(body: &Body, value: Value, depth: usize) -> Vec<Name> {
+    let stored = |inst: &Inst| match inst.op {
+        Op::ArrayStore { array, value: item, .. } if array == value => Some(item),
+        _ => None,
+    };
+    let items: Vec<Value> = match body.inst_of(value).map(|inst| &inst.op) {
+        _ if depth == 0 => Vec::new(),
+        Some(Op::NewArray { .. }) => body.insts().filter_map(stored).collect(),
+        Some(Op::Call(call))
+            if call.kind == CallKind::Static && Trait::Reserved.of(call.method.owner) && !is_value(body.ty(value)) =>
+        {
+            call.arguments.to_vec()
+        }
+        _ => Vec::new(),
+    };
+    items
+        .into_iter()
+        .flat_map(|item| body.ty(item).class().into_iter().chain(packed_in(body, item, depth - 1)))
+        .collect()
+}
 
 impl Analysis<'_> {
     fn breaks_contract(&mut self, class: Name, allowed: Reach, is_wanted: impl Fn(Name) -> bool) -> bool {
@@ -109,6 +134,13 @@ impl Analysis<'_> {
             [self.terms.declared_class(value), class].into_iter().flatten().map(move |class| (position, class))
         });
         let mut classes: Vec<_> = classes.collect();
+        if let Ok(body) = heapspec_ir::body(self.terms.program, call.caller) {
+            for (position, &argument) in
+                call.site.arguments.iter().enumerate().skip(usize::from(call.site.kind != CallKind::Static))
+            {
+                classes.extend(packed_in(body, argument, PACKING_DEPTH).into_iter().map(|class| (position, class)));
+            }
+        }
         classes.dedup();
         classes
     }

@@ -115,10 +115,8 @@ public final class Draws implements Hooks.Listener {
         return other;
     }
 
-    /** A generator gives only whole steps. */
-    private double onGrid(double fraction, double step) {
-        double whole = Math.max(0, Math.min(Math.ceil(fraction / step) * step, 1 - step));
-        hasStrayed |= whole != fraction;
-        return whole;
+    /** A generator gives only whole steps, so what needs a fraction between two cannot happen. */
+    private static double onGrid(double fraction, double step) {
+        return Math.max(0, Math.min(Math.ceil(fraction / step) * step, 1 - step));
     }
 }
