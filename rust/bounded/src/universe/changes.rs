@@ -39,7 +39,7 @@ type User<'a> = (&'a Body, bool);
 /// The answers so far.
 #[derive(Default)]
 pub(super) struct Changes {
-    through: FxHashMap<FieldRef, Change>,
+    through: FxHashMap<(FieldRef, bool), Change>,
     of: FxHashMap<(MethodRef, ir::Value), Change>,
     assigned: FxHashMap<FieldRef, bool>,
 }
@@ -65,8 +65,21 @@ impl<'a> Universe<'a> {
             classes.insert(self.task.contract.method.owner);
             classes.extend(self.program.input_classes().filter(may_see).filter(names_owner).map(|class| class.name));
         }
-        let methods = classes.into_iter().filter_map(|class| self.program.try_class(class)).flat_map(|it| &it.methods);
-        methods.filter_map(|method| ir::body(self.program, method.id).ok()).collect()
+        let code = |class| {
+            self.program
+                .try_class(class)
+                .into_iter()
+                .flat_map(|it| &it.methods)
+                .filter_map(|it| ir::body(self.program, it.id).ok())
+        };
+        let bodies: Vec<&Body> = classes.iter().copied().flat_map(code).collect();
+        // A method reference is a call in the class of its lambda.
+        let made = bodies.iter().flat_map(|body| body.insts()).filter_map(|inst| match inst.op {
+            Op::New(class) if !classes.contains(&class) && self.program.try_class(class)?.is_lambda() => Some(class),
+            _ => None,
+        });
+        let lambdas: IndexSet<Name> = made.collect();
+        bodies.into_iter().chain(lambdas.into_iter().flat_map(code)).collect()
     }
 
     pub(super) fn users_of(&self, field: FieldRef) -> Vec<User<'a>> {
@@ -75,38 +88,50 @@ impl<'a> Universe<'a> {
         let is_initialiser = |id: MethodRef| {
             id.owner == field.owner && if access.is_static() { id.is_class_initialiser() } else { id.is_constructor() }
         };
-        let (first, later): (Vec<&Body>, Vec<&Body>) = bodies.iter().partition(|body| is_initialiser(body.method));
-        let only_initialises = |id: MethodRef| {
+        let (mut first, mut later): (Vec<&Body>, Vec<&Body>) =
+            bodies.iter().partition(|body| is_initialiser(body.method));
+        let only_initialises = |id: MethodRef, first: &[&Body], later: &[&Body]| {
             self.program.method(id).is_some_and(|it| it.access.is_private())
                 && first.iter().any(|body| calls_of(body, id).next().is_some())
                 && !later.iter().any(|body| body.method != id && calls_of(body, id).next().is_some())
         };
-        bodies.iter().map(|&body| (body, !is_initialiser(body.method) && !only_initialises(body.method))).collect()
+        while let Some(at) = later.iter().position(|body| only_initialises(body.method, &first, &later)) {
+            first.push(later.remove(at));
+        }
+        first.into_iter().map(|body| (body, false)).chain(later.into_iter().map(|body| (body, true))).collect()
     }
 
     /// Whether code assigns it once its object or its class is made.
     pub fn is_assigned_later(&mut self, field: FieldRef) -> bool {
         let assigns = |op: &Op| matches!(*op, Op::PutField(_, it, _) | Op::PutStatic(it, _) if it == field);
         let is_assigned = self.pools.changes.assigned.get(&field).copied().unwrap_or_else(|| {
-            let is_later = |&(body, is_later): &User| is_later && body.insts().any(|inst| assigns(&inst.op));
+            let is_later = |&(body, is_later): &User| {
+                body.insts().any(|inst| assigns(&inst.op) && (is_later || is_on_another(body, &inst.op)))
+            };
             !self.task.is_final(field) && self.users_of(field).iter().any(is_later)
         });
         *self.pools.changes.assigned.entry(field).or_insert(is_assigned)
     }
 
-    /// Whether code stores into the array or collection in the field, or into one inside it.
-    pub(super) fn change_through(&mut self, field: FieldRef) -> Change {
-        let known = self.pools.changes.through.get(&field).copied();
-        let change = known.unwrap_or_else(|| Search::run(self, |search| search.field(field, Tie::Table)));
-        *self.pools.changes.through.entry(field).or_insert(change)
+    /// Whether code stores into the array or collection in the field, or into one inside it if it `is_nested`.
+    pub(super) fn change_through(&mut self, field: FieldRef, is_nested: bool) -> Change {
+        let known = self.pools.changes.through.get(&(field, is_nested)).copied();
+        let change = known.unwrap_or_else(|| Search::run(self, is_nested, |search| search.field(field, Tie::Table)));
+        *self.pools.changes.through.entry((field, is_nested)).or_insert(change)
     }
 
     /// The same for one value, until its method returns.
     pub(super) fn change_of(&mut self, body: &Body, value: ir::Value) -> Change {
         let known = self.pools.changes.of.get(&(body.method, value)).copied();
-        let change = known.unwrap_or_else(|| Search::run(self, |it| _ = it.value((body, true), value, Tie::Table)));
+        let change =
+            known.unwrap_or_else(|| Search::run(self, false, |it| _ = it.value((body, true), value, Tie::Table)));
         *self.pools.changes.of.entry((body.method, value)).or_insert(change)
     }
+}
+
+/// Whether it uses a field of another object than `this`, which a constructor does not initialise.
+fn is_on_another(body: &Body, op: &Op) -> bool {
+    matches!(*op, Op::GetField(object, _) | Op::PutField(object, ..) if body.is_static || body.params()[0] != object)
 }
 
 pub(super) fn calls_of(body: &Body, method: MethodRef) -> impl Iterator<Item = &ir::Inst> {
@@ -115,6 +140,8 @@ pub(super) fn calls_of(body: &Body, method: MethodRef) -> impl Iterator<Item = &
 
 struct Search<'u, 'a> {
     universe: &'u Universe<'a>,
+    /// Its elements can change too, so a copy, a stream or a callback can change what it holds.
+    is_nested: bool,
     /// With the tie of what the method returns because of it.
     values: FxHashMap<(MethodRef, bool, ir::Value, Tie), Option<Tie>>,
     fields: FxHashSet<FieldRef>,
@@ -123,9 +150,9 @@ struct Search<'u, 'a> {
 }
 
 impl<'u, 'a> Search<'u, 'a> {
-    fn run(universe: &'u Universe<'a>, start: impl FnOnce(&mut Self)) -> Change {
+    fn run(universe: &'u Universe<'a>, is_nested: bool, start: impl FnOnce(&mut Self)) -> Change {
         let (values, fields, getters, change) = Default::default();
-        let mut search = Search { universe, values, fields, getters, change };
+        let mut search = Search { universe, is_nested, values, fields, getters, change };
         start(&mut search);
         search.change
     }
@@ -140,7 +167,9 @@ impl<'u, 'a> Search<'u, 'a> {
         for user in self.fields.insert(field).then(|| self.universe.users_of(field)).into_iter().flatten() {
             for inst in user.0.insts() {
                 match inst.op {
-                    Op::GetStatic(it) | Op::GetField(_, it) if it == field => self.source(user, inst.result, tie),
+                    Op::GetStatic(it) | Op::GetField(_, it) if it == field => {
+                        self.source((user.0, user.1 || is_on_another(user.0, &inst.op)), inst.result, tie)
+                    }
                     Op::PutStatic(it, value) | Op::PutField(_, it, value) if it == field && tie == Tie::Table => {
                         self.source((user.0, false), Some(value), Tie::Loose)
                     }
@@ -172,7 +201,11 @@ impl<'u, 'a> Search<'u, 'a> {
     fn value(&mut self, user: User<'u>, value: ir::Value, tie: Tie) -> Option<Tie> {
         let (body, key) = (user.0, (user.0.method, user.1, value, tie));
         let ty = body.ty(value);
-        let may_hold = |class| class == Name::object() || self.is_holder(class);
+        let may_hold = |class| {
+            class == Name::object()
+                || self.is_holder(class)
+                || self.is_nested && self.universe.task.is_jdk(class) && !heapspec_jdk::is_value(ty)
+        };
         if tie == Tie::Element && !ty.class().is_some_and(may_hold) || self.change == Change::Surely {
             return None;
         } else if tie == Tie::Element && ty != Type::object() {
@@ -184,12 +217,15 @@ impl<'u, 'a> Search<'u, 'a> {
             return None;
         }
         self.values.insert(key, None);
+        let is_new = tie == Tie::Loose && matches!(body.inst_of(value).map(|it| &it.op), Some(Op::NewArray { .. }));
         let mut next: Vec<(Option<ir::Value>, Tie)> = Vec::new();
         for inst in body.insts().filter(|inst| inst.op.operands().contains(&value)) {
             match &inst.op {
                 Op::Cast(..) => next.push((inst.result, tie)),
                 _ if tie == Tie::Element => {}
                 Op::ArrayLoad { .. } => next.push((inst.result, Tie::Element)),
+                // A new array, such as one of varargs, only holds the table.
+                Op::ArrayStore { array, .. } if *array == value && is_new => {}
                 Op::ArrayStore { array, .. } if *array == value => self.note(user, tie, Change::Surely),
                 Op::ArrayStore { array, .. } => next.push((Some(*array), Tie::Loose)),
                 Op::PutField(_, field, stored) | Op::PutStatic(field, stored) if *stored == value => {
@@ -206,7 +242,8 @@ impl<'u, 'a> Search<'u, 'a> {
         }
         for edge in body.blocks.iter().flat_map(ir::Block::edges) {
             let passed = edge.arguments.iter().rev().zip(body[edge.target].params.iter().rev());
-            next.extend(passed.filter(|it| *it.0 == value).map(|it| (Some(*it.1), tie)));
+            // Where paths meet, the one that brings the table need not be one that goes on to change it.
+            next.extend(passed.filter(|it| *it.0 == value).map(|it| (Some(*it.1), tie.min(Tie::Loose))));
         }
         let own = body.blocks.iter().any(|it| it.terminator == Terminator::Return(Some(value))).then_some(tie);
         let returned = next.into_iter().filter_map(|(value, tie)| self.value(user, value?, tie)).max().max(own);
@@ -239,6 +276,11 @@ impl<'u, 'a> Search<'u, 'a> {
             if bodies.is_empty() || bodies.iter().any(Option::is_none) {
                 self.note(user, tie, Change::Maybe);
             }
+            let tie = if bodies.iter().flatten().all(|it| Some(it.method) == bodies[0].map(|it| it.method)) {
+                tie
+            } else {
+                tie.min(Tie::Loose)
+            };
             let passed = |body: &'u Body| self.value((body, user.1), *body.params().get(position)?, tie);
             return Some((result, bodies.into_iter().flatten().filter_map(passed).max()?));
         }
@@ -250,6 +292,20 @@ impl<'u, 'a> Search<'u, 'a> {
             _ if is_step && signature.result == Some(Type::object()) => {}
             Some(is_written) => self.note(user, tie, if is_written { Change::Surely } else { Change::Never }),
             None => self.note(user, tie, Change::Maybe),
+        }
+        if self.is_nested {
+            if signature.params.iter().filter_map(|it| it.class()).any(|it| Trait::Active.of(it)) {
+                self.note(user, tie, Change::Maybe);
+            }
+            if declared.is_some()
+                && call.kind != CallKind::Static
+                && writes(0) != Some(false)
+                && !heapspec_jdk::is_text(method.owner)
+            {
+                return Some((Some(call.arguments[0]), Tie::Loose));
+            } else if !matches!(heapspec_jdk::gives(program, method), Some(Gives::Argument | Gives::Wrapper)) {
+                return Some((result, Tie::Element));
+            }
         }
         let is_array = user.0.ty(call.arguments[position]).element().is_some();
         match heapspec_jdk::gives(program, method) {

@@ -31,7 +31,7 @@ impl Universe<'_> {
     }
 
     fn is_table(&self, class: Name) -> bool {
-        let is_collection = self.task.is_container(class) && self.task.is_platform(class);
+        let is_collection = (self.task.is_container(class) || Trait::Holder.of(class)) && self.task.is_platform(class);
         class.is_array() || Trait::Builder.of(class) || is_collection || !self.task.model_fields(class).is_empty()
     }
 
@@ -47,10 +47,12 @@ impl Universe<'_> {
         if !self.is_table(class) || self.program.field(field).is_none_or(|it| it.access.is_synthetic()) {
             return Change::Never;
         }
-        // Nothing changes a collection through the wrapper that hides it.
-        let hidden = usize::from(Shows::of(class).is_some_and(|it| it.0 == Shows::Contents));
-        let is_writable = self.parts(object).into_iter().filter(|&it| self.is_writable(it)).count() > hidden;
-        if is_writable { self.change_through(field) } else { Change::Never }
+        let can_change = |&it: &ObjectId| self.is_writable(it) || Trait::Atomic.of(self.class_of(it));
+        let inner = self.parts(object).into_iter().skip(1).filter(can_change).count();
+        // A wrapper's own collection or array is no element, and nothing changes it through one that is read-only.
+        let is_nested =
+            inner > usize::from(Shows::of(class).is_some_and(|it| matches!(it.0, Shows::Contents | Shows::Array)));
+        if is_nested || self.is_writable(object) { self.change_through(field, is_nested) } else { Change::Never }
     }
 
     /// Whether calls may have changed the table or the counter that was read from `field`.
@@ -155,7 +157,8 @@ impl Universe<'_> {
         let mut is_free = false;
         if let Some(element) = self.element_type(object) {
             let length = self[object].base.get(Key::Length).and_then(Value::as_integer).unwrap_or(i64::MAX);
-            is_free = !element.is_ref() && length <= LONGEST_KNOWN_RUN && self.change_through(field) == Change::Surely;
+            is_free =
+                !element.is_ref() && length <= LONGEST_KNOWN_RUN && self.change_through(field, false) == Change::Surely;
             for index in (0..length).take_while(|_| is_free) {
                 let number = cx.free_number(element);
                 self.base_mut(object).cells.insert(Term::constant(index), number);
