@@ -146,3 +146,19 @@ fn without_replay_a_counterexample_that_needs_one_is_unknown() {
     };
     assert_eq!([verdict("demo.Answered#impossibleSine()"), verdict("demo.Texts#joined()")], ["unknown", "violated"]);
 }
+
+#[test]
+fn a_draw_or_an_order_that_the_jdk_cannot_give_fails_no_assert() {
+    let source = "class Odd {
+        static void draw() { float scaled = new java.util.Random().nextFloat() * 0x1p24f; assert (int) scaled == scaled; }
+        static void order(java.util.LinkedHashSet<Object> set) {
+            assert ((java.util.LinkedHashSet<?>) set.clone()).iterator().next() == set.iterator().next();
+        }
+    }";
+    let classes = compile(&[("Odd.java", source)]).classes;
+    let entries = ["--entry", "Odd#draw", "--entry", "Odd#order", "--format", "json"];
+    let report: serde_json::Value =
+        serde_json::from_str(&Run::of(heapspec("check").arg(classes).args(entries)).stdout).unwrap();
+    let verdicts: Vec<_> = report["results"].as_array().unwrap().iter().map(|result| &result["verdict"]).collect();
+    assert!(verdicts.len() == 2 && verdicts.iter().all(|verdict| *verdict != "violated"), "{report:#}");
+}

@@ -44,9 +44,4 @@ final class Dice {
     static void impossibleSine() {
         assert Math.sin(SHARED.nextInt(4)) < 2;
     }
-
-    static void betweenTwoSteps() {
-        float scaled = new java.util.Random().nextFloat() * 0x1p24f;
-        assert (int) scaled == scaled;
-    }
 }

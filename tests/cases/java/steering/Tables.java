@@ -87,8 +87,4 @@ final class Tables {
     static void collected() {
         assert List.of(1, 2).stream().collect(Collectors.toSet()).iterator().next() == 1;
     }
-
-    static void cloneInAnotherOrder(java.util.LinkedHashSet<Object> set) {
-        assert ((java.util.LinkedHashSet<?>) set.clone()).iterator().next() == set.iterator().next();
-    }
 }
