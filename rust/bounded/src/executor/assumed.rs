@@ -6,7 +6,7 @@ use std::rc::Rc;
 use heapspec_circuit::Lit;
 use heapspec_classes::{FieldRef, Method, MethodRef, Name, Type};
 use heapspec_ir::Op;
-use heapspec_jdk::Trait;
+use heapspec_jdk::{Role, Trait};
 use heapspec_logic::{ArrayKind, Expr, Location, ModelField};
 use heapspec_properties::{Contract, Modifies};
 use heapspec_verdict::Reply;
@@ -106,6 +106,7 @@ impl<'a> Executor<'a> {
             let mut flow = self.raise(state, kind.class());
             let mut own = self.universe.field_types(&kind);
             own.retain(|field| !self.task.is_jdk(field.0.owner));
+            self.record.assumed_exceptions.extend(flow.value.objects().map(|it| it.0));
             let first_of = kinds.is_empty().then_some(class);
             flow.value.objects().for_each(|(it, _)| self.universe.observe_answer(it, first_of));
             if !own.is_empty() {
@@ -120,6 +121,17 @@ impl<'a> Executor<'a> {
             flows.push(flow);
         }
         flows
+    }
+
+    /// The JDK's own fields of such an exception, such as its cause, are given no values. Its message may be any.
+    pub(super) fn doubt_exception_field(&mut self, state: &State, object: &Value, field: FieldRef) {
+        let thrown = object.objects().filter(|it| self.record.assumed_exceptions.contains(&it.0)).map(|it| it.1);
+        let is_thrown = self.cx.circuit.any(thrown.collect::<Vec<_>>());
+        if is_thrown != Lit::FALSE && self.task.is_jdk(field.owner) && field != Role::Message.field() {
+            self.cx.doubt_if(state.path.lit(), is_thrown, || {
+                format!("no clause says what {field} holds in the exception of an assumed method")
+            });
+        }
     }
 
     /// Widens the starting heap by what the call may find or change there.

@@ -95,6 +95,9 @@ impl Executor<'_> {
         if let Op::GetField(_, field) | Op::GetStatic(field) = inst.op {
             self.universe.doubt_held(&mut self.cx, state.path.lit(), (body, inst.result), field, &value);
         }
+        if let Op::GetField(object, field) = &inst.op {
+            self.doubt_exception_field(&state, &get(object), *field);
+        }
         // A read has no cases only on a path that no input takes.
         if inst.result.is_some() && value.0.is_empty() { Exits::default() } else { Exits::returning(state, value) }
     }

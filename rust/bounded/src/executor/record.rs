@@ -7,7 +7,7 @@ use heapspec_circuit::Lit;
 use heapspec_classes::{MethodRef, Type};
 
 use super::{Executor, Exits, State};
-use crate::symbolic::Value;
+use crate::symbolic::{ObjectId, Value};
 
 #[derive(Clone)]
 pub enum Note {
@@ -65,6 +65,7 @@ pub struct Record {
     pub choices: Vec<(Lit, super::Choice)>,
     /// Some call on a modelled collection is not covered.
     pub outran_model: bool,
+    pub assumed_exceptions: Vec<ObjectId>,
     pub has_assert: bool,
     /// The paths that come to an `assert`.
     pub asserts: Vec<Lit>,

@@ -116,7 +116,12 @@ impl<'a> Universe<'a> {
     /// Whether code stores into the array or collection in the field, or into one inside it if it `is_nested`.
     pub(super) fn change_through(&mut self, field: FieldRef, is_nested: bool) -> Change {
         let known = self.pools.changes.through.get(&(field, is_nested)).copied();
-        let change = known.unwrap_or_else(|| Search::run(self, is_nested, |search| search.field(field, Tie::Table)));
+        let change = known.unwrap_or_else(|| {
+// A map's entries write through to it, so they count as elements that can change where some code sets one.
+let sets_entry = |op: &Op| matches!(op, Op::Call(it) if self.task.has(it.method.owner, Trait::Entry) && heapspec_jdk::writes(self.program, it.method, 0) == Some(true));
+let is_nested = is_nested || self.users_of(field).iter().any(|it| it.0.insts().any(|inst| sets_entry(&inst.op)));
+Search::run(self, is_nested, |search| search.field(field, Tie::Table))
+});
         *self.pools.changes.through.entry((field, is_nested)).or_insert(change)
     }
 

@@ -95,13 +95,21 @@ impl Universe<'_> {
                 return cx.rely_on(format!("{field} holds a {names}, as no code gives it another class"));
             }
             Held::Only(_) | Held::Declared => return,
-            Held::ReadOnly if result.is_none_or(|it| self.change_of(body, it) == Change::Never) => return,
+            Held::ReadOnly if result.is_none_or(|it| !self.may_be_changed(field, body, it)) => {
+                return cx.rely_on(format!("the read-only collection in {field} lets `null` be looked up"));
+            }
             Held::ReadOnly => "a collection that refuses some changes".to_owned(),
             Held::Unmodelled(what) => what,
             Held::View => VIEW.to_owned(),
         };
         let is_old = cx.circuit.any(value.objects().filter(|it| self.pool_of(it.0).is_some()).map(|it| it.1));
         cx.doubt_if(path, is_old, || undescribed(field, &what));
+    }
+
+    /// Whether the code that has read the field into `value`, or a caller that it hands that to, may change it.
+    fn may_be_changed(&mut self, field: FieldRef, body: &Body, value: ir::Value) -> bool {
+        let is_getter = body.method != self.task.contract.method && body.results().any(|it| it == value);
+        self.change_of(body, value) != Change::Never || is_getter && self.change_through(field, false) != Change::Never
     }
 
     /// A formula about the contents of a view would miss a change that is made behind it.
@@ -141,7 +149,12 @@ impl Universe<'_> {
             declared.is_array() || self.is_described(declared) || self.first_kinds(declared) == (vec![declared], false);
         (is_collection || is_closed && !is_plain).then_some(())?;
         let held_as = |source| if is_collection { self.held_as(source) } else { self.held_object(source) };
-        let held = joined(ir::stored_by_owner(self.program, field)?.into_iter().filter_map(held_as));
+        let mut stored = ir::stored_by_owner(self.program, field)?;
+        // A base class may leave the field to its subclasses.
+        if stored.is_empty() && is_collection {
+            stored.extend(self.users_of(field).into_iter().flat_map(|it| ir::stored_by(self.program, it.0, field)));
+        }
+        let held = joined(stored.into_iter().filter_map(held_as));
         let library = self.task.library;
         let is_usual = |&class: &Name| library.stand_ins(declared).eq(library.stand_ins(class));
         Some(match &held {

@@ -12,6 +12,8 @@ public final class Modem {
 
         void hangUp();
 
+        void connect(int number) throws java.sql.SQLException;
+
         void log(Object entries);
     }
 
@@ -70,6 +72,15 @@ public final class Modem {
         java.util.Map<String, String> log = new java.util.Hashtable<>();
         line.log(log);
         return log.size();
+    }
+
+    static int errorCode(Line line) {
+        try {
+            line.connect(0);
+            return 0;
+        } catch (java.sql.SQLException e) {
+            return e.getErrorCode();
+        }
     }
 
     private Modem() {

@@ -162,6 +162,44 @@ public final class Tables {
         }
     }
 
+    static final class Entered {
+        private static final Map<String, Integer> T = new java.util.HashMap<>(Map.of("a", 1));
+
+        static void use() {
+            T.entrySet().forEach(entry -> entry.setValue(2));
+        }
+
+        static int get() {
+            return T.get("a");
+        }
+    }
+
+    static final class Frozen {
+        private final List<String> items = List.of();
+
+        List<String> items() {
+            return items;
+        }
+
+        int get() {
+            return items == null || items().add("a") ? 1 : 0;
+        }
+    }
+
+    static class Base {
+        protected Map<String, String> map;
+    }
+
+    static final class Heir extends Base {
+        Heir() {
+            map = new java.util.concurrent.ConcurrentHashMap<>();
+        }
+
+        int get() {
+            return map instanceof java.util.concurrent.ConcurrentHashMap ? 0 : 1;
+        }
+    }
+
     static final class Given {
         private final Map<String, Integer> map;
 
