@@ -41,10 +41,27 @@ impl Universe<'_> {
         self.is_table(class) && !is_read_only && !(class.is_array() && self.is_immutable(object))
     }
 
+    /// Whether it is an object of the JDK's with something in it that can change, such as a `Semaphore`.
+    fn is_stateful(&self, class: Name, object: ObjectId) -> bool {
+        let is_jdk_object = |class| {
+            self.task.is_platform(class)
+                && !heapspec_jdk::is_value(Type::Ref(class))
+                && !Trait::Immutable.of(class)
+                && !self.task.is_enum(class)
+        };
+        let has_state = |it: ObjectId| {
+            let class = self.class_of(it);
+            self.is_writable(it)
+                || is_jdk_object(class) && self.program.instance_fields(class).any(|field| !field.access.is_final())
+        };
+        is_jdk_object(class) && self.parts(object).into_iter().any(has_state)
+    }
+
     /// What code does to an array or a collection that is read from `field`.
     fn change_in(&mut self, field: FieldRef, object: ObjectId) -> Change {
         let class = self.class_of(object);
-        if !self.is_table(class) || self.program.field(field).is_none_or(|it| it.access.is_synthetic()) {
+        let is_opaque = !self.is_table(class) && self.is_stateful(class, object);
+        if !(self.is_table(class) || is_opaque) || self.program.field(field).is_none_or(|it| it.access.is_synthetic()) {
             return Change::Never;
         }
         let can_change = |&it: &ObjectId| self.is_writable(it) || Trait::Atomic.of(self.class_of(it));
@@ -52,7 +69,11 @@ impl Universe<'_> {
         // A wrapper's own collection or array is no element, and nothing changes it through one that is read-only.
         let is_nested =
             inner > usize::from(Shows::of(class).is_some_and(|it| matches!(it.0, Shows::Contents | Shows::Array)));
-        if is_nested || self.is_writable(object) { self.change_through(field, is_nested) } else { Change::Never }
+        if is_nested || is_opaque || self.is_writable(object) {
+            self.change_through(field, is_nested)
+        } else {
+            Change::Never
+        }
     }
 
     /// Whether calls may have changed the table or the counter that was read from `field`.

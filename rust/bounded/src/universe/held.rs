@@ -14,6 +14,7 @@ use super::{Generic, Universe};
 use crate::context::Context;
 use crate::symbolic::Value;
 
+const READ_ONLY: &str = "a collection that refuses some changes";
 const VIEW: &str = "a view of another collection";
 
 /// What a field is given, from the best described to the worst.
@@ -94,11 +95,18 @@ impl Universe<'_> {
                 let names = Vec::from_iter(classes.into_iter().map(Name::simple_name)).join(" or a ");
                 return cx.rely_on(format!("{field} holds a {names}, as no code gives it another class"));
             }
+            Held::Only(classes)
+                if classes.contains(&Name::object())
+                    && self.is_collection(field)
+                    && result.is_some_and(|it| self.may_be_changed(field, body, it)) =>
+            {
+                READ_ONLY.to_owned()
+            }
             Held::Only(_) | Held::Declared => return,
             Held::ReadOnly if result.is_none_or(|it| !self.may_be_changed(field, body, it)) => {
                 return cx.rely_on(format!("the read-only collection in {field} lets `null` be looked up"));
             }
-            Held::ReadOnly => "a collection that refuses some changes".to_owned(),
+            Held::ReadOnly => READ_ONLY.to_owned(),
             Held::Unmodelled(what) => what,
             Held::View => VIEW.to_owned(),
         };
@@ -201,6 +209,9 @@ impl Universe<'_> {
     }
 
     fn held_new(&self, class: Name, body: &Body, constructor: Option<&Call>) -> Held {
+        if self.program.try_class(class).is_some_and(|it| it.is_lambda()) {
+            return Held::Unmodelled("a lambda".to_owned());
+        }
         let Some(constructor) = constructor else { return Held::Declared };
         let unmodelled = |how: &str| Held::Unmodelled(format!("a {}{how}", class.java_name()));
         if !self.task.is_jdk(class) {

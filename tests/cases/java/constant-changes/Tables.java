@@ -200,6 +200,38 @@ public final class Tables {
         }
     }
 
+    static final class Joined {
+        private static final java.util.StringJoiner T = new java.util.StringJoiner(",").add("a");
+
+        static void use() {
+            T.add("b");
+        }
+
+        static int get() {
+            return T.length();
+        }
+    }
+
+    static final class Reopened {
+        private List<String> items = List.of();
+
+        void use() {
+            items = new ArrayList<>();
+        }
+
+        int get() {
+            return items == null || items.add("a") ? 1 : 0;
+        }
+    }
+
+    static final class Generated {
+        private final Iterable<Integer> items = () -> List.of(1).iterator();
+
+        int get() {
+            return items == null || items instanceof java.util.Collection ? 1 : 0;
+        }
+    }
+
     static final class Given {
         private final Map<String, Integer> map;
 
