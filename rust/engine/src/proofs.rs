@@ -1,5 +1,7 @@
 //! Proofs, for heaps of every size, of what the bounded search leaves standing.
 
+use std::cell::LazyCell;
+
 use heapspec_bounded::Checker;
 use heapspec_logic::{Expr, Op};
 use heapspec_properties::{Clause, Contract, Exits, Invariant, Remarks, Source};
@@ -40,9 +42,10 @@ pub(crate) fn strengthen(checker: &Checker<'_>, contract: &Contract, outcomes: &
             matches!(it.verdict, Verdict::Holds | Verdict::Unknown) || it.verdict == Verdict::Vacuous && is_ensures
         })
     };
+    let returns_later = LazyCell::new(|| returns_only_beyond_bounds(checker, contract));
     for Proof { name, how, assumptions } in prove(checker, contract, is_standing) {
         let Some(outcome) = outcomes.iter_mut().find(|it| it.kind == Kind::of_clause(&name)) else { continue };
-        if outcome.verdict == Verdict::Vacuous && !returns_only_beyond_bounds(checker, contract) {
+        if outcome.verdict == Verdict::Vacuous && !*returns_later {
             continue;
         }
         let premises = contract.premises(&name);

@@ -117,15 +117,22 @@ impl<'a> Universe<'a> {
     pub(super) fn change_through(&mut self, field: FieldRef, is_nested: bool) -> Change {
         let known = self.pools.changes.through.get(&(field, is_nested)).copied();
         let change = known.unwrap_or_else(|| {
-// A map's entries write through to it, so they count as elements that can change where some code sets one.
-let sets_entry = |op: &Op| matches!(op, Op::Call(it) if self.task.has(it.method.owner, Trait::Entry) && heapspec_jdk::writes(self.program, it.method, 0) == Some(true));
-let is_nested = is_nested || self.users_of(field).iter().any(|it| it.0.insts().any(|inst| sets_entry(&inst.op)));
-Search::run(self, is_nested, |search| search.field(field, Tie::Table))
-});
+            let is_nested = is_nested || self.has_user_that_sets_entries(field);
+            Search::run(self, is_nested, |search| search.field(field, Tie::Table))
+        });
         *self.pools.changes.through.entry((field, is_nested)).or_insert(change)
     }
 
-    /// The same for one value, until its method returns.
+    /// A map's entries write through to it, so they count as elements that can change where some code sets one.
+    fn has_user_that_sets_entries(&self, field: FieldRef) -> bool {
+        let sets_entry = |method: MethodRef| {
+            self.task.has(method.owner, Trait::Entry) && heapspec_jdk::writes(self.program, method, 0) == Some(true)
+        };
+        let mut code = self.users_of(field).into_iter().flat_map(|user| user.0.insts());
+        code.any(|inst| matches!(&inst.op, Op::Call(call) if sets_entry(call.method)))
+    }
+
+    /// Like [`Self::change_through`] for one value, until its method returns.
     pub(super) fn change_of(&mut self, body: &Body, value: ir::Value) -> Change {
         let known = self.pools.changes.of.get(&(body.method, value)).copied();
         let change =
